@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/types.h>
+
+namespace gr::ddwave {
+
+//! A frame on the air: preamble and body, SRRC shaped, with the filter's ramps and a short silence.
+class air_format
+{
+public:
+    using sptr = std::shared_ptr<air_format>;
+    struct config {
+        long body_length = 0;       //!< symbols, prefixes included
+        long preamble_length = 512; //!< symbols: an up-chirp, then a down-chirp
+        long channel_taps = 32;     //!< the delays that the receiver models, pulse tails included
+        long samples_per_symbol = 2;
+        double rolloff = 0.1;
+        double symbol_rate = 7.68e6;    //!< Hz
+        double max_carrier_offset = 100e3; //!< Hz
+        double amplitude = 0.25;        //!< RMS of the samples for symbols of unit power
+    };
+    static constexpr std::size_t pulse_span = 16; //!< symbols on each side of the pulse's peak
+    static constexpr std::size_t silence = 48;    //!< symbols; lets the last echo reach the receiver
+
+    explicit air_format(const config& settings);
+    const config& settings() const { return d_config; }
+    //! Preamble and body.
+    std::size_t frame_symbols() const;
+    std::size_t frame_samples() const;
+    //! The tap at which the synchroniser puts the first path, to leave room for the pulse's tail.
+    std::size_t lead() const;
+    //! Transmit antennas after the first get it cyclically delayed, so that they never cancel.
+    std::vector<sample> preamble(std::size_t antenna = 0) const;
+    //! The SRRC pulse of unit energy, delayed by a fraction of a sample.
+    std::vector<float> pulse(double delay = 0) const;
+    //! frame_symbols() in, frame_samples() out, no magnitude above 1.
+    void shape(samples_in symbols, samples_out samples) const;
+
+private:
+    config d_config;
+    std::vector<std::vector<float>> d_pulse_phases;
+};
+
+} // namespace gr::ddwave

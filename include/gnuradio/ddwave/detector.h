@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/alphabet.h>
+#include <gnuradio/ddwave/pilot_layout.h>
+#include <gnuradio/ddwave/tap_channel.h>
+
+namespace gr::ddwave {
+
+//! For each data symbol of a frame.
+struct detection {
+    std::vector<int> indices;
+    std::vector<float> soft_bits;
+    std::vector<sample> symbols; //!< equalised values, or posterior means
+};
+
+class detector
+{
+public:
+    using sptr = std::shared_ptr<detector>;
+    virtual ~detector() = default;
+    const pilot_layout::sptr& layout() const { return d_layout; }
+    const alphabet::sptr& points() const { return d_points; }
+
+    //! `samples` holds a frame without prefix for each of the channel's antennas.
+    detection detect(samples_in samples, const channel_state& channel) const;
+
+protected:
+    detector(pilot_layout::sptr layout, alphabet::sptr points);
+
+private:
+    virtual detection run(samples_in samples, const channel_state& channel) const = 0;
+    pilot_layout::sptr d_layout;
+    alphabet::sptr d_points;
+};
+
+detector::sptr detector_zf(pilot_layout::sptr layout, alphabet::sptr points);
+detector::sptr detector_lmmse(pilot_layout::sptr layout, alphabet::sptr points);
+//! Expectation propagation, with exact solves or the far cheaper short-time ones.
+detector::sptr detector_iterative(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 8, bool exact = true);
+detector::sptr detector_mp(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 30, double damping = 0.6);
+detector::sptr detector_ml(pilot_layout::sptr layout, alphabet::sptr points);
+
+} // namespace gr::ddwave

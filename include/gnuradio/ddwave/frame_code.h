@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/types.h>
+
+#include <optional>
+
+namespace gr::ddwave {
+
+struct frame_header {
+    std::uint64_t offset = 0;                //!< of this frame's bytes in the file
+    std::optional<std::uint64_t> total_size; //!< of the file, if the sender knows it
+    std::uint32_t transfer_id = 0;           //!< tells one file from another
+    bool end_of_file = false;
+};
+
+struct decoded_frame {
+    frame_header header;
+    std::vector<std::uint8_t> payload;
+};
+
+//! Header, CRC-32, 5G NR LDPC code with rate matching, interleaver and scrambler.
+class frame_code
+{
+public:
+    using sptr = std::shared_ptr<frame_code>;
+    frame_code(long coded_bits, double code_rate, long bits_per_symbol);
+    ~frame_code();
+
+    std::size_t coded_bits() const;
+    //! The most bytes that a frame carries.
+    std::size_t payload_size() const;
+    //! One bit per byte out.
+    void encode(const frame_header& header, std::span<const std::uint8_t> payload, std::span<std::uint8_t> bits) const;
+
+    //! One frame's attempts: code blocks that have passed their checks are not decoded again.
+    struct progress {
+        std::vector<std::vector<std::uint8_t>> solved_blocks; //!< the decoder's own form
+        int iterations = 0;          //!< the most that a code block needed in the last attempt
+        float unsatisfied_share = 1; //!< of the parity checks, after the last attempt
+        int foreign_version = 0;     //!< set if the CRC held but the header's version is unknown
+    };
+    /*!
+     * Gives the frame only if its CRC holds. On failure, `posterior` (if not empty) receives the
+     * decoder's soft bits in the order and scale of `soft_bits`.
+     */
+    std::optional<decoded_frame> decode(std::span<const float> soft_bits, int max_iterations, progress& state, std::span<float> posterior = {}) const;
+
+private:
+    struct parts;
+    std::unique_ptr<const parts> d_parts;
+};
+
+} // namespace gr::ddwave

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/alphabet.h>
+#include <gnuradio/ddwave/estimator.h>
+#include <gnuradio/ddwave/frame_code.h>
+
+namespace gr::ddwave {
+
+struct reception {
+    std::optional<decoded_frame> frame;
+    channel_state channel;
+    std::vector<sample> symbols; //!< equalised, from the last pass
+    int passes = 0;
+    int decoder_iterations = 0; //!< over all passes
+    int foreign_version = 0;
+};
+
+//! What a channel estimate says of the link. Delays in samples, Dopplers in cycles per sample.
+struct channel_summary {
+    double snr; //!< linear, for one antenna
+    double delay_spread, mean_doppler, doppler_spread;
+};
+channel_summary summarise(const channel_state& channel);
+
+//! Iterates between estimator, detector and decoder while a frame still fails.
+class frame_receiver
+{
+public:
+    using sptr = std::shared_ptr<frame_receiver>;
+    frame_receiver(estimator::sptr channel_estimator, alphabet::sptr points, frame_code::sptr code);
+    const pilot_layout::sptr& layout() const { return d_estimator->layout(); }
+    const frame_code::sptr& code() const { return d_code; }
+
+    //! `samples` holds a frame without prefix for each antenna. `known` is perfect channel knowledge.
+    reception receive(samples_in samples, int max_passes, const channel_state* known = nullptr) const;
+
+private:
+    estimator::sptr d_estimator;
+    alphabet::sptr d_points;
+    frame_code::sptr d_code;
+};
+
+} // namespace gr::ddwave

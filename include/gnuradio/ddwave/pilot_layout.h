@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/waveform.h>
+
+namespace gr::ddwave {
+
+/*!
+ * Where a frame's data and pilots lie: samples = pilot_samples() + spread(data).
+ * Cells are the symbols of `pilot_domain`. If that is the waveform itself, data avoid the reserved
+ * cells. If it is another, data fill the waveform and lose what falls on the reserved cells.
+ */
+class pilot_layout
+{
+public:
+    using sptr = std::shared_ptr<pilot_layout>;
+    //! In each of `count` equal periods of the frame, the samples that sound the channel.
+    struct sounding {
+        std::size_t count = 1, offset = 0, length = 0;
+    };
+    struct config {
+        waveform::sptr wave;
+        waveform::sptr pilot_domain;        //!< null for `wave`
+        std::vector<std::uint32_t> reserved; //!< cells that carry no data
+        std::vector<sample> pilots;          //!< a value for each cell, or empty for none
+        float data_amplitude = 1;
+        sounding windows;
+    };
+    explicit pilot_layout(config settings);
+
+    const waveform::sptr& wave() const { return d_config.wave; }
+    const config& settings() const { return d_config; }
+    std::size_t size() const { return d_config.wave->size(); }
+    std::size_t data_size() const { return d_data_size; }
+    //! The waveform's symbols that carry data, in order.
+    std::vector<std::uint32_t> data_cells() const;
+    //! Share of each data symbol's energy that a guard in another domain leaves.
+    float kept_share() const { return d_kept_share; }
+    //! True if pilots and data share cells.
+    bool superimposed() const { return d_superimposed; }
+    const std::vector<sample>& pilot_samples() const { return d_pilot_samples; }
+
+    //! Data to the symbols that the modulator takes.
+    void insert(samples_in data, samples_out symbols) const;
+    //! Data to samples, without pilots.
+    void spread(samples_in data, samples_out samples) const;
+    //! The adjoint of spread(), over the squared data amplitude. Overwrites `samples`.
+    void despread(samples_out samples, samples_out data) const;
+
+private:
+    struct run {
+        std::size_t start, length;
+    };
+    void erase_guard(samples_out samples) const;
+    bool foreign() const { return d_config.pilot_domain != d_config.wave; }
+
+    config d_config;
+    std::vector<run> d_data_runs;
+    std::vector<run> d_erased_samples; //!< set if the guard is whole delay bins, and so a span of time
+    std::vector<sample> d_pilot_samples;
+    std::size_t d_data_size = 0;
+    float d_kept_share = 1;
+    bool d_superimposed = false;
+};
+
+} // namespace gr::ddwave
