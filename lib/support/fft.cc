@@ -20,7 +20,7 @@ bool aligned(const sample* values) { return fftwf_alignment_of(&native(values)[0
 fftwf_plan shared_plan(int size, int batch, bool interleaved, int sign)
 {
     static std::map<std::tuple<int, int, bool, int>, fftwf_plan> plans;
-    const gr::fft::planner::scoped_lock lock(gr::fft::planner::mutex());
+    const std::scoped_lock lock(gr::fft::planner::mutex());
     auto& plan = plans[{ size, batch, interleaved, sign }];
     if (plan == nullptr) {
         const auto total = static_cast<std::size_t>(size) * batch;

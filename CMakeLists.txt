@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.25)
+project(gr-ddwave VERSION 0.1.0 LANGUAGES CXX C
+        DESCRIPTION "Delay-Doppler and chirp waveforms for GNU Radio")
+
+option(DDWAVE_WERROR "Treat compiler warnings as errors" OFF)
+option(DDWAVE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/compiler.cmake)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cc)
+add_library(gnuradio-ddwave SHARED ${library_sources})
+target_compile_features(gnuradio-ddwave PUBLIC cxx_std_20)
+target_include_directories(gnuradio-ddwave
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE lib)
+target_link_libraries(gnuradio-ddwave
+  PUBLIC gnuradio::gnuradio-runtime
+  PRIVATE gnuradio::gnuradio-fft PkgConfig::fftw Volk::volk PkgConfig::highway Eigen3::Eigen)
+target_compile_definitions(gnuradio-ddwave PRIVATE ${highway_definitions})
+
+file(GLOB binding_sources CONFIGURE_DEPENDS python/ddwave/bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+target_include_directories(_native PRIVATE lib)
+target_link_libraries(_native PRIVATE gnuradio-ddwave)
+# Bindings only pass arrays along, and compile far sooner this way.
+target_compile_options(_native PRIVATE -O1)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY python/gnuradio/ddwave)

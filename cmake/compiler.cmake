@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -fno-math-errno -fopenmp-simd)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Otherwise each complex product checks for NaN, and no loop that holds one is vectorised.
+  add_compile_options(-fcx-limited-range -Wno-psabi)
+endif()
+if(DDWAVE_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(DDWAVE_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+  add_compile_options(${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
+
+# Kernels are built for these instruction sets and one is chosen at run time. The portable
+# fallback is held to one lane, so that it is the same under every compiler.
+set(vector_targets "HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_SCALAR")
+if(highway_VERSION VERSION_GREATER_EQUAL 1.0.5)
+  string(APPEND vector_targets "|HWY_NEON_WITHOUT_AES")
+endif()
+set(highway_definitions "HWY_DISABLED_TARGETS=(~(${vector_targets}))" HWY_BROKEN_EMU128=1)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # Relative paths let every checkout share one cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
+endif()
