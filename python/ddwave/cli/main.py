@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Entry point of the ddwave command. Only the chosen subcommand's module is imported."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+COMMANDS = {
+    "link": "send a file through a simulated channel, in one flowgraph",
+    "tx": "send a file to a recording or a radio",
+    "rx": "receive a file from a recording or a radio",
+    "plan": "design a profile from carrier, bandwidth, speed and delay spread",
+    "ber": "run Monte Carlo error-rate sweeps",
+    "reproduce": "redraw a paper's figures and try its claims",
+    "bench": "measure speed, beside baselines, in one run",
+    "grc": "open or compile a flowgraph with GNU Radio Companion",
+    "doctor": "check the installation",
+}
+BAD_CALL = 2
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = _Parser(prog="ddwave", description="Delay-Doppler and chirp waveforms for GNU Radio.")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name == chosen:
+            module = importlib.import_module(f".{name}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(run_command=module.run)
+    return parser
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) or type(error).__name__
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        parser = _parser(words[0] if words else None)
+        args = parser.parse_args(words)
+        if args.version:
+            print("ddwave", importlib.import_module("gnuradio.ddwave").__version__)
+            return 0
+        if args.command is None:
+            parser.print_help()
+            return BAD_CALL
+        status = int(args.run_command(args))
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Keeps the interpreter's last flush from failing too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, MemoryError) as error:
+        print("ddwave:", " ".join(_cause(error).splitlines()), file=sys.stderr)
+        return BAD_CALL
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+if __name__ == "__main__":
+    sys.exit(main())

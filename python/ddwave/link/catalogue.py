@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a profile can name. A new waveform, pilot, estimator or built-in profile is one entry here."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from .. import _native, pilots
+
+if TYPE_CHECKING:
+    from .profile import Profile
+
+Maker = Callable[["Profile"], Any]
+
+
+def _afdm(p: "Profile") -> Any:
+    # This c1 moves each delay tap clear of the Doppler range of the one before.
+    c1 = p.doppler_bins / (2 * p.size) if p.afdm_c1 is None else p.afdm_c1
+    c2 = 1 / (2 * math.pi * p.size) if p.afdm_c2 is None else p.afdm_c2
+    return _native.waveform_afdm(p.size, c1, c2)
+
+
+WAVEFORMS: dict[str, Maker] = {
+    "otfs": lambda p: _native.waveform_otfs(p.delay_bins, p.doppler_bins, p.prefix == "block"),
+    "afdm": _afdm,
+    "cddm": lambda p: _native.waveform_cddm(p.delay_bins, p.doppler_bins),
+    "oddm": lambda p: _native.waveform_oddm(p.delay_bins, p.doppler_bins),
+    "ocdm": lambda p: _native.waveform_ocdm(p.size),
+    "precoded-ocdm": lambda p: _native.waveform_precoded_ocdm(p.size),
+    "ccdt": lambda p: _native.waveform_ccdt(p.size, p.chirp_rate),
+    "ofdm": lambda p: _native.waveform_ofdm(p.delay_bins, p.doppler_bins),
+}
+# The waveforms that allow `users` or `antennas` above 1.
+MULTI_USER: set[str] = set()
+MULTI_ANTENNA: set[str] = set()
+
+
+def _embedded(p: "Profile") -> Any:
+    make = pilots.pilots_zero_padded if p.prefix == "zero-padding" else pilots.pilots_embedded
+    return make(p.wave, p.channel_taps, p.doppler_bins)
+
+
+PILOTS: dict[str, Maker] = {
+    "embedded": _embedded,
+    "superimposed": lambda p: pilots.pilots_superimposed(
+        p.wave, p.channel_taps, p.doppler_bins, p.pilot_share
+    ),
+}
+ESTIMATORS: dict[str, Maker] = {
+    "wiener": lambda p: _native.estimator_wiener(p.layout, p.channel_taps, p.prefix_length),
+}
+DETECTORS: dict[str, Maker] = {
+    "turbo": lambda p: None,  # the frame receiver iterates with the decoder, and needs no detector
+    "iterative": lambda p: _native.detector_iterative(p.layout, p.alphabet, p.max_passes),
+    "lmmse": lambda p: _native.detector_lmmse(p.layout, p.alphabet),
+    "zf": lambda p: _native.detector_zf(p.layout, p.alphabet),
+    "mp": lambda p: _native.detector_mp(p.layout, p.alphabet),
+}
+CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
+PREFIXES = ("frame", "block", "zero-padding")
+
+# Each lists only the keys that differ from the defaults.
+BUILT_IN: dict[str, dict[str, object]] = {
+    "otfs": {},
+    "afdm": {"waveform": "afdm"},
+    "cddm": {"waveform": "cddm"},
+    "oddm": {"waveform": "oddm"},
+    "ocdm": {"waveform": "ocdm"},
+    "precoded-ocdm": {"waveform": "precoded-ocdm"},
+    "ccdt": {"waveform": "ccdt"},
+    "ofdm": {"waveform": "ofdm"},
+    "low-rate": {
+        "symbol_rate": 1e6,
+        "delay_bins": 128,
+        "doppler_bins": 64,
+        "max_delay": 4e-6,
+        "carrier_frequency": 915e6,
+        "max_carrier_offset": 50e3,
+    },
+}
