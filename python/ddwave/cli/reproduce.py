@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reproduce a paper's figures, and try its claims."""
+
+import argparse
+import json
+import re
+from pathlib import Path
+
+from ..study import Workers
+from ..study.figure import Figure, figures_of
+from ..study.papers import PAPERS
+from .study_options import add_run_options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paper", choices=PAPERS)
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="folder for the PNG and CSV files"
+    )
+    parser.add_argument(
+        "--quick", action="store_true", help="few frames, for a result within two minutes"
+    )
+    parser.add_argument(
+        "--figure",
+        action="append",
+        metavar="NAME",
+        help="only this figure, such as 13 or 13a; may be repeated",
+    )
+    add_run_options(parser)
+
+
+def _chosen(figures: list[Figure], names: list[str] | None) -> list[Figure]:
+    def matches(figure: Figure, name: str) -> bool:
+        return name.lower() in (figure.name.lower(), re.sub(r"(?<=\d)[a-z]$", "", figure.name))
+
+    for name in names or ():
+        if not any(matches(figure, name) for figure in figures):
+            raise ValueError(
+                f"there is no figure {name!r}; choose from {', '.join(f.name for f in figures)}"
+            )
+    return [
+        figure for figure in figures if not names or any(matches(figure, name) for name in names)
+    ]
+
+
+def run(args: argparse.Namespace) -> int:
+    figures = _chosen(figures_of(args.paper, args.quick), args.figure)
+    claims = []
+    with Workers(args.workers, args.scheduler) as workers:
+        args.out.mkdir(parents=True, exist_ok=True)
+        for figure in figures:
+            rows = figure.reproduce(args.out, workers, args.seed, progress=not args.quiet)
+            claims += rows
+            if not args.json:
+                print(f"{figure.heading}: {figure.title}", flush=True)
+                for row in rows:
+                    print(
+                        "  {claim}\n    paper:   {paper}\n    ours:    {measured}\n    verdict: {verdict}".format(
+                            **row
+                        ),
+                        flush=True,
+                    )
+    # Checkpoints serve an interrupted run only: the folder is free for other settings now.
+    for figure in figures:
+        figure.checkpoint(args.out).unlink(missing_ok=True)
+    if args.json:
+        print(json.dumps({"claims": claims}))
+    return 0

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sweep's finished batches, as JSON lines after one line of version and settings."""
+
+import dataclasses
+import fcntl
+import functools
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .statistics import Tally
+
+FORMAT = "ddwave-sweep"
+VERSION = 1
+Batch = dict[str, list[Tally]]
+
+
+def describe(value: Any) -> Any:
+    """A JSON form of settings that is the same in every process."""
+    if value is None or isinstance(value, str | bool | int):
+        return value
+    if isinstance(value, np.generic):
+        return describe(value.item())
+    if isinstance(value, float | complex | Path | range):
+        return str(value)
+    if isinstance(value, np.ndarray | bytes):
+        return hashlib.sha256(np.asarray(value).tobytes()).hexdigest()
+    if isinstance(value, Mapping):
+        return {str(key): describe(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [describe(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted((describe(item) for item in value), key=json.dumps)
+    if isinstance(value, functools.partial):
+        return describe({"function": value.func, "arguments": value.args, **value.keywords})
+    if hasattr(value, "__qualname__"):
+        return [value.__module__, value.__qualname__, describe(getattr(value, "__self__", None))]
+    if dataclasses.is_dataclass(value):
+        state = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    else:
+        state = vars(value)
+    return describe({"class": type(value).__qualname__, **state})
+
+
+def _difference(old: Any, new: Any, name: str) -> str:
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+        key = next(key for key in new if old[key] != new[key])
+        return _difference(old[key], new[key], key)
+    return name
+
+
+class Checkpoint:
+    """Holds `batches[series, number]`. With no path it keeps nothing."""
+
+    def __init__(self, path: str | os.PathLike[str] | None, settings: Mapping[str, Any]) -> None:
+        self.batches: dict[tuple[str, int, int], Batch] = {}
+        self._file = None
+        if path is None:
+            return
+        header = {"format": FORMAT, "version": VERSION, "settings": describe(settings)}
+        if Path(path).exists() and not Path(path).is_file():
+            raise ValueError(f"the checkpoint {path} is not a regular file; name another")
+        self._file = Path(path).open("a+b")  # noqa: SIM115
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._file.seek(0)
+            first = self._file.readline(1 << 24)
+            if not first:
+                self._write(header)
+                return
+            self._check(first, header, path)
+            lines = self._file.readlines()
+            if lines and not lines[-1].endswith(b"\n"):  # cut short by a crash
+                self._file.truncate(self._file.tell() - len(lines.pop()))
+            self._load(lines, path)
+        except BlockingIOError:
+            self.close()
+            raise ValueError(
+                f"another sweep is using {path}; wait for it, or name another checkpoint"
+            ) from None
+        except BaseException:
+            self.close()
+            raise
+
+    @staticmethod
+    def _check(line: bytes, header: dict[str, Any], path: object) -> None:
+        try:
+            found = json.loads(line)
+        except ValueError:
+            found = None
+        if not isinstance(found, dict) or found.get("format") != FORMAT:
+            raise ValueError(f"{path} is not a sweep checkpoint; name another file")
+        if found.get("version") != VERSION:
+            raise ValueError(
+                f"{path} has checkpoint version {found.get('version')}, not {VERSION}; delete it to start again"
+            )
+        if found.get("settings") != header["settings"]:
+            name = _difference(found.get("settings"), header["settings"], "settings")
+            raise ValueError(
+                f"{path} was made with other settings ({name}); repeat them, or delete it to start again"
+            )
+
+    def _load(self, lines: list[bytes], path: object) -> None:
+        for number, line in enumerate(lines, 2):
+            try:
+                label, point, batch, tallies = json.loads(line)
+                self.batches[label, point, batch] = {
+                    metric: [Tally._make(column) for column in columns]
+                    for metric, columns in tallies.items()
+                }
+            except (ValueError, TypeError, AttributeError):
+                raise ValueError(
+                    f"line {number} of {path} is damaged; delete that line to resume"
+                ) from None
+
+    def _write(self, record: object) -> None:
+        if self._file is not None:
+            self._file.write(json.dumps(record).encode() + b"\n")
+            self._file.flush()
+
+    def record(self, key: tuple[str, int, int], batch: Batch) -> None:
+        self.batches[key] = batch
+        self._write([*key, batch])
+
+    def close(self) -> None:
+        if self._file is not None:
+            # Forked workers share the descriptor, so closing alone would leave it locked.
+            fcntl.flock(self._file, fcntl.LOCK_UN)
+            self._file.close()

@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A paper's claims, and checks that judge them by the 95% intervals.
+
+A check maps a Result to (what was measured, verdict). A curve is named by its label, or (label, metric).
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .result import Curve, Result
+from .statistics import Estimate
+
+HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
+#: Fewer frames with errors than this say too little about their own scatter.
+MIN_EVENTS = 5
+
+Name = str | tuple[str, str]
+Finding = tuple[str, str]
+Check = Callable[[Result], Finding]
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    paper: str
+    check: Check
+
+
+def _curve(result: Result, name: Name) -> Curve:
+    return result.curve(name) if isinstance(name, str) else result.curve(*name)
+
+
+def _trusted(estimate: Estimate) -> Estimate:
+    """With few errors, keeps only what the count of frames proves."""
+    if estimate.frames == 0 or estimate.events >= MIN_EVENTS:
+        return estimate
+    return estimate._replace(
+        low=0, high=max(estimate.high, (estimate.events + 3.7) / estimate.frames)
+    )
+
+
+def show(estimate: Estimate) -> str:
+    if estimate.frames and not estimate.events:
+        return f"no errors in {estimate.frames} frames"
+    interval = (
+        f" ({estimate.low:.2g} to {estimate.high:.2g})" if estimate.low < estimate.high else ""
+    )
+    return f"{estimate.value:.3g}{interval}"
+
+
+def verdict(holds: bool) -> str:
+    """For what is computed exactly."""
+    return HOLDS if holds else FAILS
+
+
+def judge(estimate: Estimate, low: float = -math.inf, high: float = math.inf) -> str:
+    """Holds if the whole interval lies between `low` and `high`, and fails if none of it does."""
+    estimate = _trusted(estimate)
+    if low <= estimate.low and estimate.high <= high:
+        return HOLDS
+    return FAILS if estimate.high < low or estimate.low > high else UNDECIDED
+
+
+def between(name: Name, x: Any, low: float = -math.inf, high: float = math.inf) -> Check:
+    """The curve at `x` lies between `low` and `high`."""
+
+    def check(result: Result) -> Finding:
+        estimate = _curve(result, name).at(x)
+        return show(estimate), judge(estimate, low, high)
+
+    return check
+
+
+def ratio(
+    name: Name, other: Name, x: Any, low: float = 0, high: float = 1, other_x: Any = None
+) -> Check:
+    """One curve over another at `x` lies between `low` and `high`: by default, the first is the lower."""
+
+    def check(result: Result) -> Finding:
+        first, second = (
+            _curve(result, name).at(x),
+            _curve(result, other).at(x if other_x is None else other_x),
+        )
+        top, bottom = _trusted(first), _trusted(second)
+        least = top.low / bottom.high if bottom.high else 0
+        most = top.high / bottom.low if bottom.low else math.inf
+        return f"{show(first)} against {show(second)}", judge(
+            Estimate(math.nan, least, most), low, high
+        )
+
+    return check
+
+
+def gain(
+    name: Name, other: Name, level: float, low: float = -math.inf, high: float = math.inf
+) -> Check:
+    """The first curve falls to `level` earlier than the other, by between `low` and `high` dB."""
+
+    def check(result: Result) -> Finding:
+        first, second = _curve(result, name).crossing(level), _curve(result, other).crossing(level)
+        gap = Estimate(second.value - first.value, second.low - first.high, second.high - first.low)
+        if math.isnan(gap.value):
+            ends = [show(_curve(result, curve).estimates[-1]) for curve in (name, other)]
+            return f"not both seen to cross {level:g}; they end at {ends[0]} and {ends[1]}", judge(
+                gap, low, high
+            )
+        return f"{gap.value:.1f} dB ({gap.low:.1f} to {gap.high:.1f}) at {level:g}", judge(
+            gap, low, high
+        )
+
+    return check
+
+
+def least_between(name: Name, low: float, high: float) -> Check:
+    """The curve is lowest at an x between `low` and `high`."""
+
+    def check(result: Result) -> Finding:
+        curve = _curve(result, name)
+        best = min(range(len(curve.x)), key=curve.values.__getitem__)
+        ceiling = min(_trusted(estimate).high for estimate in curve.estimates)
+        rivals = [
+            x
+            for x, estimate in zip(curve.x, curve.estimates, strict=True)
+            if _trusted(estimate).low <= ceiling
+        ]
+        measured = f"least at {curve.x[best]:g}: {show(curve.estimates[best])}"
+        inside = [low <= x <= high for x in rivals]
+        return measured, HOLDS if all(inside) else UNDECIDED if any(inside) else FAILS
+
+    return check
+
+
+def every(*checks: Check) -> Check:
+    """All the checks together."""
+
+    def check(result: Result) -> Finding:
+        measured, verdicts = zip(*(one(result) for one in checks), strict=True)
+        return "; ".join(
+            measured
+        ), FAILS if FAILS in verdicts else UNDECIDED if UNDECIDED in verdicts else HOLDS
+
+    return check

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where batches run: in this process, in a pool of processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from typing import Any
+
+MAX_PROCESSES = 1024
+CONNECT_SECONDS = 10
+
+
+def _follow_parent() -> None:
+    """Leaves Ctrl-C to the parent, and exits with it however it ends."""
+
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Workers:
+    """A context manager for `processes` local processes (default: every core), or the Dask `scheduler`."""
+
+    def __init__(self, processes: int | None = None, scheduler: str | None = None) -> None:
+        if processes is not None and scheduler is not None:
+            raise ValueError("give a number of workers or a scheduler, not both")
+        if processes is not None and not 1 <= processes <= MAX_PROCESSES:
+            raise ValueError(
+                f"the number of workers must be from 1 to {MAX_PROCESSES}, not {processes}"
+            )
+        self._processes = processes or len(os.sched_getaffinity(0))
+        self._client: Any = None
+        self._executor: Executor | None = None
+        if scheduler is not None:
+            self._connect(scheduler)
+        elif self._processes > 1:
+            # Forked workers know the trials that a script or notebook defined, with no __main__ guard.
+            self._executor = ProcessPoolExecutor(
+                self._processes, multiprocessing.get_context("fork"), _follow_parent
+            )
+
+    def _connect(self, scheduler: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ValueError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
+        try:
+            self._client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise OSError(
+                f"no Dask scheduler answers at {scheduler!r}; start one with `dask scheduler`"
+            ) from error
+        try:
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            self._client.close()
+            raise OSError(
+                f"the scheduler has no workers; start some with `dask worker {scheduler}`"
+            ) from None
+        self._executor = self._client.get_executor(pure=False)
+
+    def capacity(self) -> int:
+        """How many batches to keep in flight."""
+        if self._client is not None:
+            return 2 * max(int(sum(self._client.nthreads().values())), 1)
+        return 2 * self._processes if self._executor else 1
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
+        if self._executor is not None:
+            return self._executor.submit(function, *arguments)
+        future: Future[Any] = Future()
+        future.set_result(function(*arguments))
+        return future
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._client is not None:
+            self._client.close()
+        elif self._executor is not None:
+            self._executor.shutdown(cancel_futures=True)
