@@ -32,3 +32,5 @@ target_link_libraries(_native PRIVATE gnuradio-ddwave)
 # Bindings only pass arrays along, and compile far sooner this way.
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY python/gnuradio/ddwave)
+
+include(cmake/install.cmake)

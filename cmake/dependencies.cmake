@@ -1,5 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
+if(SKBUILD)
+  # pip hides the distribution's packages, GNU Radio among them, through this variable.
+  string(REGEX REPLACE "[^:]*pip-build-env[^:]*" "" python_path "$ENV{PYTHONPATH}")
+  set(ENV{PYTHONPATH} "${python_path}")
+endif()
+
 # GNU Radio belongs to the distribution's Python, which need not be the first on PATH.
 function(imports_gnuradio result interpreter)
   execute_process(COMMAND ${interpreter} -c "import gnuradio.gr"
@@ -12,6 +18,14 @@ find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin VALIDATOR imports_gnuradio
 if(NOT PYTHON_EXECUTABLE)
   message(FATAL_ERROR "No python3 can import gnuradio.gr. Install gnuradio and gnuradio-dev, "
                       "or name GNU Radio's interpreter with -DPYTHON_EXECUTABLE=PATH.")
+endif()
+
+set(usable TRUE)
+imports_gnuradio(usable ${PYTHON_EXECUTABLE})
+if(NOT usable)
+  message(FATAL_ERROR "${PYTHON_EXECUTABLE} cannot import gnuradio.gr. A virtual environment must "
+    "come from `/usr/bin/python3 -m venv --system-site-packages`, and keep the distribution's "
+    "NumPy. To build a wheel, use `pip wheel`.")
 endif()
 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Print one group of pyproject.toml's requirements ("base" or an extra), a line each."""
+"""Print one group of pyproject.toml's requirements ("base", "bundle" or an extra)."""
 
 import sys
 import tomllib
@@ -8,6 +8,9 @@ from pathlib import Path
 import numpy
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-groups = {"base": project["dependencies"], **project["optional-dependencies"]}
+extras = project["optional-dependencies"]
 # GNU Radio's bindings work only with the NumPy that they were built against.
-print(f"numpy=={numpy.__version__}", *groups[sys.argv[1]], sep="\n")
+pin = f"numpy=={numpy.__version__}"
+groups = {name: [pin, *needs] for name, needs in {"base": project["dependencies"], **extras}.items()}
+groups["bundle"] = [need for need in project["dependencies"] if need.startswith("sigmf")]
+print(*groups[sys.argv[1]], sep="\n")

@@ -10,8 +10,10 @@ stamps=$root/build/stamps
 declare -A apt_packages=(
     [base]="g++ cmake ninja-build ccache pkgconf gnuradio gnuradio-dev pybind11-dev python3-dev
             libfftw3-dev libhwy-dev libeigen3-dev python3-venv python3-numpy python3-scipy
-            python3-yaml python3-matplotlib python3-tqdm python3-jsonschema gir1.2-gtk-3.0"
+            python3-yaml python3-matplotlib python3-tqdm python3-jsonschema
+            python3-defusedxml gir1.2-gtk-3.0"
     [test]="git libsoapysdr-dev uhd-soapysdr iproute2 xvfb xauth"
+    [bundle]="dpkg-dev file"
     [lint]="git clang-format clang-tidy"
 )
 
@@ -78,15 +80,18 @@ install_apt_packages() {
 
 install_python_packages() {
     [[ -x $venv/bin/pip ]] || "$system_python" -m venv --system-site-packages "$venv"
-    local listing requirements
+    local listing requirements options=()
+    [[ $1 != bundle ]] || options=(--no-deps --upgrade --target "$root/build/bundle")
     listing=$("$system_python" -I "$root/scripts/requirements.py" "$1")
     mapfile -t requirements <<<"$listing"
     say "checking Python packages: ${requirements[*]}"
-    quietly "$venv/bin/python" -I -m pip install --disable-pip-version-check "${requirements[@]}"
+    quietly "$venv/bin/python" -I -m pip install --disable-pip-version-check \
+        "${options[@]}" "${requirements[@]}"
 }
 
 configure() {
-    local options=(-DDDWAVE_WERROR="$werror")
+    local options=(-DDDWAVE_WERROR="$werror" -DDDWAVE_BUNDLE_DIR="$root/build/bundle")
+    [[ $build != */debian ]] || options+=(-DCMAKE_INSTALL_PREFIX=/usr)
     [[ $build != */sanitize ]] || options+=(-DDDWAVE_SANITIZE=ON)
     quietly cmake -S "$root" -B "$build" -G Ninja "${options[@]}"
 }
@@ -115,7 +120,7 @@ link_package() {
             >"$package/../__init__.py"
 }
 
-# prepare release|sanitize|configured GROUP...: brings a build and its packages up to date, and
+# prepare release|sanitize|debian|configured GROUP...: brings a build and its packages up to date, and
 # points the environment at them.
 prepare() {
     local kind=$1 group werror=OFF
@@ -124,7 +129,7 @@ prepare() {
     # CMake's cache and the virtual environment hold absolute paths.
     if [[ -e $stamps/root && $(<"$stamps/root") != "$root" ]]; then
         say "the checkout has moved; starting afresh"
-        rm -rf "$root"/build/{release,sanitize,venv,stamps}
+        rm -rf "$root"/build/{release,sanitize,debian,venv,stamps}
     fi
     [[ -e $stamps/root ]] || { mkdir -p "$stamps" && echo "$root" >"$stamps/root"; }
 
@@ -133,7 +138,7 @@ prepare() {
         step "pip-$group${venv//\//-}" "install_python_packages $group" \
             "$root/pyproject.toml"
     done
-    local sources=("$root"/{CMakeLists.txt,cmake,include,lib,python/ddwave/bindings})
+    local sources=("$root"/{CMakeLists.txt,cmake,apps/ddwave,include,lib,python/ddwave/bindings})
     if [[ $kind == configured ]]; then
         step configured configure "${sources[@]}"
     else
