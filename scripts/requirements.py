@@ -11,6 +11,8 @@ project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text
 extras = project["optional-dependencies"]
 # GNU Radio's bindings work only with the NumPy that they were built against.
 pin = f"numpy=={numpy.__version__}"
-groups = {name: [pin, *needs] for name, needs in {"base": project["dependencies"], **extras}.items()}
+groups = {
+    name: [pin, *needs] for name, needs in {"base": project["dependencies"], **extras}.items()
+}
 groups["bundle"] = [need for need in project["dependencies"] if need.startswith("sigmf")]
 print(*groups[sys.argv[1]], sep="\n")

@@ -56,10 +56,11 @@ PYTHON_PACKAGES = [
     ("tqdm", "python3-tqdm", "progress bars"),
     ("sigmf", None, "SigMF recordings"),
 ]
-RADIO_SEARCHES = {
-    "UHD": "from gnuradio import uhd; found = [a.to_string() for a in uhd.find_devices('')]",
-    "SoapySDR": "import SoapySDR; found = [str(a) for a in SoapySDR.Device.enumerate()]",
-}
+# Driver, its search command, the Debian package of that, and how its output opens a device.
+RADIO_SEARCHES = [
+    ("UHD", ["uhd_find_devices"], "uhd-host", "Device Address:"),
+    ("SoapySDR", ["SoapySDRUtil", "--find"], "soapysdr-tools", "Found device"),
+]
 
 
 class Finding(NamedTuple):
@@ -160,15 +161,18 @@ def _packages() -> Iterator[Finding]:
 
 
 def _radios() -> Iterator[Finding]:
-    for name, search in RADIO_SEARCHES.items():
-        probe = _probe(f"{search}; print('; '.join(found) or 'none')")
-        if not probe.passed:
-            yield Finding(name, "note", probe.last_line, "install uhd-host and python3-soapysdr")
-        elif probe.last_line == "none":
+    for name, command, package, opening in RADIO_SEARCHES:
+        try:
+            said = subprocess.run(command, capture_output=True, text=True, timeout=PROBE_SECONDS)
+        except (OSError, subprocess.TimeoutExpired) as error:
+            yield Finding(name, "note", str(error), f"sudo apt install {package}")
+            continue
+        radios = [text.split("\n\n")[0].splitlines()[1:] for text in said.stdout.split(opening)[1:]]
+        for lines in radios:
+            yield Finding(name, "ok", ", ".join(line.strip() for line in lines))
+        if not radios:
             cure = "check the cable, the radio's driver package and your USB permissions"
             yield Finding(name, "note", "no radio found", cure)
-        else:
-            yield Finding(name, "ok", probe.last_line)
 
 
 def _findings(radios: bool) -> Iterator[Finding]:
