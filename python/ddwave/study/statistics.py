@@ -63,7 +63,7 @@ class Tally(NamedTuple):
     def _rate_interval(self, rate: float) -> tuple[float, float]:
         """Clopper-Pearson, on as many independent trials as would scatter like these frames."""
         trials = float(self.frames)
-        if 0 < rate < 1 and self.frames > 1:
+        if 0 < rate < 1 and 1 < self.frames < self.denominator:
             variance = self._variance(rate)
             trials = (
                 min(rate * (1 - rate) / variance, self.denominator)

@@ -1,0 +1,239 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Monte Carlo sweeps: error rates, channel error, peak-to-average power and spectrum."""
+
+import argparse
+import json
+import math
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from ..link import units
+from ..study import Result, Scheme, Stop, Trial, Workers, sweep
+from ..study.engine import MAX_POINTS
+from ..study.scheme import CHANNELS, key_name
+from ..study.signal import Papr, Spectrum
+from .study_options import add_run_options
+
+DEFAULT_SNRS = "0:4:16"
+PAPR_OVERSAMPLING = 4
+UNCLIPPED_AMPLITUDE = 0.001
+PLOT_FORMATS = (".png", ".pdf", ".svg")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Lets a range such as -4:2:10 follow --snr without being taken for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    add = parser.add_argument_group("what to compare").add_argument
+    add(
+        "--profile",
+        action="extend",
+        nargs="+",
+        metavar="P[,KEY=VALUE...]",
+        help="a curve for each, such as otfs afdm,detection=lmmse (default: otfs)",
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a profile key in every curve",
+    )
+    add("--channel", type=str.lower, choices=CHANNELS, default="eva", help="default: eva")
+    add("--speed", default="500", metavar="KMH", help="default: 500")
+    add(
+        "--snr",
+        metavar="VALUES",
+        help=f"in dB: a list 4,8,12 or START:STEP:STOP (default: {DEFAULT_SNRS}); one value with --sweep (default: 10)",
+    )
+    add(
+        "--sweep",
+        metavar="KEY=VALUES",
+        help="sweep speed, channel or any profile key instead of the SNR",
+    )
+    add(
+        "--estimated",
+        action="store_true",
+        help="estimate the channel from pilots (default: it is known)",
+    )
+    add("--coded", action="store_true", help="use the profile's LDPC code")
+    add(
+        "--measure",
+        choices=("errors", "papr", "spectrum"),
+        default="errors",
+        help="default: errors",
+    )
+    add = parser.add_argument_group("when a point ends").add_argument
+    add(
+        "--errors",
+        type=int,
+        default=Stop.errors,
+        metavar="N",
+        help="at this many bit errors (default: %(default)s) ...",
+    )
+    add(
+        "--error-frames",
+        type=int,
+        default=Stop.error_frames,
+        metavar="N",
+        help="... once they lie in this many frames (default: %(default)s)",
+    )
+    add(
+        "--max-frames",
+        type=int,
+        default=200,
+        metavar="N",
+        help="or at this many frames (default: %(default)s)",
+    )
+    add = parser.add_argument_group("output").add_argument
+    add("--csv", type=Path, metavar="FILE")
+    add("--plot", type=Path, metavar="FILE", help=", ".join(PLOT_FORMATS))
+    add(
+        "--checkpoint",
+        type=Path,
+        metavar="FILE",
+        help="keep finished batches here, and resume from them",
+    )
+    add_run_options(parser)
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key.strip() and equals and value.strip()):
+        raise ValueError(f"{text!r} is not KEY=VALUE")
+    return key_name(key), value.strip()
+
+
+def _number_or_text(text: str) -> Any:
+    try:
+        number = units.ratio(text)
+    except ValueError:
+        return text.strip()
+    return int(number) if number.is_integer() else number
+
+
+def parse_values(text: str) -> list[Any]:
+    """A list with commas, of values and of START:STEP:STOP ranges, which include their stop."""
+    values = []
+    for part in text.split(","):
+        if ":" not in part:
+            values.append(_number_or_text(part))
+            continue
+        if part.count(":") != 2:
+            raise ValueError(f"{part!r} is not START:STEP:STOP, such as 0:2:12")
+        start, step, stop = map(units.ratio, part.split(":"))
+        if step == 0 or not 1 - 1e-9 <= (stop - start) / step < MAX_POINTS:
+            raise ValueError(
+                f"{part!r} must give 2 to {MAX_POINTS} values as START:STEP:STOP, such as 0:2:12"
+            )
+        count = math.floor((stop - start) / step + 1e-9) + 1
+        values += [_number_or_text(f"{start + i * step:.12g}") for i in range(count)]
+    return list(dict.fromkeys(values))
+
+
+def _axis(args: argparse.Namespace) -> tuple[str, list[Any]]:
+    if args.measure != "errors":
+        if args.sweep or args.snr:
+            raise ValueError(
+                f"--measure {args.measure} has an axis of its own: drop --sweep and --snr"
+            )
+        if args.measure == "papr":
+            return "papr_db", parse_values("0:0.25:24")
+        return "frequency", parse_values("-1:0.01:1")
+    if args.sweep is None:
+        return "snr_db", parse_values(args.snr or DEFAULT_SNRS)
+    parameter, values = _assignment(args.sweep)
+    if args.snr and (parameter == "snr_db" or len(parse_values(args.snr)) > 1):
+        raise ValueError("only one parameter can be swept: with --sweep, give --snr one value")
+    return parameter, parse_values(values)
+
+
+def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any]) -> Trial:
+    profile, *changes = [text] if Path(text).exists() else re.split(r",(?=[\w-]+=)", text)
+    given = dict(map(_assignment, [*args.set, *changes]))
+    if parameter in given:
+        raise ValueError(f"{parameter} is both swept and set; drop one")
+    settings = {
+        "channel": args.channel,
+        "speed_kmh": args.speed,
+        "estimated": args.estimated,
+        "coded": args.coded,
+    }
+    if args.measure == "errors":
+        snr = {"snr_db": args.snr} if args.sweep and args.snr else {}
+        scheme = Scheme(profile, **settings | snr | given)
+        for value in values:
+            scheme.at({parameter: value}).chain  # noqa: B018 - refuses a bad point before any work
+        return scheme
+    # What is sent has pilots, and does not depend on the channel.
+    settings |= {"channel": "awgn", "pilot": Scheme(profile).profile.pilot}
+    if args.measure == "papr":
+        settings |= {"samples_per_symbol": PAPR_OVERSAMPLING, "amplitude": UNCLIPPED_AMPLITUDE}
+    scheme = Scheme(profile, **settings | given)
+    oversampling = scheme.at({}).profile.samples_per_symbol
+    return Papr(scheme.signal) if args.measure == "papr" else Spectrum(scheme.signal, oversampling)
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    paths = [path for path in (args.csv, args.plot, args.checkpoint) if path]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ValueError("--csv, --plot and --checkpoint must name different files")
+    if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
+        raise ValueError(f"the name of the plot must end in one of {', '.join(PLOT_FORMATS)}")
+    for path in paths:
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(
+                f"cannot write {path}: name a file in a folder that exists and is writable"
+            )
+
+
+def _print_table(result: Result) -> None:
+    for curve in result.curves:
+        print(
+            f"\n{curve.label}: {curve.metric}\n{result.parameter:>12}      value   95% interval           frames"
+        )
+        for x, e in zip(curve.x, curve.estimates, strict=True):
+            print(f"{x!s:>12} {e.value:10.3e}   {e.low:.2e} to {e.high:<8.2e} {e.frames:8}")
+
+
+def _as_json(result: Result) -> str:
+    rows = [
+        {"scheme": curve.label, "metric": curve.metric, "x": x}
+        | {
+            key: value if math.isfinite(value) else None
+            for key, value in estimate._asdict().items()
+        }
+        for curve in result.curves
+        for x, estimate in zip(curve.x, curve.estimates, strict=True)
+    ]
+    return json.dumps({"parameter": result.parameter, "points": rows})
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_outputs(args)
+    parameter, values = _axis(args)
+    trials = {text: _trial(text, args, parameter, values) for text in args.profile or ["otfs"]}
+    errors = args.measure == "errors"
+    stop = Stop(args.errors, args.error_frames, args.max_frames, ("ber",) if errors else ())
+    with Workers(args.workers, args.scheduler) as workers:
+        result = sweep(
+            trials,
+            parameter,
+            values,
+            stop,
+            seed=args.seed,
+            at_once=not errors,
+            workers=workers,
+            checkpoint=args.checkpoint,
+            progress=not args.quiet,
+        )
+    if args.csv:
+        result.write_csv(args.csv)
+    if args.plot:
+        result.plot(args.plot)
+    if args.json:
+        print(_as_json(result))
+    else:
+        _print_table(result)
+    return 0
