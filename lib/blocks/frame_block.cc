@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_block.h"
+
+#include "support/require.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/block_registry.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+#include <utility>
+
+namespace gr::ddwave {
+
+buffered_block::buffered_block() { set_tag_propagation_policy(TPP_DONT); }
+
+bool buffered_block::start()
+{
+    // lock() and unlock() restart a block on its old buffers, in mid-stream.
+    if (d_known_detail.lock() != detail()) {
+        d_known_detail = detail();
+        d_outputs.clear();
+        d_held = 0;
+        d_ended = false;
+        reset();
+    }
+    d_outputs.resize(detail()->noutputs());
+    for (std::size_t port = 0; port < d_outputs.size(); ++port)
+        d_outputs[port].item_size = output_signature()->sizeof_stream_item(static_cast<int>(port));
+    d_inputs.resize(detail()->ninputs());
+    return true;
+}
+
+void buffered_block::wake() { global_block_registry.notify_blk(symbol_name()); }
+
+void buffered_block::log_error(const std::string& text)
+{
+    // The formatting calls of gr::logger do not compile as C++20 in GNU Radio 3.10.5.
+    d_logger->d_logger->log(spdlog::level::err, spdlog::string_view_t(text));
+}
+
+void buffered_block::prefer_room_for(std::size_t frame_items, std::size_t port)
+{
+    constexpr std::size_t page = 4096;
+    const std::size_t items = std::clamp<std::size_t>(3 * frame_items, 4 * page, 1 << 20);
+    set_min_output_buffer(static_cast<int>(port), static_cast<long>((items / page + 1) * page));
+}
+
+std::string buffered_block::stop_reason() const
+{
+    const std::lock_guard lock(d_reason_mutex);
+    return d_stop_reason;
+}
+
+std::uint64_t buffered_block::output_position(std::size_t port)
+{
+    const output& out = d_outputs[port];
+    return nitems_written(port) + out.written +
+           (out.backlog_end - out.backlog_begin) / out.item_size;
+}
+
+void* buffered_block::reserve(std::size_t count, std::size_t port)
+{
+    output& out = d_outputs[port];
+    if (out.backlog_end == 0 && out.written + count <= d_room)
+        return out.buffer + std::exchange(out.written, out.written + count) * out.item_size;
+    const std::size_t end = out.backlog_end + count * out.item_size;
+    if (out.backlog.size() < end)
+        out.backlog.resize(end);
+    return out.backlog.data() + std::exchange(out.backlog_end, end);
+}
+
+void buffered_block::drain()
+{
+    for (output& out : d_outputs) {
+        const std::size_t bytes =
+            std::min(out.backlog_end - out.backlog_begin, (d_room - out.written) * out.item_size);
+        std::copy_n(out.backlog.data() + out.backlog_begin, bytes,
+                    out.buffer + out.written * out.item_size);
+        out.written += bytes / out.item_size;
+        out.backlog_begin += bytes;
+        if (out.backlog_begin == out.backlog_end)
+            out.backlog_begin = out.backlog_end = 0;
+    }
+}
+
+bool buffered_block::backlogged() const
+{
+    return std::any_of(d_outputs.begin(), d_outputs.end(),
+                       [](const output& out) { return out.backlog_end > 0; });
+}
+
+bool buffered_block::input_done(std::size_t port, std::size_t* available)
+{
+    const auto reader = detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    if (available != nullptr)
+        *available = reader->items_available();
+    return reader->done();
+}
+
+void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required)
+{
+    bool needs_input = !d_ended && !backlogged() && !ready();
+    for (std::size_t port = 0; needs_input && port < required.size(); ++port) {
+        std::size_t available = 0;
+        needs_input = !(input_done(port, &available) && available <= d_held);
+    }
+    std::fill(required.begin(), required.end(), static_cast<int>(d_held) + (needs_input ? 1 : 0));
+}
+
+void buffered_block::advance(const gr_vector_int& ninput_items,
+                             const gr_vector_const_void_star& inputs)
+{
+    while (!backlogged() && ready())
+        deliver();
+    if (inputs.empty())
+        return;
+
+    const std::size_t offered = *std::min_element(ninput_items.begin(), ninput_items.end());
+    std::size_t read = d_held;
+    // One step for each call, so that the neighbours can work on it meanwhile.
+    if (read < offered && !backlogged()) {
+        for (std::size_t port = 0; port < inputs.size(); ++port)
+            d_inputs[port] = static_cast<const char*>(inputs[port]) +
+                             read * input_signature()->sizeof_stream_item(static_cast<int>(port));
+        d_input_position = nitems_read(0) + read;
+        read += take(d_inputs, offered - read);
+    }
+    for (std::size_t port = 0; port < inputs.size() && !d_ended && !backlogged(); ++port) {
+        std::size_t available = 0;
+        d_ended = input_done(port, &available) && available <= read;
+        if (d_ended)
+            finish();
+    }
+    d_held = d_outputs.empty() && !d_ended && read > 0 ? 1 : 0;
+    consume_each(static_cast<int>(read - d_held));
+}
+
+int buffered_block::general_work(int noutput_items, gr_vector_int& ninput_items,
+                                 gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
+{
+    d_room = noutput_items;
+    for (std::size_t port = 0; port < outputs.size(); ++port)
+        d_outputs[port].buffer = static_cast<char*>(outputs[port]);
+    drain();
+    try {
+        if (!d_ended)
+            advance(ninput_items, inputs);
+    } catch (const std::exception& error) {
+        // An exception would end this thread alone, and leave the flowgraph waiting for ever.
+        log_error(error.what());
+        const std::lock_guard lock(d_reason_mutex);
+        d_stop_reason = name() + ": " + error.what();
+        return WORK_DONE;
+    }
+    drain();
+    bool produced = false;
+    for (std::size_t port = 0; port < d_outputs.size(); ++port) {
+        if (d_outputs[port].written == 0)
+            continue;
+        produce(static_cast<int>(port),
+                static_cast<int>(std::exchange(d_outputs[port].written, 0)));
+        produced = true;
+    }
+    if (produced)
+        return WORK_CALLED_PRODUCE;
+    return d_ended ? WORK_DONE : 0;
+}
+
+frame_block::frame_block(std::size_t frame_items) : d_frame_items(frame_items)
+{
+    require(frame_items > 0, "a frame must hold at least one item");
+}
+
+void frame_block::reset()
+{
+    d_gathered_items = 0;
+    d_tags.clear();
+}
+
+pmt::pmt_t frame_block::frame_tag(const pmt::pmt_t& key, const pmt::pmt_t& otherwise) const
+{
+    const auto found = std::find_if(d_tags.begin(), d_tags.end(),
+                                    [&](const gr::tag_t& tag) { return pmt::eq(tag.key, key); });
+    return found == d_tags.end() ? otherwise : found->value;
+}
+
+void frame_block::remove_frame_tag(const pmt::pmt_t& key)
+{
+    std::erase_if(d_tags, [&](const gr::tag_t& tag) { return pmt::eq(tag.key, key); });
+}
+
+void frame_block::set_frame_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    remove_frame_tag(key);
+    gr::tag_t& tag = d_tags.emplace_back();
+    tag.offset = std::numeric_limits<std::uint64_t>::max(); // anything but the last item
+    tag.key = key;
+    tag.value = value;
+}
+
+std::size_t frame_block::take(input_pointers inputs, std::size_t count)
+{
+    count = std::min(count, d_frame_items - d_gathered_items);
+    get_tags_in_range(d_new_tags, 0, input_position(), input_position() + count);
+    d_tags.insert(d_tags.end(), d_new_tags.begin(), d_new_tags.end());
+    d_input_count = inputs.size();
+    if (count == d_frame_items && inputs.size() == 1) {
+        d_frame = inputs[0];
+    } else {
+        const std::size_t item_size = input_signature()->sizeof_stream_item(0);
+        d_gathered.resize(inputs.size() * d_frame_items * item_size);
+        for (std::size_t port = 0; port < inputs.size(); ++port)
+            std::memcpy(&d_gathered[(port * d_frame_items + d_gathered_items) * item_size],
+                        inputs[port], count * item_size);
+        d_frame = d_gathered.data();
+    }
+    d_gathered_items += count;
+    if (d_gathered_items == d_frame_items) {
+        d_last_position = input_position() + count - 1;
+        process_and_tag();
+        frame_block::reset();
+    }
+    return count;
+}
+
+void frame_block::process_and_tag()
+{
+    d_output_starts.clear();
+    for (std::size_t port = 0; connected(port); ++port)
+        d_output_starts.push_back(output_position(port));
+    process();
+    for (std::size_t port = 0; connected(port); ++port) {
+        const std::uint64_t end = output_position(port);
+        if (end == d_output_starts[port])
+            continue;
+        for (const gr::tag_t& tag : d_tags)
+            add_item_tag(port, tag.offset == d_last_position ? end - 1 : d_output_starts[port],
+                         tag.key, tag.value, tag.srcid);
+    }
+}
+
+} // namespace gr::ddwave
