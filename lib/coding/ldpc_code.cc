@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/ldpc_code.h"
+
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr std::size_t core_rows = 4;
+constexpr std::size_t punctured_columns = 2;
+
+struct lifting_choice {
+    std::size_t size;
+    std::size_t set;
+};
+
+// TS 38.212, 5.2.2 and table 5.3.2-1. No frame is as short as its case of 192 bits.
+lifting_choice choose_lifting(const base_graph& graph, std::size_t message_bits)
+{
+    std::size_t columns = graph.message_columns;
+    if (columns == base_graph_2().message_columns && message_bits <= 640) {
+        columns = message_bits > 560 ? 9 : 8;
+    }
+    constexpr std::array<std::size_t, 8> smallest_of_set{ 2, 3, 5, 7, 9, 11, 13, 15 };
+    lifting_choice best{ std::numeric_limits<std::size_t>::max(), 0 };
+    for (std::size_t set = 0; set < smallest_of_set.size(); ++set) {
+        std::size_t size = smallest_of_set[set];
+        while (size * columns < message_bits)
+            size *= 2;
+        if (size < best.size)
+            best = { size, set };
+    }
+    return best;
+}
+
+void add_rotated(const std::uint8_t* __restrict column, std::size_t shift, std::size_t size,
+                 std::uint8_t* __restrict sum)
+{
+    for (std::size_t i = 0; i < size - shift; ++i)
+        sum[i] ^= column[i + shift];
+    for (std::size_t i = 0; i < shift; ++i)
+        sum[size - shift + i] ^= column[i];
+}
+
+constexpr auto bits_of_byte = [] {
+    std::array<std::array<std::uint8_t, 8>, 256> table{};
+    for (std::size_t byte = 0; byte < table.size(); ++byte)
+        for (std::size_t bit = 0; bit < 8; ++bit)
+            table[byte][bit] = (byte >> (7 - bit)) & 1U;
+    return table;
+}();
+
+std::uint8_t byte_of_signs(const std::int8_t* beliefs)
+{
+    std::uint64_t word = 0;
+    for (std::size_t bit = 0; bit < 8; ++bit)
+        word |= std::uint64_t{ static_cast<std::uint8_t>(beliefs[bit]) } << (8 * bit);
+    // The product gathers the eight signs in its top byte, the first one highest.
+    return static_cast<std::uint8_t>((((word >> 7) & 0x0101010101010101U) * 0x8040201008040201U) >>
+                                     56);
+}
+
+} // namespace
+
+ldpc_code::ldpc_code(const base_graph& graph, std::size_t message_bytes, std::size_t most_sent_bits)
+    : d_message_bits(8 * message_bytes), d_message_columns(graph.message_columns)
+{
+    const lifting_choice lifting = choose_lifting(graph, d_message_bits);
+    d_lifting = lifting.size;
+    d_padded = (d_lifting + simd::ldpc_lanes - 1) / simd::ldpc_lanes * simd::ldpc_lanes;
+    const std::size_t parity_bits = most_sent_bits + punctured_columns * d_lifting - d_message_bits;
+    d_rows.resize(std::clamp((parity_bits + d_lifting - 1) / d_lifting, core_rows, graph.rows));
+    for (const base_entry& entry : graph.entries) {
+        const bool only_fillers =
+            entry.column < d_message_columns && entry.column * d_lifting >= d_message_bits;
+        if (entry.row < d_rows.size() && !only_fillers)
+            d_rows[entry.row].push_back({ entry.column, entry.shifts[lifting.set] % d_lifting });
+    }
+    plan_layers();
+}
+
+void ldpc_code::plan_layers()
+{
+    d_rest_shifts.resize(d_message_columns + d_rows.size());
+    for (const auto& row : d_rows)
+        for (const auto [column, shift] : row)
+            d_rest_shifts[column] = shift;
+    auto stored_shifts = d_rest_shifts;
+    for (const auto& row : d_rows) {
+        auto& layer = d_layers.emplace_back();
+        for (const circulant& edge : row) {
+            const auto place = [&](std::size_t stored) {
+                return static_cast<std::uint32_t>(2 * d_padded * edge.column +
+                                                  (edge.shift + d_lifting - stored) % d_lifting);
+            };
+            layer.push_back({ place(edge.shift), place(stored_shifts[edge.column]),
+                              place(d_rest_shifts[edge.column]) });
+            stored_shifts[edge.column] = edge.shift;
+        }
+        d_edge_count += row.size();
+    }
+}
+
+template <class Visit>
+void ldpc_code::for_each_run(std::size_t sent_bits, Visit visit) const
+{
+    std::size_t done = 0;
+    const auto run = [&](std::size_t first, std::size_t end) {
+        const std::size_t count = std::min(end - first, sent_bits - done);
+        visit(first, done, count);
+        done += count;
+    };
+    while (done < sent_bits) {
+        run(punctured_columns * d_lifting, d_message_bits);
+        run(d_message_columns * d_lifting, codeword_bits());
+    }
+}
+
+void ldpc_code::add_parity(std::uint8_t* codeword) const
+{
+    const auto column_at = [&](std::size_t column) { return codeword + column * d_lifting; };
+    const auto add_columns_before = [&](std::size_t end, std::size_t row, std::uint8_t* sum) {
+        for (const auto [column, shift] : d_rows[row])
+            if (column < end)
+                add_rotated(column_at(column), shift, d_lifting, sum);
+    };
+    // In the sum of the core rows, all parity cancels but one rotation of the first parity column.
+    std::array<std::uint8_t, simd::ldpc_max_lifting> core_sum{};
+    std::size_t unpaired_shift = 0;
+    for (std::size_t row = 0; row < core_rows; ++row) {
+        add_columns_before(d_message_columns, row, core_sum.data());
+        for (const auto [column, shift] : d_rows[row])
+            if (column == d_message_columns)
+                unpaired_shift ^= shift;
+    }
+    add_rotated(core_sum.data(), (d_lifting - unpaired_shift) % d_lifting, d_lifting,
+                column_at(d_message_columns));
+    // Every other row but the core's last ends in one new, unshifted column.
+    for (std::size_t row = 0; row < d_rows.size(); ++row) {
+        const std::size_t last = d_rows[row].back().column;
+        if (row != core_rows - 1)
+            add_columns_before(last, row, column_at(last));
+    }
+}
+
+void ldpc_code::encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> sent) const
+{
+    const scratch<std::uint8_t> codeword(codeword_bits());
+    std::uint8_t* next = codeword.data();
+    for (const std::uint8_t byte : message)
+        next = std::copy_n(bits_of_byte[byte].data(), 8, next);
+    std::fill(next, codeword.data() + codeword.size(), 0);
+    add_parity(codeword.data());
+    for_each_run(sent.size(), [&](std::size_t from, std::size_t to, std::size_t count) {
+        std::copy_n(codeword.data() + from, count, sent.data() + to);
+    });
+}
+
+void ldpc_code::store_columns(const std::int8_t* codeword, std::int8_t* beliefs) const
+{
+    for (const std::size_t shift : d_rest_shifts) {
+        std::rotate_copy(codeword, codeword + shift, codeword + d_lifting, beliefs);
+        for (std::size_t filled = d_lifting; filled < 2 * d_padded; filled *= 2)
+            std::copy_n(beliefs, std::min(filled, 2 * d_padded - filled), beliefs + filled);
+        codeword += d_lifting;
+        beliefs += 2 * d_padded;
+    }
+}
+
+void ldpc_code::fetch_columns(const std::int8_t* beliefs, std::size_t columns,
+                              std::int8_t* codeword) const
+{
+    for (std::size_t column = 0; column < columns; ++column)
+        std::copy_n(beliefs + 2 * d_padded * column + d_lifting - d_rest_shifts[column], d_lifting,
+                    codeword + column * d_lifting);
+}
+
+std::size_t ldpc_code::failed_checks(const std::int8_t* beliefs, bool count_all) const
+{
+    const auto& kernels = simd::ldpc();
+    std::size_t failed = 0;
+    for (const auto& layer : d_layers) {
+        failed += kernels.failed_checks(layer, d_lifting, beliefs);
+        if (failed > 0 && !count_all)
+            break;
+    }
+    return failed;
+}
+
+ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, int max_iterations, int offset,
+                                     std::span<std::uint8_t> message) const
+{
+    const std::size_t belief_bytes = 2 * d_padded * d_rest_shifts.size(),
+                      message_bytes = d_padded * d_edge_count;
+    const scratch<std::int8_t> linear(codeword_bits()),
+        memory(belief_bytes + message_bytes + simd::ldpc_lanes);
+    void* start = memory.data();
+    std::size_t room = memory.size();
+    auto* beliefs = static_cast<std::int8_t*>(
+        std::align(simd::ldpc_lanes, belief_bytes + message_bytes, start, room));
+    std::int8_t* codeword = linear.data();
+
+    std::fill_n(codeword, linear.size(), 0);
+    std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting,
+              std::numeric_limits<std::int8_t>::max());
+    for_each_run(
+        sent.size(), [codeword, sent](std::size_t to, std::size_t from, std::size_t count) {
+            for (std::size_t i = 0; i < count; ++i)
+                codeword[to + i] = static_cast<std::int8_t>(codeword[to + i] + sent[from + i]);
+        });
+    store_columns(codeword, beliefs);
+    std::fill_n(beliefs + belief_bytes, message_bytes, 0);
+
+    const auto& kernels = simd::ldpc();
+    int iterations = 0;
+    std::size_t failed = 0;
+    do {
+        std::int8_t* messages = beliefs + belief_bytes;
+        for (const auto& layer : d_layers) {
+            kernels.update_layer(layer, d_lifting, d_padded, offset, beliefs, messages);
+            messages += layer.size() * d_padded;
+        }
+        failed = failed_checks(beliefs, ++iterations >= max_iterations);
+    } while (failed > 0 && iterations < max_iterations);
+
+    fetch_columns(beliefs, failed > 0 ? d_rest_shifts.size() : d_message_columns, codeword);
+    for (std::size_t byte = 0; byte < message.size(); ++byte)
+        message[byte] = byte_of_signs(codeword + 8 * byte);
+    if (failed > 0)
+        for_each_run(sent.size(), [&](std::size_t from, std::size_t to, std::size_t count) {
+            std::copy_n(codeword + from, count, sent.data() + to);
+        });
+    return { iterations,
+             static_cast<float>(failed) / static_cast<float>(d_rows.size() * d_lifting) };
+}
+
+} // namespace gr::ddwave

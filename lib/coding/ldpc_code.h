@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/base_graph.h"
+#include "simd/ldpc_kernels.h"
+
+#include <vector>
+
+namespace gr::ddwave {
+
+//! One code block: TS 38.212's encoding (5.3.2) and bit selection (5.4.2.1, redundancy version 0).
+class ldpc_code
+{
+public:
+    //! Only the rows that `most_sent_bits` reach are kept.
+    ldpc_code(const base_graph& graph, std::size_t message_bytes, std::size_t most_sent_bits);
+
+    //! One bit per byte out.
+    void encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> sent) const;
+
+    struct outcome {
+        int iterations;
+        float unsatisfied_share; //!< zero for a codeword
+    };
+    //! `sent` holds 8-bit beliefs, negative for 1. Without a codeword, they become the decoder's
+    //! own.
+    outcome decode(std::span<std::int8_t> sent, int max_iterations, int offset,
+                   std::span<std::uint8_t> message) const;
+
+private:
+    struct circulant {
+        std::size_t column;
+        std::size_t shift;
+    };
+    std::size_t codeword_bits() const { return (d_message_columns + d_rows.size()) * d_lifting; }
+    void plan_layers();
+    void add_parity(std::uint8_t* codeword) const;
+    //! Calls visit(place in the codeword, place among the sent bits, count) for each unbroken run.
+    template <class Visit>
+    void for_each_run(std::size_t sent_bits, Visit visit) const;
+    void store_columns(const std::int8_t* codeword, std::int8_t* beliefs) const;
+    void fetch_columns(const std::int8_t* beliefs, std::size_t columns,
+                       std::int8_t* codeword) const;
+    std::size_t failed_checks(const std::int8_t* beliefs, bool count_all) const;
+
+    std::size_t d_message_bits;
+    std::size_t d_message_columns;
+    std::size_t d_lifting = 0;
+    std::size_t d_padded = 0; //!< the lifting size, rounded up to whole vectors
+    std::size_t d_edge_count = 0;
+    std::vector<std::vector<circulant>> d_rows;
+    std::vector<std::vector<simd::ldpc_edge>> d_layers;
+    std::vector<std::size_t> d_rest_shifts; //!< each column's rotation between iterations
+};
+
+} // namespace gr::ddwave
