@@ -1,0 +1,104 @@
+id: ddwave_channel
+label: Fast-Fading Channel
+category: '[ddwave]'
+flags: [python]
+
+parameters:
+- {id: sample_rate, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: symbol_rate, label: Symbol rate (Hz), dtype: real, default: samp_rate / 2}
+- id: model
+  label: Model
+  dtype: enum
+  default: eva
+  options: [awgn, flat, epa, eva, etu, file, paths]
+  option_labels: [No fading, Flat, EPA, EVA, ETU, Tap table, List of paths]
+- id: tap_file
+  label: Tap table
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if model == 'file' else 'all' }
+- id: paths
+  label: Paths
+  dtype: raw
+  default: '[(1, 0, 0), (0.5j, 1e-6, 1500)]'
+  hide: ${ 'none' if model == 'paths' else 'all' }
+- id: speed_kmh
+  label: Speed (km/h)
+  dtype: real
+  default: '500'
+  hide: ${ 'all' if model in ('awgn', 'paths') else 'none' }
+- id: carrier_hz
+  label: Carrier (Hz)
+  dtype: real
+  default: 5e9
+  hide: ${ 'all' if model in ('awgn', 'paths') else 'none' }
+- id: rician_k_db
+  label: Rician K (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'all' if model in ('awgn', 'paths') else 'part' }
+- {id: snr_db, label: SNR (dB), dtype: real, default: '15'}
+- {id: signal_power, label: Signal power, dtype: real, default: '1.0'}
+- {id: carrier_offset_hz, label: Carrier offset (Hz), dtype: real, default: '0', hide: part}
+- {id: tx_antennas, label: Transmit antennas, dtype: int, default: '1', hide: part}
+- {id: rx_antennas, label: Receive antennas, dtype: int, default: '1', hide: part}
+- {id: seed, label: Seed, dtype: int, default: '0', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex, multiplicity: '${ tx_antennas }'}
+
+outputs:
+- {domain: stream, dtype: complex, multiplicity: '${ rx_antennas }'}
+
+asserts:
+- ${ 0 < symbol_rate <= sample_rate }
+- ${ speed_kmh >= 0 and carrier_hz > 0 }
+- ${ signal_power > 0 }
+- ${ abs(carrier_offset_hz) <= sample_rate / 2 }
+- ${ 1 <= tx_antennas <= 8 and 1 <= rx_antennas <= 8 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: |-
+    ddwave.channel(
+        ${sample_rate},
+        ${symbol_rate},
+    % if model == 'paths':
+        paths=${paths},
+    % elif model == 'file':
+        model=${tap_file},
+    % else:
+        model='${model}',
+    % endif
+        speed_kmh=${speed_kmh},
+        carrier_hz=${carrier_hz},
+        rician_k_db=${rician_k_db},
+        snr_db=${snr_db},
+        signal_power=${signal_power},
+        carrier_offset_hz=${carrier_offset_hz},
+        tx_antennas=${tx_antennas},
+        rx_antennas=${rx_antennas},
+        seed=${seed})
+  callbacks:
+  - set_snr_db(${snr_db})
+  - set_speed_kmh(${speed_kmh})
+  - set_carrier_offset_hz(${carrier_offset_hz})
+
+documentation: |-
+  Multipath fading with off-grid delays and Doppler shifts, a carrier offset and white noise.
+  SNR, speed and carrier offset can change while running.
+
+  Inputs: the samples of each transmit antenna.
+  Outputs: the samples of each receive antenna. Tags are dropped.
+
+  Model: a delay profile whose taps have the Jakes spectrum, independently for each pair of antennas.
+  Tap table: a CSV or YAML file with the headings delay_ns and power_db.
+  Paths: rows of (gain, delay in seconds, Doppler in Hz).
+  Rician K: None, or the first tap's line of sight over its scattered power.
+  SNR: the signal power over the noise power in a band as wide as the symbol rate.
+  Signal power: the mean power of the input, summed over the antennas. For the ddwave
+  transmitter it is ddwave.load_profile(name).signal_power.
+  Seed: the same seed gives the same fading and noise.
+
+file_format: 1

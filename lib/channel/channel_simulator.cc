@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/moving_paths.h"
+#include "channel/noise_source.h"
+#include "support/phase.h"
+#include "support/require.h"
+#include <gnuradio/ddwave/channel_simulator.h>
+
+#include <algorithm>
+#include <mutex>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr std::size_t batch = 2048;
+constexpr std::size_t max_paths = 1 << 14;
+constexpr double max_delay = 1 << 18; // samples
+
+//! An antenna's latest samples, after as many earlier ones as the longest delay needs.
+class delay_line
+{
+public:
+    explicit delay_line(std::size_t memory)
+        : d_memory(memory), d_end(memory), d_real(2 * memory + batch), d_imag(d_real.size())
+    {
+    }
+
+    simd::planar push(samples_in samples)
+    {
+        if (d_end + samples.size() > d_real.size()) {
+            for (float* part : { d_real.data(), d_imag.data() })
+                std::copy_n(part + d_end - d_memory, d_memory, part);
+            d_end = d_memory;
+        }
+        float* real = &d_real[d_end];
+        float* imag = &d_imag[d_end];
+        for (std::size_t n = 0; n < samples.size(); ++n) {
+            real[n] = samples[n].real();
+            imag[n] = samples[n].imag();
+        }
+        d_end += samples.size();
+        return { real, imag };
+    }
+
+private:
+    std::size_t d_memory, d_end;
+    std::vector<float> d_real, d_imag;
+};
+
+void check(const channel_simulator::config& settings)
+{
+    require(settings.sample_rate > 0 && std::isfinite(settings.sample_rate), "sample_rate is ",
+            settings.sample_rate, ": give a positive rate in Hz");
+    require(settings.samples_per_symbol >= 1 && std::isfinite(settings.samples_per_symbol),
+            "there are ", settings.samples_per_symbol,
+            " samples per symbol: the symbol rate must be positive, and at most the sample rate");
+    require(settings.signal_power > 0 && std::isfinite(settings.signal_power), "signal_power is ",
+            settings.signal_power, ": give the mean power of the samples sent");
+    require(!settings.paths.empty() && settings.paths.size() <= max_antennas, "there are ",
+            settings.paths.size(), " receive antennas: choose 1 to ", max_antennas);
+    for (const auto& links : settings.paths) {
+        require(!links.empty() && links.size() <= max_antennas &&
+                    links.size() == settings.paths.front().size(),
+                "every receive antenna needs paths from the same 1 to ", max_antennas,
+                " transmit antennas");
+        for (const auto& paths : links) {
+            require(!paths.empty() && paths.size() <= max_paths, "two antennas have ", paths.size(),
+                    " paths between them: give 1 to ", max_paths);
+            for (const path& ray : paths) {
+                require(std::isfinite(std::norm(ray.gain)) && std::isfinite(ray.doppler),
+                        "a path's gain and Doppler shift must be finite");
+                require(ray.delay >= 0 && ray.delay * settings.sample_rate <= max_delay,
+                        "a path's delay is ", ray.delay, " s: give 0 to ",
+                        max_delay / settings.sample_rate, " s at this sample rate");
+            }
+        }
+    }
+}
+
+} // namespace
+
+struct channel_simulator::parts {
+    explicit parts(const config& given) : settings(given)
+    {
+        // An oversampled signal leaves the interpolator a wide transition band.
+        const int reach = settings.samples_per_symbol >= 2 ? 5 : 16;
+        for (const auto& from_each : settings.paths)
+            for (const auto& paths : from_each)
+                for (const path& ray : paths) {
+                    const double delay = ray.delay * settings.sample_rate;
+                    if (!moving_paths::on_grid(delay))
+                        latency = std::max(latency, reach - 1 - static_cast<int>(delay));
+                    fastest_doppler = std::max(fastest_doppler, std::abs(ray.doppler));
+                }
+        std::size_t memory = 0;
+        for (const auto& from_each : settings.paths) {
+            noises.emplace_back(settings.seed, noises.size());
+            for (auto paths : from_each) {
+                for (path& ray : paths)
+                    ray = { ray.gain, ray.delay * settings.sample_rate + latency,
+                            ray.doppler / settings.sample_rate };
+                memory =
+                    std::max(memory, links.emplace_back(std::move(paths), reach).longest_delay());
+            }
+        }
+        lines.assign(settings.paths.front().size(), delay_line(memory));
+    }
+
+    //! At most to the end of the present batch.
+    void apply(std::span<const sample* const> sent, std::span<sample* const> received,
+               std::size_t first, std::size_t count)
+    {
+        std::array<simd::planar, max_antennas> inputs{};
+        for (std::size_t tx = 0; tx < sent.size(); ++tx)
+            inputs[tx] = lines[tx].push({ sent[tx] + first, count });
+        const sample carrier = phasor(carrier_phase);
+        for (std::size_t rx = 0; rx < received.size(); ++rx) {
+            const samples_out out(received[rx] + first, count);
+            links[rx * sent.size()].apply(inputs[0], out);
+            for (std::size_t tx = 1; tx < sent.size(); ++tx) {
+                links[rx * sent.size() + tx].apply(inputs[tx], { one_link.data(), count });
+                for (std::size_t n = 0; n < count; ++n)
+                    out[n] += one_link[n];
+            }
+            if (carrier_step != 0 || carrier_phase != 0)
+                for (std::size_t n = 0; n < count; ++n)
+                    out[n] *= carrier * carrier_ramp[position + n];
+            if (noise_deviation > 0)
+                noises[rx].add_to(out, noise_deviation);
+        }
+        position += count;
+        if (position == batch)
+            start_batch();
+    }
+
+    void start_batch()
+    {
+        carrier_phase =
+            std::fmod(carrier_phase + carrier_step * static_cast<double>(position), 1.0);
+        position = 0;
+    }
+
+    const config settings;
+    int latency = 0;
+    double fastest_doppler = 0; //!< Hz, before scaling
+    std::mutex mutex;
+    std::vector<delay_line> lines;
+    std::vector<moving_paths> links; //!< [receive antenna][transmit antenna]
+    std::vector<noise_source> noises;
+    float noise_deviation = 0;
+    std::size_t position = 0; //!< within the batch
+    double carrier_phase = 0; //!< turns, at the start of the batch
+    double carrier_step = 0;  //!< turns per sample
+    std::array<sample, batch> carrier_ramp, one_link;
+};
+
+channel_simulator::channel_simulator(const config& settings)
+{
+    check(settings);
+    d_parts = std::make_unique<parts>(settings);
+    set_snr_db(settings.snr_db);
+    set_doppler_scale(settings.doppler_scale);
+    set_carrier_offset(settings.carrier_offset);
+}
+
+channel_simulator::~channel_simulator() = default;
+
+std::size_t channel_simulator::tx_antennas() const { return d_parts->lines.size(); }
+std::size_t channel_simulator::rx_antennas() const { return d_parts->noises.size(); }
+std::size_t channel_simulator::latency() const
+{
+    return static_cast<std::size_t>(d_parts->latency);
+}
+
+void channel_simulator::set_snr_db(double snr_db)
+{
+    require(snr_db >= -200, "the SNR is ", snr_db,
+            " dB: give -200 or more, or infinity for no noise");
+    const double variance = d_parts->settings.signal_power * d_parts->settings.samples_per_symbol *
+                            std::pow(10.0, -snr_db / 10);
+    const std::scoped_lock lock(d_parts->mutex);
+    d_parts->noise_deviation = static_cast<float>(std::sqrt(variance));
+}
+
+void channel_simulator::set_doppler_scale(double scale)
+{
+    const double fastest = std::abs(scale) * d_parts->fastest_doppler;
+    require(fastest <= d_parts->settings.sample_rate / 2, "a Doppler shift of ", fastest,
+            " Hz exceeds half the sample rate: lower the speed or the carrier");
+    const std::scoped_lock lock(d_parts->mutex);
+    for (moving_paths& link : d_parts->links)
+        link.set_doppler_scale(scale);
+}
+
+void channel_simulator::set_carrier_offset(double hertz)
+{
+    const double step = hertz / d_parts->settings.sample_rate;
+    require(std::abs(step) <= 0.5, "the carrier offset is ", hertz,
+            " Hz: keep it within half the sample rate");
+    const std::scoped_lock lock(d_parts->mutex);
+    d_parts->start_batch();
+    d_parts->carrier_step = step;
+    for (std::size_t n = 0; n < batch; ++n)
+        d_parts->carrier_ramp[n] = phasor(step * static_cast<double>(n));
+}
+
+void channel_simulator::apply(std::span<const sample* const> sent,
+                              std::span<sample* const> received, std::size_t count)
+{
+    require(sent.size() == tx_antennas() && received.size() == rx_antennas(), "the channel has ",
+            tx_antennas(), " transmit and ", rx_antennas(), " receive antennas, not ", sent.size(),
+            " and ", received.size());
+    const std::scoped_lock lock(d_parts->mutex);
+    for (std::size_t done = 0; done < count;) {
+        const std::size_t part = std::min(count - done, batch - d_parts->position);
+        d_parts->apply(sent, received, done, part);
+        done += part;
+    }
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/moving_paths.h"
+
+#include "support/phase.h"
+
+#include <algorithm>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr std::size_t longest_step = 1024;
+// A chord of this many radians leaves its arc by at most 0.125^2 / 8, which is -54 dB.
+constexpr double largest_turn = 0.125;
+
+// A sinc under a Kaiser window, for an error near -55 dB in the pass band.
+float interpolator(double distance, int reach)
+{
+    constexpr double beta = 5.5;
+    const double window =
+        std::cyl_bessel_i(0, beta * std::sqrt(1 - std::pow(distance / reach, 2))) /
+        std::cyl_bessel_i(0, beta);
+    return static_cast<float>(window * std::sin(pi * distance) / (pi * distance));
+}
+
+} // namespace
+
+bool moving_paths::on_grid(double delay) { return std::abs(delay - std::round(delay)) < 1e-6; }
+
+moving_paths::moving_paths(std::vector<path> paths, int reach) : d_paths(std::move(paths))
+{
+    std::ranges::stable_sort(d_paths, {}, &path::delay);
+    std::vector<int> first_delays;
+    for (std::size_t end = 1; end <= d_paths.size(); ++end) {
+        const double delay = d_paths[end - 1].delay;
+        if (end < d_paths.size() && d_paths[end].delay == delay)
+            continue;
+        const int first =
+            static_cast<int>(on_grid(delay) ? std::round(delay) : std::floor(delay) + 1 - reach);
+        std::vector<float> weights(on_grid(delay) ? 1 : 2 * reach);
+        for (int k = 0; k < std::ssize(weights); ++k) {
+            weights[k] = on_grid(delay) ? 1 : interpolator(first + k - delay, reach);
+            d_delays.push_back(first + k);
+        }
+        first_delays.push_back(first);
+        d_clusters.push_back({ end, 0, std::move(weights) });
+    }
+    std::ranges::sort(d_delays);
+    d_delays.erase(std::unique(d_delays.begin(), d_delays.end()), d_delays.end());
+    for (std::size_t i = 0; i < d_clusters.size(); ++i)
+        d_clusters[i].first_tap = static_cast<std::size_t>(
+            std::ranges::lower_bound(d_delays, first_delays[i]) - d_delays.begin());
+    d_last_taps.resize(d_delays.size());
+    d_coming_taps.resize(d_delays.size());
+    d_rotations.resize(d_paths.size());
+    set_doppler_scale(0);
+}
+
+void moving_paths::set_doppler_scale(double scale)
+{
+    double fastest = 0;
+    for (path& ray : d_paths) {
+        // Back from the coming knot to the present sample, which becomes a knot.
+        ray.gain *= turn(-ray.doppler * d_doppler_scale * static_cast<double>(d_step - d_position));
+        fastest = std::max(fastest, std::abs(2 * pi * ray.doppler * scale));
+    }
+    d_doppler_scale = scale;
+    d_step = longest_step;
+    while (d_step > 1 && fastest * static_cast<double>(d_step) > largest_turn)
+        d_step /= 2;
+    for (std::size_t i = 0; i < d_paths.size(); ++i)
+        d_rotations[i] = turn(d_paths[i].doppler * scale * static_cast<double>(d_step));
+    write_taps(d_coming_taps);
+    next_knot();
+}
+
+void moving_paths::write_taps(std::vector<sample>& taps) const
+{
+    std::ranges::fill(taps, sample{});
+    std::size_t i = 0;
+    for (const cluster& group : d_clusters) {
+        std::complex<double> sum;
+        for (; i < group.end_path; ++i)
+            sum += d_paths[i].gain;
+        const sample gain(sum);
+        for (std::size_t k = 0; k < group.weights.size(); ++k)
+            taps[group.first_tap + k] += gain * group.weights[k];
+    }
+}
+
+void moving_paths::next_knot()
+{
+    for (std::size_t i = 0; i < d_paths.size(); ++i)
+        d_paths[i].gain *= d_rotations[i];
+    d_last_taps.swap(d_coming_taps);
+    write_taps(d_coming_taps);
+    d_position = 0;
+}
+
+void moving_paths::apply(simd::planar sent, samples_out received)
+{
+    const auto& kernels = simd::filters();
+    for (std::size_t done = 0; done < received.size();) {
+        const std::size_t count = std::min(received.size() - done, d_step - d_position);
+        kernels.moving_fir(sent + static_cast<long>(done), d_delays.data(), d_last_taps.data(),
+                           d_coming_taps.data(), d_delays.size(), d_position, d_step,
+                           &received[done], count);
+        done += count;
+        d_position += count;
+        if (d_position == d_step)
+            next_knot();
+    }
+}
+
+} // namespace gr::ddwave

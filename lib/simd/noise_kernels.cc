@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/noise_kernels.h"
+
+#include <numbers>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/noise_kernels.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ddwave::simd::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+using reals = hn::CappedTag<float, noise_state::generators>;
+using words = hn::RebindToUnsigned<reals>;
+
+// In (0, 1], from Blackman and Vigna's xoshiro128++.
+HWY_INLINE hn::Vec<reals> uniform(hn::Vec<words>& a, hn::Vec<words>& b, hn::Vec<words>& c,
+                                  hn::Vec<words>& d)
+{
+    const auto bits = hn::Add(hn::RotateRight<25>(hn::Add(a, d)), a);
+    const auto shifted = hn::ShiftLeft<9>(b);
+    c = hn::Xor(c, a);
+    d = hn::Xor(d, b);
+    b = hn::Xor(b, c);
+    a = hn::Xor(a, d);
+    c = hn::Xor(c, shifted);
+    d = hn::RotateRight<21>(d);
+    const auto whole =
+        hn::ConvertTo(reals{}, hn::BitCast(hn::RebindToSigned<reals>{}, hn::ShiftRight<1>(bits)));
+    return hn::MulAdd(whole, hn::Set(reals{}, 0x1p-31F), hn::Set(reals{}, 0x1p-32F));
+}
+
+// Box and Muller's transform.
+void gaussian(noise_state& state, sample* out, std::size_t count)
+{
+    const reals f;
+    const words u;
+    const auto full_turn = hn::Set(f, 2 * std::numbers::pi_v<float>);
+    for (std::size_t lane = 0; lane < noise_state::generators; lane += hn::Lanes(f)) {
+        auto a = hn::LoadU(u, &state.words[0][lane]), b = hn::LoadU(u, &state.words[1][lane]);
+        auto c = hn::LoadU(u, &state.words[2][lane]), d = hn::LoadU(u, &state.words[3][lane]);
+        for (std::size_t n = lane; n < count; n += noise_state::generators) {
+            const auto radius = hn::Sqrt(hn::Abs(hn::Log(f, uniform(a, b, c, d))));
+            const auto angle = hn::Mul(uniform(a, b, c, d), full_turn);
+            hn::StoreInterleaved2(hn::Mul(radius, hn::Cos(f, angle)),
+                                  hn::Mul(radius, hn::Sin(f, angle)), f,
+                                  reinterpret_cast<float*>(out + n));
+        }
+        hn::StoreU(a, u, &state.words[0][lane]);
+        hn::StoreU(b, u, &state.words[1][lane]);
+        hn::StoreU(c, u, &state.words[2][lane]);
+        hn::StoreU(d, u, &state.words[3][lane]);
+    }
+}
+
+const noise_kernels* noise_table()
+{
+    static const noise_kernels table{ gaussian };
+    return &table;
+}
+
+} // namespace gr::ddwave::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ddwave::simd {
+HWY_EXPORT(noise_table);
+const noise_kernels& noise() { return *HWY_DYNAMIC_DISPATCH(noise_table)(); }
+} // namespace gr::ddwave::simd
+#endif
