@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a profile can name. A new waveform, pilot, estimator or built-in profile is one entry here."""
+"""What a profile can name. A new waveform, pilot or built-in profile is one entry here."""
 
 import math
 from collections.abc import Callable
@@ -42,6 +42,7 @@ def _embedded(p: "Profile") -> Any:
 
 PILOTS: dict[str, Maker] = {
     "embedded": _embedded,
+    "none": lambda p: pilots.pilots_none(p.wave),  # for studies that know the channel
     "superimposed": lambda p: pilots.pilots_superimposed(
         p.wave, p.channel_taps, p.doppler_bins, p.pilot_share
     ),
@@ -54,6 +55,7 @@ DETECTORS: dict[str, Maker] = {
     "iterative": lambda p: _native.detector_iterative(p.layout, p.alphabet, p.max_passes),
     "lmmse": lambda p: _native.detector_lmmse(p.layout, p.alphabet),
     "zf": lambda p: _native.detector_zf(p.layout, p.alphabet),
+    "ml": lambda p: _native.detector_ml(p.layout, p.alphabet),
     "mp": lambda p: _native.detector_mp(p.layout, p.alphabet),
 }
 CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}

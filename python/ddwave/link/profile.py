@@ -85,6 +85,7 @@ class Profile:
     rolloff: float = _key(0.1, _within(units.ratio, 0.05, 1))
     amplitude: float = _key(0.25, _within(units.ratio, 0.001, 0.5))
     carrier_frequency: float = _key(5e9, _within(units.hertz, 1e3, 1e12, "Hz"))
+    speed: float = _key(500.0, _within(units.speed, 0, 1e6, "km/h"))
     max_carrier_offset: float = _key(100e3, _within(units.hertz, 0, 1e8, "Hz"))
     max_delay: float = _key(2.51e-6, _within(units.seconds, 0, 1, "s"))
     delay_bins: int = _key(512, _within(units.whole, 1, MAX_FRAME_SIZE))
@@ -107,11 +108,13 @@ class Profile:
     def __post_init__(self) -> None:
         if self.size > MAX_FRAME_SIZE:
             raise ValueError(
-                f"a frame of {self.size} symbols is over the limit of {MAX_FRAME_SIZE}: lower delay_bins or doppler_bins"
+                f"a frame of {self.size} symbols is over the limit of {MAX_FRAME_SIZE}: "
+                "lower delay_bins or doppler_bins"
             )
-        if self.delay_bins < MIN_BINS_PER_TAP * self.channel_taps:
+        if self.pilot != "none" and self.delay_bins < MIN_BINS_PER_TAP * self.channel_taps:
             raise ValueError(
-                f"a max_delay of {units.pretty(self.max_delay, 's')} spans {self.channel_taps} taps with the pulse's tails: "
+                f"a max_delay of {units.pretty(self.max_delay, 's')} spans "
+                f"{self.channel_taps} taps with the pulse's tails: "
                 f"raise delay_bins to {MIN_BINS_PER_TAP * self.channel_taps}, or lower max_delay"
             )
         if self.prefix != "frame" and self.waveform != "otfs":
@@ -139,6 +142,11 @@ class Profile:
     @property
     def sample_rate(self) -> float:
         return self.symbol_rate * self.samples_per_symbol
+
+    @property
+    def bandwidth(self) -> float:
+        """Hz that the signal occupies."""
+        return self.symbol_rate * (1 + self.rolloff)
 
     @property
     def channel_taps(self) -> int:

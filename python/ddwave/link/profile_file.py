@@ -18,7 +18,7 @@ _TYPOGRAPHY = str.maketrans("\t\u00a0\u2018\u2019\u201c\u201d", "  ''\"\"", "\uf
 
 
 def decode_text(raw: bytes) -> str:
-    """Text as editors save it. Keys and values are ASCII, so a legacy code page cannot be misread."""
+    """Text as editors save it. Keys and values are ASCII, so no code page can change them."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Receive a file with a USRP: usrp_rx.py type=b200 915e6 photo.jpg
+
+A starting point for your own program; `ddwave rx` adds checks, resampling and a report.
+"""
+
+import argparse
+import contextlib
+
+from gnuradio import ddwave, gr, uhd
+
+MAX_SIZE = 1 << 30  # a header can claim any offset
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("device", help="UHD arguments")
+parser.add_argument("frequency", type=float, help="Hz")
+parser.add_argument("file")
+parser.add_argument("--profile", default="low-rate")
+parser.add_argument("--gain", type=float, default=30, help="dB")
+args = parser.parse_args()
+
+profile = ddwave.load_profile(args.profile)
+usrp = uhd.usrp_source(args.device, uhd.stream_args(cpu_format="fc32", channels=[0]))
+usrp.set_samp_rate(profile.sample_rate)
+usrp.set_center_freq(args.frequency)
+usrp.set_gain(args.gain)
+receiver = ddwave.receiver(profile, realtime=True)
+frames = ddwave.pdu_queue()
+
+top = gr.top_block()
+top.connect(usrp, receiver)
+top.msg_connect(receiver, "pdus", frames, "pdus")
+with open(args.file, "wb") as file, contextlib.suppress(KeyboardInterrupt):
+    top.start()
+    ended = False
+    while not ended:
+        for frame, payload in frames.pop():
+            print(f"{len(payload)} bytes at {frame['offset']}, SNR {frame['snr_db']:.1f} dB")
+            if frame["offset"] < MAX_SIZE:
+                file.seek(frame["offset"])
+                file.write(payload)
+            ended |= frame["end_of_file"]
+top.stop()
+top.wait()

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Transforms beside bare FFTW, and the objects and kernels with no scheduler."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from ..channel_block import channel
+from ..link.profile import Profile, load_profile
+from .modem import SNR_DB
+from .row import SAMPLES, Effort, Row
+
+# The FFTs in each transform's definition: over the frame, along Doppler, or over each block.
+_FFTS = {
+    "otfs": ("doppler",),
+    "oddm": ("doppler",),
+    "afdm": ("frame",),
+    "ocdm": ("frame",),
+    "precoded-ocdm": ("frame",),
+    "cddm": ("frame",),
+    "ccdt": ("frame", "frame"),
+    "ofdm": ("block",),
+}
+
+
+def transform_rows(effort: Effort) -> Iterator[Row]:
+    """FFTW has its best measured plan, which the module does not wait for."""
+    grid = load_profile()
+    shapes = {
+        "frame": (grid.size, 1, False),
+        "doppler": (grid.doppler_bins, grid.delay_bins, True),
+        "block": (grid.delay_bins, grid.doppler_bins, False),
+    }
+    bare = {name: _native.time_fftw(*shape, effort.seconds) for name, shape in shapes.items()}
+    baselines = {}
+    for ffts in dict.fromkeys(_FFTS.values()):
+        name = "FFTW " + " + ".join(f"{shapes[fft][1]} x {shapes[fft][0]}" for fft in ffts)
+        baselines[ffts] = Row(name, grid.size / sum(bare[fft] for fft in ffts))
+        yield baselines[ffts]
+    for name, ffts in _FFTS.items():
+        times = _native.time_waveform(load_profile(name).wave, effort.seconds)
+        for direction, seconds in zip(("modulate", "demodulate"), times, strict=True):
+            yield Row(f"{name} {direction}", grid.size / seconds).against(baselines[ffts])
+
+
+def _frame_calls(p: Profile) -> dict[str, functools.partial]:
+    """Each step of one frame's way, ready to be called again."""
+    calls = {}
+
+    def step(name: str, function: Any, *arguments: object) -> Any:
+        calls[name] = functools.partial(function, *arguments)
+        return calls[name]()
+
+    payload = np.random.default_rng(0).bytes(p.code.payload_size)
+    bits = step("LDPC encoder", p.code.encode, _native.frame_header(), payload)
+    data = step("mapper", p.alphabet.map, bits)
+    body = p.wave.add_prefix(p.wave.modulate(p.layout.insert(data)), p.prefix_length)
+    sent = step("pulse shaping", p.air.shape, np.concatenate([p.air.preamble(), body]))
+    air = channel(p.sample_rate, p.symbol_rate, snr_db=SNR_DB, signal_power=p.signal_power, seed=1)
+    found = step("acquisition", _native.synchronise, p.air, air.apply(np.pad(sent, 512)))
+    samples = p.wave.remove_prefix(found[0]["body"])
+    state = step("Wiener estimator", p.estimator.estimate, samples)
+    detection = step(
+        "exact LMMSE", _native.detector_lmmse(p.layout, p.alphabet).detect, samples, state
+    )
+    step(
+        "short-time LMMSE",
+        _native.detector_iterative(p.layout, p.alphabet, 1, False).detect,
+        samples,
+        state,
+    )
+    step("soft bits", p.alphabet.soft_bits, detection.symbols, 0.1)
+    step("LDPC decoder", p.code.decode, detection.soft_bits)
+    step("frame receiver", p.receiver.receive, samples, p.max_passes)
+    return calls
+
+
+def _kernel_rows(
+    effort: Effort, profile: Profile, calls: dict[str, functools.partial]
+) -> list[Row]:
+    filters = _native.time_filters(effort.seconds).items()
+    rows = [Row(f"{name}, 32 taps", 1 / seconds, SAMPLES) for name, seconds in filters]
+    return rows + [Row(name, profile.size / effort.time(call)) for name, call in calls.items()]
+
+
+def kernel_rows(effort: Effort) -> Iterator[Row]:
+    """Each on the instruction set chosen, against the portable code."""
+    profile, chosen = load_profile(), _native.instruction_set()
+    calls = _frame_calls(profile)
+    fast = _kernel_rows(effort, profile, calls)
+    try:
+        _native.use_instruction_set(_native.instruction_sets()[-1])
+        portable = _kernel_rows(effort, profile, calls)
+    finally:
+        _native.use_instruction_set(chosen)
+    for row, slow in zip(fast, portable, strict=True):
+        yield row.against(dataclasses.replace(slow, name="portable code"))
+
+
+def latency_rows(effort: Effort) -> Iterator[Row]:
+    """From a frame's first sample to its bytes: the sum of these, and the radio's buffers."""
+    profile = load_profile()
+    calls = _frame_calls(profile)
+    yield Row("frame on the air", profile.frame_duration, "s")
+    yield Row(
+        "acquiring and decoding it",
+        effort.time(calls["acquisition"]) + effort.time(calls["frame receiver"]),
+        "s",
+    )

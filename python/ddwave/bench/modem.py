@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole transmitter and receiver, as the commands tx and rx, each in a process of its own."""
+
+import json
+import os
+import random
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..link.flowgraph import Flowgraph
+from ..link.profile import Profile, load_profile
+from ..link.sending import open_payload, send
+from ..link.simulation import simulated_air
+from ..radio.playback import feed
+from ..radio.recorder import Recorder
+from .baselines import ofdm_receiver
+from .row import Effort, Row
+
+WAVEFORMS = ("otfs", "afdm", "cddm")
+SNR_DB = 15
+CARRIER_OFFSET = 37e3
+_SENSITIVITY_SHARE = 0.9
+
+
+class _Station:
+    """Runs the commands on files in a scratch folder."""
+
+    def __init__(self, folder: Path, profile: Profile, frames: int) -> None:
+        self.profile, self.frames = profile, frames
+        self.recording, self._input, self._yaml = (
+            folder / "air.cf32",
+            folder / "input",
+            folder / "profile.yaml",
+        )
+        self._input.write_bytes(random.Random(0).randbytes(frames * profile.code.payload_size))
+        self._yaml.write_text(profile.to_yaml())
+        self.symbols = frames * profile.frame_duration * profile.symbol_rate
+
+    def record(self, snr_db: float) -> None:
+        """Through EVA at the profile's speed, with a carrier offset."""
+        top, profile = Flowgraph("record"), self.profile
+        with open_payload(self._input) as payload:
+            ports = simulated_air(
+                top,
+                [send(top, profile, payload)],
+                profile,
+                1,
+                snr_db,
+                speed_kmh=profile.speed,
+                carrier_offset_hz=CARRIER_OFFSET,
+            )
+            recorder = Recorder(self.recording, profile.sample_rate, 1)
+            feed(top, ports, recorder)
+            recorder.open()
+            top.run_until()
+        recorder.close(profile.to_yaml(), None)
+
+    def _call(self, *words: object, cores: list[int] | None = None) -> dict[str, Any]:
+        command = [
+            sys.executable,
+            "-m",
+            "gnuradio.ddwave.cli.main",
+            *map(str, words),
+            "--profile",
+            str(self._yaml),
+            "--json",
+        ]
+        allowed, began = os.sched_getaffinity(0), time.monotonic()
+        os.sched_setaffinity(0, cores or allowed)  # the child inherits it
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, check=False)
+        finally:
+            os.sched_setaffinity(0, allowed)
+        if not done.stdout:
+            raise ValueError(f"ddwave {words[0]} failed: {done.stderr.strip()}")
+        report: dict[str, Any] = json.loads(done.stdout)
+        return report | {"start_up": time.monotonic() - began - report["seconds"]}
+
+    def transmit(self) -> dict[str, Any]:
+        return self._call("tx", "--input", self._input, "--to", os.devnull)
+
+    def receive(self, cores: list[int] | None = None) -> dict[str, Any]:
+        return self._call("rx", "--from", self.recording, "--output", os.devnull, cores=cores)
+
+    def row(self, name: str, report: dict[str, Any]) -> Row:
+        note = (
+            f"{report['frames_ok']} of {self.frames} frames, {report['passes']:.2f} passes"
+            if report.get("passes")
+            else ""
+        )
+        return Row(name, self.symbols / report["cpu_seconds"], note=note)
+
+
+def _at_the_limit(station: _Station) -> Row | None:
+    """At the lowest whole dB, up to 9, that still delivers nine frames in ten."""
+    for snr_db in range(4, 10):
+        station.record(snr_db)
+        report = station.receive()
+        if report["frames_ok"] >= _SENSITIVITY_SHARE * station.frames:
+            return station.row(f"rx {station.profile.waveform}, limit of {snr_db} dB", report)
+    return None
+
+
+def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
+    baseline = ofdm_receiver(effort)
+    yield baseline
+    for name in WAVEFORMS:
+        station = _Station(folder, load_profile(name), effort.frames)
+        station.record(SNR_DB)
+        receiver = station.row(f"rx {name}", station.receive()).against(baseline)
+        yield receiver
+        yield station.row(f"tx {name}", station.transmit()).against(receiver)
+        if not effort.quick and (
+            limit := _at_the_limit(_Station(folder, station.profile, effort.frames // 4))
+        ):
+            yield limit.against(baseline)
+
+
+def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
+    """Cores, empty air, frame length, memory and start-up, with otfs."""
+    station = _Station(folder, load_profile(), effort.frames)
+    station.record(SNR_DB)
+    usual = station.receive()
+    receiver = station.row("rx, 512 x 32", usual)
+    memory = Row("peak memory, 512 x 32", usual["peak_memory_bytes"], "B")
+    yield from (receiver, memory, Row("rx start-up and exit", usual["start_up"], "s"))
+
+    cores = sorted(os.sched_getaffinity(0))
+    if len(cores) > 1:
+        one, two = (
+            Row(name, station.symbols / station.receive(cores[:count])["seconds"], "symbols/s")
+            for count, name in ((1, "rx on one core"), (2, "rx on two cores"))
+        )
+        yield from (one, two.against(one))
+
+    rng = np.random.default_rng(0)
+    with station.recording.open("wb") as file:
+        for _ in range(station.frames):
+            file.write(rng.standard_normal(2 * station.profile.air.frame_samples, np.float32).data)
+    yield station.row("rx searching empty air", station.receive()).against(receiver)
+
+    station = _Station(folder, load_profile(doppler_bins=320), effort.frames // 10)
+    station.record(SNR_DB)
+    long = station.receive()
+    yield station.row("rx, 512 x 320", long).against(receiver)
+    yield Row("peak memory, 512 x 320", long["peak_memory_bytes"], "B").against(memory)

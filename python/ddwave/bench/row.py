@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One measurement, and how long to spend on it."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+SYMBOLS = "symbols/CPU s"
+SAMPLES = "samples/CPU s"
+
+
+@dataclasses.dataclass(frozen=True)
+class Row:
+    name: str
+    value: float
+    unit: str = SYMBOLS
+    baseline: str | None = None  # the name of another row
+    ratio: float | None = None  # this value over the baseline's
+    note: str = ""
+
+    def against(self, other: "Row") -> "Row":
+        return dataclasses.replace(self, baseline=other.name, ratio=self.value / other.value)
+
+
+@dataclasses.dataclass(frozen=True)
+class Effort:
+    quick: bool
+
+    @property
+    def frames(self) -> int:
+        """In a recording."""
+        return 100 if self.quick else 600
+
+    @property
+    def seconds(self) -> float:
+        """For one kernel."""
+        return 0.01 if self.quick else 0.1
+
+    def time(self, call: Callable[[], object]) -> float:
+        """CPU seconds of the fastest call."""
+        times: list[float] = []
+        end = time.thread_time() + self.seconds
+        while len(times) < 2 or time.thread_time() < end:
+            start = time.thread_time()
+            call()
+            times.append(time.thread_time() - start)
+        return min(times)

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each block, by the CPU time of its own thread while the whole chain runs."""
+
+import contextlib
+import os
+import re
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from gnuradio import blocks
+
+from ..blocks import receive, transmit
+from ..channel_block import channel
+from ..link.flowgraph import Flowgraph
+from ..link.profile import Profile, load_profile
+from .modem import CARRIER_OFFSET, SNR_DB
+from .row import Effort, Row
+
+
+def _chain(p: Profile) -> dict[str, Any]:
+    return {
+        "frame_encoder": transmit.frame_encoder(p.code),
+        "mapper": transmit.mapper(p.alphabet, p.layout.data_size),
+        "pilot_inserter": transmit.pilot_inserter(p.layout),
+        "modulator": transmit.modulator(p.wave, p.prefix_length),
+        "preamble_inserter": transmit.preamble_inserter(p.air),
+        "pulse_shaper": transmit.pulse_shaper(p.air),
+        "channel, with noise": channel(
+            p.sample_rate,
+            p.symbol_rate,
+            snr_db=SNR_DB,
+            signal_power=p.signal_power,
+            carrier_offset_hz=CARRIER_OFFSET,
+        ),
+        "matched_filter": receive.matched_filter(p.air),
+        "frame_synchroniser": receive.frame_synchroniser(p.air, filtered=True),
+        "demodulator": receive.demodulator(p.wave, p.prefix_length),
+        "channel_estimator": receive.channel_estimator(p.estimator),
+        "detector, lmmse": receive.detector(p.detector),
+        "frame_decoder": receive.frame_decoder(p.code),
+    }
+
+
+def _thread_seconds() -> dict[int, float]:
+    """By the block's id, which GNU Radio puts at the end of its thread's name."""
+    seconds = {}
+    for thread in map(int, os.listdir("/proc/self/task")):
+        with contextlib.suppress(OSError):  # it has ended
+            name = Path(f"/proc/self/task/{thread}/comm").read_text()
+            if (number := re.search(r"\d+$", name)) and not name.startswith("python"):
+                # Linux's clock id for the CPU time of a thread.
+                seconds[int(number[0])] = time.clock_gettime(~thread << 3 | 6)
+    return seconds
+
+
+def block_rows(effort: Effort) -> Iterator[Row]:
+    profile = load_profile(detection="lmmse")
+    chain, top = _chain(profile), Flowgraph("stages")
+    top.connect(blocks.vector_source_b(list(range(256)) * 16, True), *chain.values())
+    rows: list[Row] = []
+
+    def measured() -> bool:
+        if chain["frame_decoder"].counts().ok < effort.frames // 4:
+            return False
+        seconds = _thread_seconds()
+        # Every block has seen about as many frames as the last: the buffers hold only a few.
+        symbols = chain["frame_decoder"].counts().ok * profile.frame_duration * profile.symbol_rate
+        rows.extend(
+            Row(name, symbols / seconds[block.unique_id()]) for name, block in chain.items()
+        )
+        return True
+
+    top.run_until(measured)
+    yield from rows

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ddwave bench: speed, beside baselines, in one run."""
+
+import argparse
+import dataclasses
+import json
+import os
+import platform
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from gnuradio import gr
+
+from .. import __version__, _native
+from ..bench import baselines, kernels, modem, stages
+from ..bench.row import Effort, Row
+from ..link import units
+from . import console
+
+FORMAT_VERSION = 1
+SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
+    "modem": modem.receiver_rows,
+    "scaling": modem.scaling_rows,
+    "latency": lambda effort, _: kernels.latency_rows(effort),
+    "channel": lambda effort, _: baselines.channel_rows(effort),
+    "blocks": lambda effort, _: stages.block_rows(effort),
+    "transforms": lambda effort, _: kernels.transform_rows(effort),
+    "kernels": lambda effort, _: kernels.kernel_rows(effort),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--quick", action="store_true", help="shorter, rougher runs, without the sensitivity limit"
+    )
+    parser.add_argument(
+        "--only", action="append", choices=SECTIONS, help="run this section; may be repeated"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _machine() -> dict[str, object]:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return {
+        "processor": model[1] if model else platform.machine(),
+        "cores": len(os.sched_getaffinity(0)),
+        "instruction_set": _native.instruction_set(),
+        "gnuradio": gr.version(),
+        "ddwave": __version__,
+    }
+
+
+def _line(row: Row) -> str:
+    if row.unit.startswith(("symbols", "samples")):
+        value = f"{row.value / 1e6:8.2f} M {row.unit}"
+    else:
+        number, unit = units.pretty(row.value, row.unit).split()
+        value = f"{number:>8} {unit}"
+    comparison = f"{row.ratio:6.2f} x {row.baseline}" if row.baseline else ""
+    return f"  {row.name:<32}{value:<25}{comparison}{f' ({row.note})' if row.note else ''}".rstrip()
+
+
+def run(args: argparse.Namespace) -> int:
+    machine, results = _machine(), []
+    if not args.json:
+        print(
+            "{processor}, {cores} cores, {instruction_set}; GNU Radio {gnuradio}".format(**machine)
+        )
+    with tempfile.TemporaryDirectory(prefix="ddwave-") as folder:
+        for section in args.only or SECTIONS:
+            with console.logs_to_stderr():
+                rows = list(SECTIONS[section](Effort(args.quick), Path(folder)))
+            results += [{"section": section} | dataclasses.asdict(row) for row in rows]
+            if not args.json:
+                print(f"\n{section}", *map(_line, rows), sep="\n", flush=True)
+    if args.json:
+        print(
+            json.dumps({"version": FORMAT_VERSION, **machine, "quick": args.quick, "rows": results})
+        )
+    return 0

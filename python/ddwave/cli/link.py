@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ddwave link: transmitter, simulated channel and receiver in one flowgraph."""
+
+import argparse
+import random
+from pathlib import Path
+
+from ..fading import doppler_hz
+from ..link import units
+from ..link.flowgraph import Flowgraph
+from ..link.receiving import Reception
+from ..link.sending import open_payload, send
+from ..link.simulation import simulated_air
+from . import console, options, report
+from .options import typed
+
+BUILT_IN_FRAMES = 200
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_profile(parser)
+    parser.add_argument(
+        "--channel",
+        default="eva",
+        metavar="MODEL",
+        help="awgn, flat, epa, eva, etu or a tap table (default: eva)",
+    )
+    parser.add_argument(
+        "--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's"
+    )
+    parser.add_argument(
+        "--snr", type=typed(units.decibels, -100, 200), default=15, metavar="DB", help="default: 15"
+    )
+    parser.add_argument("--input", type=Path, metavar="F", help="default: a built-in payload")
+    parser.add_argument("--output", metavar="F", help="default: count the bytes and keep none")
+    parser.add_argument(
+        "--seed",
+        type=typed(units.whole, 0, 2**53),
+        default=1,
+        metavar="N",
+        help="of the channel and the noise",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    profile = options.chosen_profile(args)
+    speed = profile.speed if args.speed is None else args.speed
+    doppler = doppler_hz(speed, profile.carrier_frequency)
+    outputs = options.user_outputs(args.output, profile.users)
+    inputs = [*filter(None, [args.input]), *options.profile_files(args), Path(args.channel)]
+    options.check_outputs(filter(None, outputs), inputs)
+    built_in_size = min(BUILT_IN_FRAMES * profile.code.payload_size, 1 << 20)
+
+    with (
+        open_payload(args.input or random.Random(0).randbytes(built_in_size)) as payload,
+        console.logs_to_stderr(),
+        console.status_line() as show,
+    ):
+        top = Flowgraph("ddwave link")
+        senders = [send(top, profile, payload, user) for user in range(profile.users)]
+        ports = simulated_air(
+            top, senders, profile, args.seed, args.snr, model=args.channel, speed_kmh=speed
+        )
+        reception = Reception(top, ports, profile, outputs, max_size=payload.size)
+        reception.run(lambda: bool(show(report.status(reception, {}))))
+
+    notes = []
+    if doppler > profile.max_doppler and not reception.complete:
+        notes.append(
+            "this profile follows Doppler shifts up to "
+            f"{units.pretty(profile.max_doppler, 'Hz')}: see ddwave plan"
+        )
+    frames = payload.frames(profile)
+    summary = report.summarise(
+        reception, None if top.interrupted else frames * profile.frame_duration, notes
+    )
+    summary["frames_lost"] = frames * profile.users - summary["frames_ok"]
+    channel = f"{args.channel}, SNR {args.snr:g} dB"
+    if args.channel.lower() != "awgn":
+        channel += (
+            f", {speed:g} km/h on {units.pretty(profile.carrier_frequency, 'Hz')} (Doppler "
+            f"{units.pretty(doppler, 'Hz')})"
+        )
+    return report.finish(reception, summary, [("channel", channel)], args.json)

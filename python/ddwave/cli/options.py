@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options and checks that several commands share."""
+
+import argparse
+import errno
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from ..link import catalogue, units
+from ..link.profile import Profile, load_profile
+from ..link.reassembly import DEFAULT_MAX_SIZE
+from ..radio.device import Tuning
+from ..radio.formats import SampleFormat
+
+
+def typed(
+    parse: Callable[[str], Any], low: float | None = None, high: float = 1e18
+) -> Callable[[str], Any]:
+    """An argparse type that keeps the parser's own message."""
+
+    def convert(text: str) -> Any:
+        try:
+            value = parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        if low is not None and not low <= value <= high:
+            limit = f"at least {low:g}" if value < low else f"at most {high:g}"
+            raise argparse.ArgumentTypeError(f"must be {limit}, not {text}")
+        return value
+
+    return convert
+
+
+def add_profile(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--profile",
+        default="otfs",
+        metavar="P",
+        help=f"a YAML file, or one of {', '.join(catalogue.BUILT_IN)} (default: otfs)",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override one key of the profile",
+    )
+    parser.add_argument("--json", action="store_true", help="print the report as one JSON object")
+
+
+def chosen_profile(args: argparse.Namespace) -> Profile:
+    overrides = {}
+    for setting in args.set:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise ValueError(f"--set takes KEY=VALUE, not {setting!r}")
+        overrides[key.strip()] = value
+    return load_profile(args.profile, **overrides)
+
+
+def profile_files(args: argparse.Namespace) -> list[Path]:
+    return [] if args.profile in catalogue.BUILT_IN else [Path(args.profile)]
+
+
+def add_max_size(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-size",
+        type=typed(units.byte_count, 0),
+        default=DEFAULT_MAX_SIZE,
+        metavar="BYTES",
+        help="refuse frames of a larger file (default: 1GiB)",
+    )
+
+
+def add_radio(parser: argparse.ArgumentParser) -> Any:
+    parser.add_argument(
+        "--sample-rate",
+        type=typed(units.hertz, 1),
+        metavar="HZ",
+        help="of the radio or recording, if not the profile's",
+    )
+    parser.add_argument(
+        "--format",
+        type=typed(SampleFormat.named),
+        metavar="F",
+        help="of a recording: cf32, ci16, ci8 or cu8 (default: by metadata or extension, "
+        "else cf32)",
+    )
+    group = parser.add_argument_group("radios")
+    group.add_argument(
+        "--frequency",
+        type=typed(units.hertz, 1),
+        metavar="HZ",
+        help="the carrier; a radio needs it",
+    )
+    group.add_argument(
+        "--gain",
+        type=typed(units.decibels),
+        metavar="DB",
+        help="default: the lowest to transmit, the middle to receive",
+    )
+    group.add_argument("--antenna", metavar="NAME", help="the port, such as TX/RX")
+    group.add_argument("--clock-source", metavar="NAME", help="such as external or gpsdo")
+    group.add_argument(
+        "--lo-offset",
+        type=typed(units.hertz),
+        default=0,
+        metavar="HZ",
+        help="moves the oscillator's leakage away from the carrier",
+    )
+    return group
+
+
+def chosen_tuning(args: argparse.Namespace, profile: Profile, channels: int) -> Tuning:
+    if args.frequency is None:
+        raise ValueError("a radio needs --frequency, such as --frequency 2.45G")
+    rate = args.sample_rate or profile.sample_rate
+    return Tuning(
+        args.frequency, rate, channels, args.gain, args.antenna, args.clock_source, args.lo_offset
+    )
+
+
+def _same(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second) and not first.is_char_device()
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuses, before anything is written, an output that cannot be written or is in use."""
+    taken = list(inputs)
+    for path in outputs:
+        if any(_same(path, other) for other in taken):
+            raise ValueError(
+                f"{path} would overwrite another file of this call: choose another name"
+            )
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder: name a file")
+        if not path.parent.is_dir():
+            raise ValueError(f"there is no folder {path.parent} to write {path.name} in")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
+        taken.append(path)
+
+
+def user_outputs(pattern: str | None, users: int) -> list[Path | None]:
+    """The received file of each user."""
+    if pattern is None:
+        return [None] * users
+    if users > 1 and "{user}" not in pattern:
+        raise ValueError(f"this profile has {users} users: put {{user}} in the output's name")
+    paths = [Path(pattern.replace("{user}", str(user))) for user in range(users)]
+    if pattern == "-" or any(path.is_fifo() or path == Path("/dev/stdout") for path in paths):
+        raise ValueError("frames are written at their own offsets, so the output cannot be a pipe")
+    return list(paths)

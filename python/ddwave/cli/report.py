@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What link and rx say of a reception."""
+
+import contextlib
+import json
+import math
+import re
+import sys
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..link import units
+from ..link.profile import Profile
+from ..link.reassembly import Reassembly
+from ..link.receiving import Reception
+from .console import print_rows
+
+_RANGES_SHOWN = 20
+
+
+def describe(profile: Profile) -> str:
+    rate = Fraction(profile.code_rate).limit_denominator(100)
+    return (
+        f"{profile.waveform}, {profile.delay_bins} x {profile.doppler_bins}, "
+        f"{units.pretty(profile.symbol_rate, 'Bd')}, {profile.constellation}, rate {rate}"
+    )
+
+
+def status(reception: Reception, faults: dict[str, int]) -> str:
+    """One line, for while it runs."""
+    counts, latest = reception.receiver.counts(), reception.latest
+    parts = [f"{counts.ok} frames good, {counts.failed} failed"]
+    if latest:
+        received, size = reception.total("payload_bytes"), reception.total("size")
+        parts.append(f"{units.pretty(received, 'B')} of {units.pretty(size, 'B')}")
+        parts.append(
+            f"SNR {latest['snr_db']:.1f} dB, offset {units.pretty(latest['cfo_hz'], 'Hz')}"
+        )
+    else:
+        parts.append("searching")
+    faults = faults | {"dropped": counts.dropped}
+    return " | ".join(parts + [f"{count} {name}" for name, count in faults.items() if count])
+
+
+def _notes(reception: Reception) -> list[str]:
+    counts, notes = reception.receiver.counts(), []
+    for file in reception.files:
+        if file.frames_foreign:
+            notes.append(
+                f"{file.frames_foreign} frames of another file were left out; "
+                f"rx --transfer {file.foreign_id} takes that one"
+            )
+        if file.frames_refused:
+            notes.append(
+                f"{file.frames_refused} frames were refused: their headers contradict the others', "
+                f"or pass --max-size ({units.pretty(file.max_size, 'B')})"
+            )
+        if file.frames_ok and file.total_size is None:
+            notes.append("the end of the file never came, so its size is unknown")
+    if counts.foreign:
+        notes.append(
+            f"{counts.foreign} frames have header version {counts.foreign_version}: update ddwave"
+        )
+    if counts.dropped:
+        notes.append(
+            f"the receiver could not keep up, and dropped {counts.dropped} frames: "
+            "lower the symbol rate"
+        )
+    if reception.top.interrupted:
+        notes.append("interrupted; what arrived is kept")
+    return notes
+
+
+def _file_summary(file: Reassembly) -> dict[str, Any]:
+    keys = (
+        "frames_ok",
+        "frames_lost",
+        "payload_bytes",
+        "total_size",
+        "transfer_id",
+        "missing",
+        "complete",
+    )
+    return {key: getattr(file, key) for key in keys}
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _peak_memory() -> int | None:
+    # getrusage() would count the parent's memory too, if that was larger.
+    with contextlib.suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
+            return 1024 * int(found[1])
+    return None
+
+
+def summarise(reception: Reception, air_seconds: float | None, notes: list[str]) -> dict[str, Any]:
+    counts, files = reception.receiver.counts(), reception.files
+    summary: dict[str, Any] = (
+        _file_summary(files[0]) if len(files) == 1 else {"users": list(map(_file_summary, files))}
+    )
+    for key in ("frames_ok", "frames_lost", "payload_bytes", "frames_foreign", "frames_refused"):
+        summary[key] = reception.total(key)
+    if not summary["frames_ok"]:  # with no header to go by, only the frames seen can be counted
+        summary["frames_lost"] = counts.failed + counts.dropped + summary["frames_refused"]
+    return (
+        summary
+        | {key: _finite(mean) for key, mean in reception.means().items()}
+        | {
+            "complete": reception.complete,
+            "frames_dropped": counts.dropped,
+            "bit_rate": reception.profile.bit_rate,
+            "air_seconds": air_seconds,
+            "seconds": reception.top.seconds,
+            "cpu_seconds": reception.top.cpu_seconds,
+            "peak_memory_bytes": _peak_memory(),
+            "notes": notes + _notes(reception),
+        }
+    )
+
+
+def _file_rows(file: Reassembly, label: str) -> list[tuple[str, str]]:
+    if not file.frames_ok:
+        return [
+            (label, "nothing received" + (f", so {file.path} was not written" if file.path else ""))
+        ]
+    extent = f"all {file.size:,}" if file.complete else f"{file.payload_bytes:,} of {file.size:,}"
+    rows = [(label, f"{extent} bytes arrived" + (f" in {file.path}" if file.path else ""))]
+    if missing := file.missing:
+        ranges = ", ".join(f"{start}-{end - 1}" for start, end in missing[:_RANGES_SHOWN])
+        hidden = len(missing) - _RANGES_SHOWN
+        rows.append(
+            (
+                "missing",
+                f"bytes {ranges}"
+                + (f" and {hidden} more ranges (see --json)" if hidden > 0 else ""),
+            )
+        )
+    return rows
+
+
+def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]]:
+    profile = reception.profile
+    rows = [("frames", f"{summary['frames_ok']} good, {summary['frames_lost']} lost")]
+    for user, file in enumerate(reception.files):
+        rows += _file_rows(file, f"user {user}" if profile.users > 1 else "file")
+    if summary["snr_db"] is not None:
+        rows.append(
+            (
+                "measured",
+                f"SNR {summary['snr_db']:.1f} dB, "
+                f"carrier offset {units.pretty(round(summary['cfo_hz']), 'Hz')}",
+            )
+        )
+        rows.append(
+            (
+                "rate",
+                f"{units.pretty(profile.bit_rate, 'bit/s')}, "
+                f"{profile.bit_rate / profile.symbol_rate:.2f} bit per symbol with all overheads",
+            )
+        )
+    if summary["air_seconds"]:
+        rows.append(
+            (
+                "speed",
+                f"{summary['air_seconds'] / summary['seconds']:.2f} x real time "
+                f"({units.pretty(summary['air_seconds'], 's')} of signal in {units.pretty(summary['seconds'], 's')})",
+            )
+        )
+    if summary.get("overflows"):
+        rows.append(("radio", f"{summary['overflows']} overflows"))
+    return rows + [("note", note) for note in summary["notes"]]
+
+
+def finish(
+    reception: Reception, summary: dict[str, Any], heading: list[tuple[str, str]], as_json: bool
+) -> int:
+    """Prints the report, and gives the exit status."""
+    if as_json:
+        print(json.dumps(summary))
+        for note in summary["notes"]:
+            print("ddwave:", note, file=sys.stderr)
+    else:
+        print_rows([("profile", describe(reception.profile)), *heading, *_rows(reception, summary)])
+    return 0 if reception.complete else 1

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A top block that can be watched while it runs, and that stops cleanly on Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+
+TICK = 0.02  # seconds
+
+
+class Flowgraph(gr.top_block):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._kept: list[Any] = []
+        self.interrupted = False
+        self.seconds = self.cpu_seconds = 0.0
+
+    def keep(self, block: Any) -> Any:
+        """A connection alone does not keep a Python block alive."""
+        self._kept.append(block)
+        return block
+
+    def run_until(self, done: Callable[[], bool] = lambda: False) -> None:
+        """Runs to the end of the stream, to a signal, or until `done`, asked every tick."""
+
+        def interrupt(number: int, frame: object) -> None:
+            self.interrupted = True
+            signal.signal(number, signal.SIG_DFL)  # a second one kills, should a driver hang
+
+        handlers = {}
+        if threading.current_thread() is threading.main_thread():
+            handlers = {n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM)}
+        waiter = threading.Thread(
+            target=gr.top_block_wait_unlocked, args=(self._impl,), daemon=True
+        )
+        began, cpu_began = time.monotonic(), time.process_time()
+        try:
+            self.start()
+            waiter.start()
+            while waiter.is_alive() and not self.interrupted and not done():
+                waiter.join(TICK)
+        finally:
+            if waiter.is_alive():
+                self.stop()
+                waiter.join()
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        self.seconds, self.cpu_seconds = time.monotonic() - began, time.process_time() - cpu_began

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiving end of a file transfer."""
+
+import collections
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import _native
+from ..radio.playback import Port, feed
+from .flowgraph import Flowgraph
+from .profile import Profile
+from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
+from .receiver import receiver
+
+Metadata = dict[str, Any]
+_AVERAGED = ("snr_db", "cfo_hz", "clock_error_ppm", "delay_spread_s", "doppler_spread_hz", "passes")
+
+
+class Reception:
+    """Adds a receiver to a flowgraph, and writes what it decodes: one file for each user."""
+
+    def __init__(
+        self,
+        top: Flowgraph,
+        ports: list[Port],
+        profile: Profile,
+        outputs: Sequence[Path | None] = (),
+        max_size: int = DEFAULT_MAX_SIZE,
+        transfer_id: int | None = None,
+        **receiver_options: Any,
+    ) -> None:
+        if profile.pilot == "none":
+            raise ValueError(
+                "pilot none is for studies that know the channel: a link needs a pilot"
+            )
+        self.top, self.ports, self.profile = top, ports, profile
+        self.receiver = receiver(profile, antennas=len(ports), **receiver_options)
+        self.files = [
+            Reassembly(path, profile.code.payload_size, max_size, transfer_id)
+            for path in outputs or [None] * profile.users
+        ]
+        self.on_frame: Callable[[Metadata], None] = lambda metadata: None
+        self.latest: Metadata | None = None
+        self.first_failure: Metadata | None = None
+        self._decoded = 0
+        self._sums: dict[str, float] = collections.defaultdict(float)
+        self._queue = _native.pdu_queue()
+        feed(top, ports, self.receiver)
+        for port in ("pdus", "failures"):
+            top.msg_connect(self.receiver, port, self._queue, "pdus")
+
+    def run(self, done: Callable[[], bool] = lambda: False) -> None:
+        """To the end of the stream, to Ctrl-C, or until `done`. What arrived is always kept."""
+
+        def tick() -> bool:
+            self._drain()
+            return done()
+
+        try:
+            self.top.run_until(tick)
+            self._drain()
+        finally:
+            for file in self.files:
+                file.close()
+        if cause := self.receiver.error():
+            raise ValueError(cause)
+
+    @property
+    def complete(self) -> bool:
+        return all(file.complete for file in self.files)
+
+    def total(self, count: str) -> int:
+        """One of the files' counts, over all users."""
+        return sum(getattr(file, count) for file in self.files)
+
+    def means(self) -> dict[str, float | None]:
+        """Over the frames decoded."""
+        return {
+            key: self._sums[key] / self._decoded if self._decoded else None for key in _AVERAGED
+        }
+
+    def _drain(self) -> None:
+        for metadata, payload in self._queue.pop(0):
+            self.on_frame(metadata)
+            if not metadata["ok"]:
+                self.first_failure = self.first_failure or metadata
+                continue
+            self.latest = metadata
+            self._decoded += 1
+            for key in _AVERAGED:
+                self._sums[key] += metadata.get(key, 0)
+            fragment = Fragment(
+                metadata["offset"],
+                payload,
+                metadata.get("total_size"),
+                metadata["transfer_id"],
+                metadata["end_of_file"],
+            )
+            self.files[metadata.get("user", 0)].add(fragment)

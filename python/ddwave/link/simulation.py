@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The simulated air between a link's transmitters and its receiver."""
+
+from typing import Any
+
+from gnuradio import blocks
+
+from ..channel_block import channel
+from ..radio.playback import Port, buffered, feed
+from .profile import Profile
+
+
+def simulated_air(
+    top: Any, senders: list[list[Port]], profile: Profile, seed: int, snr_db: float, **settings: Any
+) -> list[Port]:
+    """Senders fade independently, and noise is added once. `settings` go to channel()."""
+    paths = []
+    for user, ports in enumerate(senders):
+        block = channel(
+            profile.sample_rate,
+            profile.symbol_rate,
+            carrier_hz=profile.carrier_frequency,
+            snr_db=None if user else snr_db,
+            signal_power=profile.signal_power,
+            seed=seed * len(senders) + user,
+            tx_antennas=len(ports),
+            **settings,
+        )
+        feed(top, ports, buffered(block))
+        paths.append((block, 0))
+    if len(paths) == 1:
+        return paths
+    adder = buffered(blocks.add_cc())
+    feed(top, paths, adder)
+    return [(adder, 0)]

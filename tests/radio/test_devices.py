@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""GNU Radio's real UHD and Soapy blocks, on a mock device.
+
+Looking for a device broadcasts, so every command here runs in a network namespace of its own.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from command_line import COMMAND, Bench, Result, spawn
+
+ISOLATED = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
+SCRIPTS = Path(__file__).parents[2] / "apps" / "scripts"
+DRIVERS = {"uhd": "uhd:type=soapy,driver=mock", "soapy": "soapy:driver=mock"}
+both_drivers = pytest.mark.parametrize("driver", DRIVERS)
+
+
+@pytest.fixture(scope="session")
+def environment(tmp_path_factory):
+    if subprocess.run([*ISOLATED, "true"], capture_output=True).returncode:
+        pytest.skip("this user may not make a network namespace")
+    folder = tmp_path_factory.mktemp("driver")
+    source = Path(__file__).with_name("mock_driver.cc")
+    subprocess.run(
+        ["c++", "-std=c++17", "-shared", "-fPIC", source, "-lSoapySDR", "-o", folder / "mock.so"],
+        check=True,
+    )
+    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder)}
+
+
+class Station(Bench):
+    def __init__(self, folder, environment):
+        super().__init__(folder, "low-rate")
+        self.environment, self.recording = environment, folder / "air.cf32"
+
+    def words(self, command, driver, device=""):
+        address = f"{DRIVERS[driver]},file={self.recording}{device}"
+        ends = (
+            ["--input", self.input, "--to"]
+            if command == "tx"
+            else ["--output", self.output, "--duration=60", "--from"]
+        )
+        return [command, *self.options, *ends, address, "--json", "--frequency=915M"]
+
+    def call(self, *words):
+        return spawn(*words, prefix=ISOLATED, env=self.environment)
+
+    def log(self, key):
+        lines = Path(f"{self.recording}.log").read_text().splitlines()
+        return [line.partition(" ")[2] for line in lines if line.split()[0] == key]
+
+
+@pytest.fixture
+def station(tmp_path, environment):
+    station = Station(tmp_path, environment)
+    station.write_input(8)
+    return station
+
+
+@both_drivers
+def test_a_file_crosses_with_every_setting_applied(station, driver):
+    settings = ["--gain=17", "--antenna=B", "--clock-source=external", "--lo-offset=2M"]
+    for command in ("tx", "rx"):
+        result = station.call(*station.words(command, driver), *settings)
+        assert result.status == 0, result
+        assert [station.log(key)[-1] for key in ("gain", "antenna", "clock", "rate")] == [
+            "17",
+            "B",
+            "external",
+            "2000000",
+        ]
+        assert abs(float(station.log("BB")[-1])) == 2e6
+        assert abs(float(station.log("RF")[-1]) - 915e6) == 2e6
+    station.assert_whole(result)
+    assert result["overflows"] == 0
+
+
+@both_drivers
+def test_a_device_with_another_rate_and_an_underrun(station, driver):
+    sent = station.call(*station.words("tx", driver, ",rate=2.5e6,fault=20000"))
+    assert (sent.status, sent["sample_rate"], sent["underruns"]) == (0, 2.5e6, 1)
+    assert station.log("gain")[-1] == "0"
+    assert np.abs(np.fromfile(station.recording, np.complex64)).max() <= 1
+    station.assert_whole(station.call(*station.words("rx", driver, ",rate=2.5e6")))
+
+
+@both_drivers
+def test_an_overflow_is_counted_and_recovered_from(station, driver):
+    station.transmit(None, "--repeat=2")
+    result = station.call(*station.words("rx", driver, ",fault=40000"))
+    station.assert_whole(result)
+    assert result["overflows"] == 1
+
+
+def test_uhd_sends_timed_bursts(station):
+    assert station.call(*station.words("tx", "uhd"), "--burst-period=20ms").status == 0
+    starts, times = np.array([line.split() for line in station.log("timed")], float).T
+    edges = np.arange(9) * station.profile.air.frame_samples
+    assert list(starts) == list(edges[:-1])
+    assert list(map(int, station.log("end")))[:8] == list(edges[1:])
+    assert np.diff(times) == pytest.approx(20e6, abs=2)
+
+
+@both_drivers
+def test_ctrl_c_keeps_what_arrived(station, driver):
+    station.transmit()[: 3 * station.profile.air.frame_samples].tofile(station.recording)
+    capture = station.folder / "capture.sigmf-data"
+    words = [*ISOLATED, *COMMAND, *station.words("rx", driver), "--capture", capture]
+    with subprocess.Popen(
+        words, env=station.environment, stdout=subprocess.PIPE, text=True
+    ) as process:
+        while process.poll() is None and not (
+            station.output.exists()
+            and station.output.stat().st_size >= 3 * station.profile.code.payload_size
+        ):
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        out = process.communicate(timeout=60)[0]
+    assert station.lost_frames(Result(process.returncode, out, "")) == {3, 4, 5, 6, 7}
+    assert station.receive(source=capture)["frames_ok"] == 3
+
+
+@pytest.mark.parametrize(
+    ("driver", "change", "cause"),
+    [
+        ("uhd", [], "needs --frequency"),
+        ("uhd", ["--frequency=915M", "--to=uhd:"], "name the device"),
+        ("uhd", ["--frequency=9G"], "outside the device's range"),
+        ("soapy", ["--frequency=915M", "--gain=99"], "0 dB to 60 dB"),
+        ("soapy", ["--frequency=915M", "--antenna=C"], "it has A, B"),
+        ("soapy", ["--frequency=915M", "--to=soapy:driver=absent"], "cannot open"),
+    ],
+)
+def test_nothing_is_sent_on_a_bad_call(station, driver, change, cause):
+    result = station.call(*station.words("tx", driver)[:-1], *change)
+    assert (result.status, result.out) == (2, "")
+    assert cause in result.err.splitlines()[-1]
+    assert not station.recording.exists() or station.recording.stat().st_size < 64
+
+
+def test_the_headless_scripts(station):
+    address = f"type=soapy,driver=mock,file={station.recording}"
+    for script, file in (("usrp_tx.py", station.input), ("usrp_rx.py", station.output)):
+        subprocess.run(
+            [*ISOLATED, sys.executable, SCRIPTS / script, address, "915e6", file],
+            env=station.environment,
+            check=True,
+            timeout=120,
+        )
+    assert station.output.read_bytes() == station.data
