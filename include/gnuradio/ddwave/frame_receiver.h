@@ -36,6 +36,8 @@ public:
     reception receive(samples_in samples, int max_passes, const channel_state* known = nullptr) const;
 
 private:
+    void refine(samples_in samples, samples_in data, float variance, channel_state& channel) const;
+
     estimator::sptr d_estimator;
     alphabet::sptr d_points;
     frame_code::sptr d_code;

@@ -25,6 +25,7 @@ public:
         std::vector<sample> pilots;          //!< a value for each cell, or empty for none
         float data_amplitude = 1;
         sounding windows;
+        std::vector<std::uint32_t> quiet; //!< cells that no echo reaches, to measure noise in
     };
     explicit pilot_layout(config settings);
 
@@ -36,6 +37,10 @@ public:
     std::vector<std::uint32_t> data_cells() const;
     //! Share of each data symbol's energy that a guard in another domain leaves.
     float kept_share() const { return d_kept_share; }
+    //! The data's part of the mean power of the samples.
+    float data_power() const { return d_config.data_amplitude * d_config.data_amplitude * d_kept_share * static_cast<float>(d_data_size) / static_cast<float>(size()); }
+    //! True if some samples or cells are free of data, so that the noise can be measured there.
+    bool shows_noise() const { return !d_superimposed && (!d_config.quiet.empty() || d_config.windows.length < size() / d_config.windows.count); }
     //! True if pilots and data share cells.
     bool superimposed() const { return d_superimposed; }
     const std::vector<sample>& pilot_samples() const { return d_pilot_samples; }
@@ -44,6 +49,8 @@ public:
     void insert(samples_in data, samples_out symbols) const;
     //! Data to samples, without pilots.
     void spread(samples_in data, samples_out samples) const;
+    //! Data to samples, with pilots.
+    void assemble(samples_in data, samples_out samples) const;
     //! The adjoint of spread(), over the squared data amplitude. Overwrites `samples`.
     void despread(samples_out samples, samples_out data) const;
 
@@ -51,6 +58,7 @@ private:
     struct run {
         std::size_t start, length;
     };
+    void place(samples_in data, samples_out symbols) const;
     void erase_guard(samples_out samples) const;
     bool foreign() const { return d_config.pilot_domain != d_config.wave; }
 

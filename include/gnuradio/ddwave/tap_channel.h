@@ -38,6 +38,10 @@ struct tap_channel {
 struct channel_state {
     std::vector<tap_channel> antennas;
     float noise_variance = 0;
+    float estimation_error = 0; //!< expected power of what the taps miss, at one antenna
+
+    //! Mean over the antennas of the taps' power.
+    float power() const;
 };
 
 } // namespace gr::ddwave

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/phase.h"
+#include <gnuradio/ddwave/frame_receiver.h>
+
+#include <algorithm>
+
+namespace gr::ddwave {
+
+channel_summary summarise(const channel_state& channel)
+{
+    double power = 1e-30, delay = 0, delay_squared = 0, turning = 0, speed_squared = 0;
+    for (const tap_channel& antenna : channel.antennas) {
+        const std::size_t taps = antenna.delays.size(), knots = antenna.knots();
+        const auto step = static_cast<double>(antenna.step);
+        const std::size_t stride = std::max<std::size_t>(1, antenna.blocks * knots / 64); // 64 looks are plenty
+        for (std::size_t row = 0; row < antenna.blocks * knots; row += stride) {
+            if (row % knots == knots - 1) continue;
+            for (std::size_t tap = 0; tap < taps; ++tap) {
+                const sample now = antenna.gains[row * taps + tap], next = antenna.gains[(row + 1) * taps + tap];
+                const double share = std::norm(now), lag = antenna.delays[tap];
+                power += share;
+                delay += share * lag;
+                delay_squared += share * lag * lag;
+                // The Doppler spectrum's first two moments are those of the gain's derivative.
+                turning += (next * std::conj(now)).imag() / step;
+                speed_squared += std::norm(next - now) / (step * step);
+            }
+        }
+    }
+    const auto spread = [&](double first, double second) { return std::sqrt(std::max(second / power - std::pow(first / power, 2), 0.0)); };
+    return { .snr = (channel.power() + channel.estimation_error) / std::max(channel.noise_variance, 1e-12F), .delay_spread = spread(delay, delay_squared), .mean_doppler = turning / power / (2 * pi), .doppler_spread = spread(turning, speed_squared) / (2 * pi) };
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The two halves of expectation propagation, which the detectors and the link's receiver share.
+#include <gnuradio/ddwave/pilot_layout.h>
+#include <gnuradio/ddwave/tap_channel.h>
+
+namespace gr::ddwave {
+
+//! What is believed of the data before a look at the samples.
+struct symbol_prior {
+    std::vector<sample> mean; //!< empty while nothing is known
+    float variance = 1;
+};
+
+//! Unbiased values of the data symbols, with one variance or one for each.
+struct noisy_symbols {
+    std::vector<sample> values;
+    std::vector<float> variances;
+};
+
+enum class solve { short_time, exact, zero_forcing };
+
+//! Refuses samples and channels that do not belong to the layout's frame.
+void require_match(const pilot_layout& layout, samples_in samples, const channel_state& channel);
+
+//! Writes samples - channel(sent), for each antenna.
+void cancel(samples_in samples, const channel_state& channel, samples_in sent, samples_out residual);
+
+//! Cancels what is known, equalises the rest and removes the bias.
+noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel, const symbol_prior& prior, solve method);
+
+//! Takes out of the posterior `means` and `spreads` what they learnt from `seen`.
+symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means, std::span<const float> spreads);
+
+} // namespace gr::ddwave

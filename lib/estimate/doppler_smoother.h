@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/fft.h"
+
+namespace gr::ddwave {
+
+/*!
+ * The Wiener filter across time for a run of noisy, evenly spaced looks at every tap. It learns
+ * the noise level, each tap's power and one Doppler spectrum from the looks themselves, and solves
+ * the finite Toeplitz system, so that the ends of the run are as good as the data allow.
+ */
+class doppler_smoother
+{
+public:
+    static constexpr std::size_t oversampling = 8;
+
+    //! Each look is the mean of its tap over the share `aperture` of the time between looks.
+    doppler_smoother(std::size_t looks, std::size_t taps, double aperture);
+
+    struct fit {
+        std::vector<std::size_t> taps; //!< those that stand above the noise
+        //! For each of them, curve_length() values from look 0 on; earlier times wrap to the end.
+        std::vector<sample> curves;
+        float look_noise = 0; //!< variance of one look
+        float error = 0;      //!< expected power of the fit's error, over all taps
+    };
+    //! `looks` is [look][tap].
+    fit smooth(samples_in looks) const;
+    std::size_t curve_length() const { return d_bins * oversampling; }
+
+private:
+    std::vector<float> periodograms(samples_in looks) const;
+    float noise_floor(const std::vector<float>& spectra) const;
+    std::vector<float> doppler_spectrum(const std::vector<float>& spectra, float noise) const;
+
+    std::size_t d_looks, d_taps, d_bins;
+    fft d_fft, d_curve_fft;
+    std::vector<float> d_window, d_aperture_correction;
+};
+
+} // namespace gr::ddwave

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/require.h"
+#include <gnuradio/ddwave/instruction_set.h>
+
+#include <hwy/highway.h>
+#include <algorithm>
+
+namespace gr::ddwave {
+namespace {
+
+const std::vector<std::int64_t>& all_targets()
+{
+    static const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    return targets;
+}
+
+std::size_t& chosen()
+{
+    static std::size_t index = 0;
+    return index;
+}
+
+} // namespace
+
+std::vector<std::string> instruction_sets()
+{
+    std::vector<std::string> names;
+    for (const std::int64_t target : all_targets()) names.emplace_back(hwy::TargetName(target));
+    return names;
+}
+
+std::string instruction_set() { return instruction_sets()[chosen()]; }
+
+void use_instruction_set(const std::string& name)
+{
+    const auto names = instruction_sets();
+    const auto found = std::find(names.begin(), names.end(), name);
+    require(found != names.end(), "this processor has no instruction set '", name, "': choose one from instruction_sets()");
+    chosen() = static_cast<std::size_t>(found - names.begin());
+    hwy::SetSupportedTargetsForTest(all_targets()[chosen()]);
+}
+
+} // namespace gr::ddwave

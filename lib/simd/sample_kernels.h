@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/types.h>
+
+namespace gr::ddwave::simd {
+
+//! Sample-by-sample operations that VOLK lacks, or that save passes by being fused.
+struct sample_kernels {
+    //! Copies, with zero for each value that is not finite or is above `limit`.
+    void (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
+    sample (*sum)(const sample* in, std::size_t count);
+    //! out[n] = in[n * stride] - offset
+    void (*take_every)(const sample* in, std::size_t stride, sample offset, sample* out, std::size_t count);
+    //! out[n * stride] = in[n]
+    void (*put_every)(const sample* in, std::size_t stride, sample* out, std::size_t count);
+    void (*rotate)(sample* values, sample factor, std::size_t count);
+    //! Shrinks each magnitude above `peak` to it.
+    void (*limit)(sample* values, float peak, std::size_t count);
+    //! out += a * b, on real values
+    void (*multiply_add)(const float* a, const float* b, float* out, std::size_t count);
+    //! matched (+)= conj(response) * spectrum; power (+)= |response|^2
+    void (*match)(const sample* response, const sample* spectrum, sample* matched, float* power, bool accumulate, std::size_t count);
+    //! matched /= power + loading; power = loading / (power + loading). Gives the sum of the latter.
+    float (*equalise)(sample* matched, float* power, float loading, std::size_t count);
+};
+
+const sample_kernels& samples();
+
+} // namespace gr::ddwave::simd

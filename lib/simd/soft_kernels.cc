@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/soft_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/soft_kernels.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ddwave::simd::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+using floats = hn::CappedTag<float, 16>;
+using values = hn::Vec<floats>;
+constexpr float far = 1e30F;
+
+HWY_INLINE values constant(float value) { return hn::Set(floats{}, value); }
+HWY_INLINE values load(const float* from) { return hn::LoadU(floats{}, from); }
+
+// The floor keeps the result clear of slow subnormal numbers.
+HWY_INLINE values decay(values exponent) { return hn::Exp(floats{}, hn::Max(exponent, constant(-30))); }
+
+HWY_INLINE values distance(const soft_batch& batch, std::size_t n, sample point)
+{
+    const auto real = hn::Sub(load(batch.real + n), constant(point.real()));
+    const auto imag = hn::Sub(load(batch.imag + n), constant(point.imag()));
+    return hn::MulAdd(real, real, hn::Mul(imag, imag));
+}
+
+HWY_INLINE bool bit_of(std::size_t index, std::size_t bit, std::size_t bits) { return ((index >> (bits - 1 - bit)) & 1U) != 0; }
+
+struct moments {
+    values weight, real, imag, power;
+
+    HWY_INLINE void add(sample point, values share)
+    {
+        weight = hn::Add(weight, share);
+        real = hn::MulAdd(share, constant(point.real()), real);
+        imag = hn::MulAdd(share, constant(point.imag()), imag);
+        power = hn::MulAdd(share, constant(std::norm(point)), power);
+    }
+    HWY_INLINE void store(soft_batch& batch, std::size_t n) const
+    {
+        const auto norm = hn::Div(constant(1), weight);
+        const auto x = hn::Mul(real, norm), y = hn::Mul(imag, norm);
+        const auto variance = hn::NegMulAdd(x, x, hn::NegMulAdd(y, y, hn::Mul(power, norm)));
+        hn::StoreU(x, floats{}, batch.real + n);
+        hn::StoreU(y, floats{}, batch.imag + n);
+        hn::StoreU(hn::Max(variance, constant(0)), floats{}, batch.precision + n);
+    }
+};
+
+void soft_bits(const soft_batch& batch, float* llrs)
+{
+    for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{}))
+        for (std::size_t bit = 0; bit < batch.bits; ++bit) {
+            auto zero = constant(far), one = constant(far);
+            for (std::size_t i = 0; i < batch.points.size(); ++i) {
+                auto& nearest = bit_of(i, bit, batch.bits) ? one : zero;
+                nearest = hn::Min(nearest, distance(batch, n, batch.points[i]));
+            }
+            hn::StoreU(hn::Mul(hn::Sub(zero, one), load(batch.precision + n)), floats{}, llrs + bit * soft_batch::size + n);
+        }
+}
+
+void denoise(soft_batch& batch)
+{
+    for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{})) {
+        auto nearest = constant(far);
+        for (const sample point : batch.points) nearest = hn::Min(nearest, distance(batch, n, point));
+        moments sums{ constant(0), constant(0), constant(0), constant(0) };
+        for (const sample point : batch.points)
+            sums.add(point, decay(hn::Mul(hn::Sub(nearest, distance(batch, n, point)), load(batch.precision + n))));
+        sums.store(batch, n);
+    }
+}
+
+void soft_map(float* llrs, soft_batch& batch)
+{
+    const auto one = constant(1);
+    for (std::size_t n = 0; n < batch.bits * soft_batch::size; n += hn::Lanes(floats{})) {
+        const auto odds_of_zero = decay(hn::Min(hn::Neg(load(llrs + n)), constant(20)));
+        hn::StoreU(hn::Div(one, hn::Add(one, odds_of_zero)), floats{}, llrs + n);
+    }
+    for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{})) {
+        moments sums{ constant(1e-20F), constant(0), constant(0), constant(0) };
+        for (std::size_t i = 0; i < batch.points.size(); ++i) {
+            auto share = one;
+            for (std::size_t bit = 0; bit < batch.bits; ++bit) {
+                const auto of_one = load(llrs + bit * soft_batch::size + n);
+                share = hn::Mul(share, bit_of(i, bit, batch.bits) ? of_one : hn::Sub(one, of_one));
+            }
+            sums.add(batch.points[i], share);
+        }
+        sums.store(batch, n);
+    }
+}
+
+const soft_kernels* soft_table()
+{
+    static const soft_kernels table{ soft_bits, denoise, soft_map };
+    return &table;
+}
+
+} // namespace gr::ddwave::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ddwave::simd {
+HWY_EXPORT(soft_table);
+const soft_kernels& soft() { return *HWY_DYNAMIC_DISPATCH(soft_table)(); }
+} // namespace gr::ddwave::simd
+#endif

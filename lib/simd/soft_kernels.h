@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/types.h>
+
+namespace gr::ddwave::simd {
+
+//! Constellation points, and a batch of noisy values with the reciprocal of each one's variance.
+struct soft_batch {
+    static constexpr std::size_t size = 256;
+    std::span<const sample> points;
+    std::size_t bits;
+    float real[size], imag[size], precision[size];
+};
+
+struct soft_kernels {
+    //! Max-log ratios, [bit][value].
+    void (*soft_bits)(const soft_batch& batch, float* llrs);
+    //! Replaces each value with its posterior mean, and its precision with the posterior variance.
+    void (*denoise)(soft_batch& batch);
+    //! The same from soft bits, [bit][value], which it overwrites.
+    void (*soft_map)(float* llrs, soft_batch& batch);
+};
+
+const soft_kernels& soft();
+
+} // namespace gr::ddwave::simd

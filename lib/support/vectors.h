@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/types.h>
+
+#include <volk/volk.h>
+
+namespace gr::ddwave {
+
+inline const float* as_floats(const sample* values) { return reinterpret_cast<const float*>(values); }
+inline float* as_floats(sample* values) { return reinterpret_cast<float*>(values); }
+
+inline void multiply(const sample* a, const sample* b, sample* out, std::size_t count)
+{
+    volk_32fc_x2_multiply_32fc(out, a, b, static_cast<unsigned>(count));
+}
+
+//! out = a * conj(b)
+inline void multiply_conjugate(const sample* a, const sample* b, sample* out, std::size_t count)
+{
+    volk_32fc_x2_multiply_conjugate_32fc(out, a, b, static_cast<unsigned>(count));
+}
+
+inline void scale(samples_in in, float factor, sample* out)
+{
+    volk_32f_s32f_multiply_32f(as_floats(out), as_floats(in.data()), factor, static_cast<unsigned>(2 * in.size()));
+}
+
+inline void add(const sample* a, const sample* b, sample* out, std::size_t count)
+{
+    volk_32f_x2_add_32f(as_floats(out), as_floats(a), as_floats(b), static_cast<unsigned>(2 * count));
+}
+
+inline void subtract(const sample* a, const sample* b, sample* out, std::size_t count)
+{
+    volk_32f_x2_subtract_32f(as_floats(out), as_floats(a), as_floats(b), static_cast<unsigned>(2 * count));
+}
+
+inline float energy(samples_in values)
+{
+    float sum = 0;
+    volk_32f_x2_dot_prod_32f(&sum, as_floats(values.data()), as_floats(values.data()), static_cast<unsigned>(2 * values.size()));
+    return sum;
+}
+
+inline float mean_power(samples_in values) { return energy(values) / static_cast<float>(values.size()); }
+
+inline void split(samples_in in, float* real, float* imag)
+{
+    volk_32fc_deinterleave_32f_x2(real, imag, in.data(), static_cast<unsigned>(in.size()));
+}
+
+//! The remainder that is never negative.
+inline std::size_t wrapped(long index, std::size_t length)
+{
+    const auto period = static_cast<long>(length);
+    return static_cast<std::size_t>((index % period + period) % period);
+}
+
+} // namespace gr::ddwave
