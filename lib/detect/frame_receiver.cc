@@ -57,6 +57,7 @@ reception frame_receiver::receive(samples_in samples, int max_passes, const chan
         ++result.passes;
         if (result.frame || last || progress.foreign_version != 0) {
             result.symbols = std::move(seen.values);
+if (!result.frame) result.soft_bits.assign(posterior.begin(), posterior.end());
             break;
         }
         std::vector<sample> means(pilots.data_size());

@@ -11,6 +11,7 @@ struct reception {
     std::optional<decoded_frame> frame;
     channel_state channel;
     std::vector<sample> symbols; //!< equalised, from the last pass
+    std::vector<float> soft_bits; //!< the decoder's last word on a frame that failed
     int passes = 0;
     int decoder_iterations = 0; //!< over all passes
     int foreign_version = 0;

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sync/symbol_sampler.h"
+
+namespace gr::ddwave {
+
+struct preamble_measure {
+    double significance; //!< how far the echoes stand above noise, in its standard deviations
+    double position;     //!< the frame's position, if its first path is taken to be on time
+    double frequency;    //!< cycles per symbol
+};
+
+//! Measures a preamble whose position and carrier offset are roughly known.
+class preamble_meter
+{
+public:
+    explicit preamble_meter(const air_format& format);
+    //! The symbols that measure() reads before the position given, and in all.
+    std::size_t margin() const { return d_taps + slack; }
+    std::size_t span() const { return 2 * d_half + 2 * margin(); }
+
+    preamble_measure measure(symbol_sampler& stream, const sampling& at) const;
+
+private:
+    static constexpr std::size_t slack = 4;
+    double first_path(const std::vector<float>& profile) const;
+
+    std::size_t d_half, d_oversampling, d_taps, d_lead;
+    std::vector<float> d_real, d_imag; //!< the preamble
+    std::vector<float> d_placement;    //!< the worth of an echo at each half-symbol of the window
+};
+
+} // namespace gr::ddwave

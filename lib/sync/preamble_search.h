@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/fft.h"
+#include "sync/symbol_sampler.h"
+
+#include <optional>
+
+namespace gr::ddwave {
+
+/*!
+ * Looks for a preamble at an unknown time and carrier offset. An offset only moves a chirp's
+ * correlation peak, so one filter for each chirp covers them all; DC and tones give no peak.
+ */
+class preamble_search
+{
+public:
+    explicit preamble_search(const air_format& format);
+
+    //! The symbols that scan() reads, and those that it rules out.
+    std::size_t span() const { return d_span; }
+    std::size_t stride() const { return d_span - 2 * d_half - d_window; }
+    //! The symbols that acquire() reads, from margin() before the candidate.
+    std::size_t acquisition_span() const { return 2 * d_half + 3 * d_window; }
+    std::size_t margin() const { return d_window; }
+
+    //! The position of the likeliest preamble within stride() symbols from `position`, if any.
+    std::optional<double> scan(symbol_sampler& stream, double position) const;
+    //! The candidate's carrier offset, coarsely, and the position of its strongest path.
+    sampling acquire(symbol_sampler& stream, double candidate) const;
+
+private:
+    std::vector<sample> matched_spectrum(samples_in reference, const fft& transform, std::size_t size) const;
+
+    std::size_t d_half, d_oversampling, d_echo_span, d_window, d_span, d_acquisition_size;
+    long d_offset_bins;
+    fft d_scan_fft, d_acquisition_fft;
+    std::vector<sample> d_up, d_down, d_whole;
+};
+
+} // namespace gr::ddwave

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/air_format.h>
+
+namespace gr::ddwave {
+
+//! Where and how to sample the stream.
+struct sampling {
+    double position = 0;  //!< of the first symbol's peak, in samples from the stream's start
+    double frequency = 0; //!< carrier offset, in cycles per symbol
+    double clock = 0;     //!< relative error of the symbol period
+};
+
+/*!
+ * Keeps the recent samples of each antenna, and turns any stretch of them into symbols: DC and
+ * carrier offset removed, matched filtered, at any fraction of a sample. Only what is asked for
+ * gets filtered, and the stream is silent before its start.
+ */
+class symbol_sampler
+{
+public:
+    symbol_sampler(const air_format& format, std::size_t antennas, bool filtered, std::size_t lead_in);
+
+    std::size_t antennas() const { return d_streams.size(); }
+    void append(std::span<const sample* const> antennas, std::size_t offset, std::size_t count);
+    //! Continues each stream at its DC level.
+    void append_silence(std::size_t count);
+    void forget_before(double position);
+    bool reaches_back_to(double position) const;
+    bool reaches(const sampling& at, std::size_t symbols) const;
+    //! `symbols` is filled antenna after antenna.
+    void read(const sampling& at, samples_out symbols);
+
+private:
+    static constexpr long fractions = 64; //!< of a sample
+    void read_antenna(const std::vector<sample>& stream, const sampling& at, samples_out symbols) const;
+    void tune(double frequency);
+    double period(const sampling& at) const { return static_cast<double>(d_oversampling) * (1 + at.clock); }
+
+    std::size_t d_oversampling, d_reach, d_phase_taps;
+    std::vector<float> d_taps; //!< [fraction][phase][tap]
+    std::vector<std::vector<sample>> d_streams;
+    long d_origin; //!< the stream index of each buffer's first sample
+    double d_tuned = 0;
+    std::vector<sample> d_oscillator;
+};
+
+} // namespace gr::ddwave
