@@ -12,11 +12,14 @@ channel_summary summarise(const channel_state& channel)
     for (const tap_channel& antenna : channel.antennas) {
         const std::size_t taps = antenna.delays.size(), knots = antenna.knots();
         const auto step = static_cast<double>(antenna.step);
-        const std::size_t stride = std::max<std::size_t>(1, antenna.blocks * knots / 64); // 64 looks are plenty
+        const std::size_t stride =
+            std::max<std::size_t>(1, antenna.blocks * knots / 64); // 64 looks are plenty
         for (std::size_t row = 0; row < antenna.blocks * knots; row += stride) {
-            if (row % knots == knots - 1) continue;
+            if (row % knots == knots - 1)
+                continue;
             for (std::size_t tap = 0; tap < taps; ++tap) {
-                const sample now = antenna.gains[row * taps + tap], next = antenna.gains[(row + 1) * taps + tap];
+                const sample now = antenna.gains[row * taps + tap],
+                             next = antenna.gains[(row + 1) * taps + tap];
                 const double share = std::norm(now), lag = antenna.delays[tap];
                 power += share;
                 delay += share * lag;
@@ -27,8 +30,14 @@ channel_summary summarise(const channel_state& channel)
             }
         }
     }
-    const auto spread = [&](double first, double second) { return std::sqrt(std::max(second / power - std::pow(first / power, 2), 0.0)); };
-    return { .snr = (channel.power() + channel.estimation_error) / std::max(channel.noise_variance, 1e-12F), .delay_spread = spread(delay, delay_squared), .mean_doppler = turning / power / (2 * pi), .doppler_spread = spread(turning, speed_squared) / (2 * pi) };
+    const auto spread = [&](double first, double second) {
+        return std::sqrt(std::max(second / power - std::pow(first / power, 2), 0.0));
+    };
+    return { .snr = (channel.power() + channel.estimation_error) /
+                    std::max(channel.noise_variance, 1e-12F),
+             .delay_spread = spread(delay, delay_squared),
+             .mean_doppler = turning / power / (2 * pi),
+             .doppler_spread = spread(turning, speed_squared) / (2 * pi) };
 }
 
 } // namespace gr::ddwave

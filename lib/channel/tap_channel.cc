@@ -20,10 +20,12 @@ double raised_cosine(double t, double rolloff)
 
 std::map<int, double> pulse_taps(double delay, double rolloff)
 {
-    if (std::abs(delay - std::round(delay)) < 1e-9) return { { static_cast<int>(std::lround(delay)), 1.0 } };
+    if (std::abs(delay - std::round(delay)) < 1e-9)
+        return { { static_cast<int>(std::lround(delay)), 1.0 } };
     std::map<int, double> taps;
     const auto below = static_cast<int>(std::floor(delay));
-    for (int tap = below + 1 - pulse_reach; tap <= below + pulse_reach; ++tap) taps[tap] = raised_cosine(tap - delay, rolloff);
+    for (int tap = below + 1 - pulse_reach; tap <= below + pulse_reach; ++tap)
+        taps[tap] = raised_cosine(tap - delay, rolloff);
     return taps;
 }
 
@@ -31,13 +33,15 @@ std::map<int, double> pulse_taps(double delay, double rolloff)
 std::size_t knot_step(double cycles_per_sample)
 {
     std::size_t step = 256;
-    while (step > 1 && 2 * pi * cycles_per_sample * static_cast<double>(step) > 0.04) step /= 2;
+    while (step > 1 && 2 * pi * cycles_per_sample * static_cast<double>(step) > 0.04)
+        step /= 2;
     return step;
 }
 
 } // namespace
 
-tap_channel tap_channel::from_paths(const waveform& wave, const std::vector<path>& paths, std::size_t prefix, double rolloff, bool chirp_periodic)
+tap_channel tap_channel::from_paths(const waveform& wave, const std::vector<path>& paths,
+                                    std::size_t prefix, double rolloff, bool chirp_periodic)
 {
     require(!paths.empty(), "a channel needs at least one path (gain, delay, doppler)");
     require(rolloff >= 0 && rolloff <= 1, "the roll-off must be 0 to 1, not ", rolloff);
@@ -46,13 +50,16 @@ tap_channel tap_channel::from_paths(const waveform& wave, const std::vector<path
     std::map<int, std::size_t> columns;
     double fastest = 0;
     for (const path& one : paths) {
-        require(std::isfinite(std::abs(one.gain)) && std::isfinite(one.doppler), "a path's gain and Doppler must be finite");
-        require(std::abs(one.delay) <= size, "a delay of ", one.delay, " samples does not fit a frame of ", size, ": give delays in samples");
+        require(std::isfinite(std::abs(one.gain)) && std::isfinite(one.doppler),
+                "a path's gain and Doppler must be finite");
+        require(std::abs(one.delay) <= size, "a delay of ", one.delay,
+                " samples does not fit a frame of ", size, ": give delays in samples");
         by_delay[one.delay].push_back(one);
         fastest = std::max(fastest, std::abs(one.doppler));
     }
     for (const auto& group : by_delay)
-        for (const auto& tap : pulse_taps(group.first, rolloff)) columns[tap.first] = 0;
+        for (const auto& tap : pulse_taps(group.first, rolloff))
+            columns[tap.first] = 0;
 
     tap_channel channel;
     channel.blocks = wave.shape().blocks;
@@ -64,7 +71,8 @@ tap_channel tap_channel::from_paths(const waveform& wave, const std::vector<path
         channel.delays.push_back(delay);
     }
     const std::size_t knots = channel.knots(), rows = channel.blocks * knots;
-    require(rows * columns.size() <= max_gains, "the channel's ", columns.size(), " taps are too many for this frame: use fewer paths or a shorter frame");
+    require(rows * columns.size() <= max_gains, "the channel's ", columns.size(),
+            " taps are too many for this frame: use fewer paths or a shorter frame");
     channel.gains.resize(rows * columns.size());
 
     std::vector<std::complex<double>> fading(rows);
@@ -73,13 +81,18 @@ tap_channel tap_channel::from_paths(const waveform& wave, const std::vector<path
         for (const path& one : group) {
             const auto advance = turn(one.doppler * static_cast<double>(channel.step) / size);
             for (std::size_t block = 0; block < channel.blocks; ++block) {
-                auto gain = one.gain * turn(one.doppler * static_cast<double>(block * (channel.block_length + prefix)) / size);
-                for (std::size_t knot = 0; knot < knots; ++knot, gain *= advance) fading[block * knots + knot] += gain;
+                auto gain =
+                    one.gain *
+                    turn(one.doppler *
+                         static_cast<double>(block * (channel.block_length + prefix)) / size);
+                for (std::size_t knot = 0; knot < knots; ++knot, gain *= advance)
+                    fading[block * knots + knot] += gain;
             }
         }
         for (const auto& [tap, weight] : pulse_taps(delay, rolloff)) {
             const std::size_t column = columns[tap];
-            for (std::size_t row = 0; row < rows; ++row) channel.gains[row * columns.size() + column] += sample(weight * fading[row]);
+            for (std::size_t row = 0; row < rows; ++row)
+                channel.gains[row * columns.size() + column] += sample(weight * fading[row]);
         }
     }
     return channel;
@@ -90,31 +103,41 @@ void tap_channel::gains_at(std::size_t n, samples_out tap_gains) const
     const std::size_t taps = delays.size(), within = n % block_length;
     const sample* before = gains.data() + (n / block_length * knots() + within / step) * taps;
     const float share = static_cast<float>(within % step) / static_cast<float>(step);
-    for (std::size_t tap = 0; tap < taps; ++tap) tap_gains[tap] = before[tap] + share * (before[taps + tap] - before[tap]);
+    for (std::size_t tap = 0; tap < taps; ++tap)
+        tap_gains[tap] = before[tap] + share * (before[taps + tap] - before[tap]);
 }
 
-sample tap_channel::wrap_phase(long n) const { return periodic_phase(prefix_chirp, n, static_cast<long>(wrapped(n, block_length))); }
+sample tap_channel::wrap_phase(long n) const
+{
+    return periodic_phase(prefix_chirp, n, static_cast<long>(wrapped(n, block_length)));
+}
 
 float tap_channel::power() const { return energy(gains) / static_cast<float>(blocks * knots()); }
 
 void tap_channel::apply(samples_in sent, samples_out received) const
 {
-    require(sent.size() == size() && received.size() == size(), "this channel takes frames of ", size(), " samples, not ", sent.size());
+    require(sent.size() == size() && received.size() == size(), "this channel takes frames of ",
+            size(), " samples, not ", sent.size());
     const std::size_t taps = delays.size();
-    const int latest = taps == 0 ? 0 : std::max(delays.back(), 0), earliest = taps == 0 ? 0 : std::min(delays.front(), 0);
+    const int latest = taps == 0 ? 0 : std::max(delays.back(), 0),
+              earliest = taps == 0 ? 0 : std::min(delays.front(), 0);
     const auto& kernels = simd::filters();
     for (std::size_t block = 0; block < blocks; ++block) {
-        const extended_block in(sent.subspan(block * block_length, block_length), latest, -earliest, prefix_chirp);
+        const extended_block in(sent.subspan(block * block_length, block_length), latest, -earliest,
+                                prefix_chirp);
         const sample* knot = gains.data() + block * knots() * taps;
         for (std::size_t n = 0; n < block_length; n += step, knot += taps)
-            kernels.moving_fir(in.at(n), delays.data(), knot, knot + taps, taps, 0, step, &received[block * block_length + n], std::min(step, block_length - n));
+            kernels.moving_fir(in.at(n), delays.data(), knot, knot + taps, taps, 0, step,
+                               &received[block * block_length + n],
+                               std::min(step, block_length - n));
     }
 }
 
 float channel_state::power() const
 {
     float total = 0;
-    for (const tap_channel& antenna : antennas) total += antenna.power();
+    for (const tap_channel& antenna : antennas)
+        total += antenna.power();
     return total / static_cast<float>(antennas.size());
 }
 

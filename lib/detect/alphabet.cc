@@ -17,11 +17,14 @@ constexpr std::size_t max_bits = 12;
 std::vector<sample> axis_levels(const std::vector<sample>& points, std::size_t bits)
 {
     const std::size_t side = std::size_t{ 1 } << (bits / 2);
-    if (side * side != points.size()) return {};
+    if (side * side != points.size())
+        return {};
     std::vector<sample> levels(side);
-    for (std::size_t i = 0; i < side; ++i) levels[i] = points[i].imag();
+    for (std::size_t i = 0; i < side; ++i)
+        levels[i] = points[i].imag();
     for (std::size_t i = 0; i < points.size(); ++i)
-        if (std::abs(points[i] - sample(levels[i / side].real(), levels[i % side].real())) > 1e-6F) return {};
+        if (std::abs(points[i] - sample(levels[i / side].real(), levels[i % side].real())) > 1e-6F)
+            return {};
     return levels;
 }
 
@@ -29,7 +32,8 @@ std::vector<sample> axis_levels(const std::vector<sample>& points, std::size_t b
 class batches
 {
 public:
-    batches(const std::vector<sample>& points, const std::vector<sample>& levels, std::size_t bits, std::size_t symbols)
+    batches(const std::vector<sample>& points, const std::vector<sample>& levels, std::size_t bits,
+            std::size_t symbols)
         : d_axes(levels.empty() ? 1 : 2), d_total(symbols * d_axes)
     {
         batch.points = levels.empty() ? points : levels;
@@ -43,27 +47,35 @@ public:
     }
     void load(samples_in values, std::span<const float> variances)
     {
-        if (d_axes == 1) split(values.subspan(d_start, d_count), batch.real, batch.imag);
-        else std::copy_n(as_floats(values.data()) + d_start, d_count, batch.real);
-        if (variances.size() == 1) std::fill_n(batch.precision, d_count, 1 / variances[0]);
-        else for (std::size_t n = 0; n < d_count; ++n) batch.precision[n] = 1 / variances[(d_start + n) >> (d_axes - 1)];
+        if (d_axes == 1)
+            split(values.subspan(d_start, d_count), batch.real, batch.imag);
+        else
+            std::copy_n(as_floats(values.data()) + d_start, d_count, batch.real);
+        if (variances.size() == 1)
+            std::fill_n(batch.precision, d_count, 1 / variances[0]);
+        else
+            for (std::size_t n = 0; n < d_count; ++n)
+                batch.precision[n] = 1 / variances[(d_start + n) >> (d_axes - 1)];
     }
     void store(samples_out means, std::span<float> spreads) const
     {
         if (d_axes == 1) {
-            for (std::size_t n = 0; n < d_count; ++n) means[d_start + n] = { batch.real[n], batch.imag[n] };
+            for (std::size_t n = 0; n < d_count; ++n)
+                means[d_start + n] = { batch.real[n], batch.imag[n] };
             std::copy_n(batch.precision, d_count, &spreads[d_start]);
             return;
         }
         std::copy_n(batch.real, d_count, as_floats(means.data()) + d_start);
-        for (std::size_t n = 0; n < d_count / 2; ++n) spreads[d_start / 2 + n] = batch.precision[2 * n] + batch.precision[2 * n + 1];
+        for (std::size_t n = 0; n < d_count / 2; ++n)
+            spreads[d_start / 2 + n] = batch.precision[2 * n] + batch.precision[2 * n + 1];
     }
     //! Calls `visit(index in the frame's soft bits, index in the batch's)`.
     template <class Visit>
     void each_bit(Visit visit) const
     {
         for (std::size_t bit = 0; bit < batch.bits; ++bit)
-            for (std::size_t n = 0; n < d_count; ++n) visit((d_start + n) * batch.bits + bit, bit * soft_batch::size + n);
+            for (std::size_t n = 0; n < d_count; ++n)
+                visit((d_start + n) * batch.bits + bit, bit * soft_batch::size + n);
     }
 
     soft_batch batch{};
@@ -75,14 +87,16 @@ private:
 
 void require_sizes(std::size_t symbols, std::size_t variances)
 {
-    require(variances == 1 || variances == symbols, "give one variance, or one for each of the ", symbols, " symbols, not ", variances);
+    require(variances == 1 || variances == symbols, "give one variance, or one for each of the ",
+            symbols, " symbols, not ", variances);
 }
 
 } // namespace
 
 alphabet::alphabet(std::vector<sample> points) : d_points(std::move(points))
 {
-    require(d_points.size() >= 2 && d_points.size() <= (1U << max_bits), "a constellation needs 2 to ", 1U << max_bits, " points, not ", d_points.size());
+    require(d_points.size() >= 2 && d_points.size() <= (1U << max_bits),
+            "a constellation needs 2 to ", 1U << max_bits, " points, not ", d_points.size());
     const float power = mean_power(d_points);
     require(std::isnormal(power), "a constellation's points must be finite and not all zero");
     scale(d_points, 1 / std::sqrt(power), d_points.data());
@@ -92,59 +106,80 @@ alphabet::alphabet(std::vector<sample> points) : d_points(std::move(points))
 
 alphabet::sptr alphabet::qam(int bits_per_symbol)
 {
-    require(bits_per_symbol == 1 || bits_per_symbol == 2 || bits_per_symbol == 4 || bits_per_symbol == 6, "choose 1, 2, 4 or 6 bits a symbol, not ", bits_per_symbol);
-    if (bits_per_symbol == 1) return std::make_shared<alphabet>(std::vector<sample>{ -1, 1 });
+    require(bits_per_symbol == 1 || bits_per_symbol == 2 || bits_per_symbol == 4 ||
+                bits_per_symbol == 6,
+            "choose 1, 2, 4 or 6 bits a symbol, not ", bits_per_symbol);
+    if (bits_per_symbol == 1)
+        return std::make_shared<alphabet>(std::vector<sample>{ -1, 1 });
     const int side = 1 << (bits_per_symbol / 2);
     std::vector<sample> points(std::size_t{ 1 } << bits_per_symbol);
     for (int i = 0; i < side; ++i)
         for (int q = 0; q < side; ++q)
-            points[(i ^ (i >> 1)) * side + (q ^ (q >> 1))] = { static_cast<float>(2 * i + 1 - side), static_cast<float>(2 * q + 1 - side) };
+            points[(i ^ (i >> 1)) * side + (q ^ (q >> 1))] = {
+                static_cast<float>(2 * i + 1 - side), static_cast<float>(2 * q + 1 - side)
+            };
     return std::make_shared<alphabet>(points);
 }
 
 void alphabet::map(std::span<const std::uint8_t> bits, samples_out symbols) const
 {
-    require(bits.size() == symbols.size() * d_bits, bits.size(), " bits are not whole symbols: give a multiple of ", d_bits);
-    require(std::has_single_bit(d_points.size()), "bits cannot be mapped to ", d_points.size(), " points: use a power of two");
+    require(bits.size() == symbols.size() * d_bits, bits.size(),
+            " bits are not whole symbols: give a multiple of ", d_bits);
+    require(std::has_single_bit(d_points.size()), "bits cannot be mapped to ", d_points.size(),
+            " points: use a power of two");
     const sample* points = d_points.data();
     const auto map_all = [&](std::size_t width) {
         const std::uint8_t* bit = bits.data();
         for (sample& symbol : symbols) {
             std::size_t index = 0;
-            for (std::size_t i = 0; i < width; ++i) index = 2 * index + (*bit++ & 1U);
+            for (std::size_t i = 0; i < width; ++i)
+                index = 2 * index + (*bit++ & 1U);
             symbol = points[index];
         }
     };
-    if (d_bits == 2) map_all(2); // a constant width unrolls
-    else map_all(d_bits);
+    if (d_bits == 2)
+        map_all(2); // a constant width unrolls
+    else
+        map_all(d_bits);
 }
 
 int alphabet::nearest(sample value) const
 {
     const auto closest = [](const std::vector<sample>& points, sample target) {
-        const auto nearer = [&](sample a, sample b) { return std::norm(a - target) < std::norm(b - target); };
-        return static_cast<int>(std::min_element(points.begin(), points.end(), nearer) - points.begin());
+        const auto nearer = [&](sample a, sample b) {
+            return std::norm(a - target) < std::norm(b - target);
+        };
+        return static_cast<int>(std::min_element(points.begin(), points.end(), nearer) -
+                                points.begin());
     };
-    if (d_axis_levels.empty()) return closest(d_points, value);
-    return closest(d_axis_levels, value.real()) * static_cast<int>(d_axis_levels.size()) + closest(d_axis_levels, value.imag());
+    if (d_axis_levels.empty())
+        return closest(d_points, value);
+    return closest(d_axis_levels, value.real()) * static_cast<int>(d_axis_levels.size()) +
+           closest(d_axis_levels, value.imag());
 }
 
-void alphabet::soft_bits(samples_in values, std::span<const float> variances, std::span<float> llrs) const
+void alphabet::soft_bits(samples_in values, std::span<const float> variances,
+                         std::span<float> llrs) const
 {
     require_sizes(values.size(), variances.size());
-    require(llrs.size() == values.size() * d_bits, "the soft bits need room for ", values.size() * d_bits, " values");
-    if (d_axis_levels.size() == 2 && variances.size() == 1 && d_axis_levels[0] == -d_axis_levels[1]) {
-        scale(values, 4 * d_axis_levels[1].real() / variances[0], reinterpret_cast<sample*>(llrs.data()));
+    require(llrs.size() == values.size() * d_bits, "the soft bits need room for ",
+            values.size() * d_bits, " values");
+    if (d_axis_levels.size() == 2 && variances.size() == 1 &&
+        d_axis_levels[0] == -d_axis_levels[1]) {
+        scale(values, 4 * d_axis_levels[1].real() / variances[0],
+              reinterpret_cast<sample*>(llrs.data()));
         return;
     }
     for (batches walk(d_points, d_axis_levels, d_bits, values.size()); walk.next();) {
         walk.load(values, variances);
         simd::soft().soft_bits(walk.batch, walk.llrs);
-        walk.each_bit([&](std::size_t frame, std::size_t batch) { llrs[frame] = walk.llrs[batch]; });
+        walk.each_bit(
+            [&](std::size_t frame, std::size_t batch) { llrs[frame] = walk.llrs[batch]; });
     }
 }
 
-void alphabet::denoise(samples_in values, std::span<const float> variances, samples_out means, std::span<float> spreads) const
+void alphabet::denoise(samples_in values, std::span<const float> variances, samples_out means,
+                       std::span<float> spreads) const
 {
     require_sizes(values.size(), variances.size());
     for (batches walk(d_points, d_axis_levels, d_bits, values.size()); walk.next();) {
@@ -154,10 +189,12 @@ void alphabet::denoise(samples_in values, std::span<const float> variances, samp
     }
 }
 
-void alphabet::soft_map(std::span<const float> llrs, samples_out means, std::span<float> spreads) const
+void alphabet::soft_map(std::span<const float> llrs, samples_out means,
+                        std::span<float> spreads) const
 {
     for (batches walk(d_points, d_axis_levels, d_bits, means.size()); walk.next();) {
-        walk.each_bit([&](std::size_t frame, std::size_t batch) { walk.llrs[batch] = llrs[frame]; });
+        walk.each_bit(
+            [&](std::size_t frame, std::size_t batch) { walk.llrs[batch] = llrs[frame]; });
         simd::soft().soft_map(walk.llrs, walk.batch);
         walk.store(means, spreads);
     }

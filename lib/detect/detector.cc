@@ -14,10 +14,12 @@ namespace {
 class propagating_detector : public detector
 {
 public:
-    propagating_detector(pilot_layout::sptr layout, alphabet::sptr points, solve method, long iterations)
+    propagating_detector(pilot_layout::sptr layout, alphabet::sptr points, solve method,
+                         long iterations)
         : detector(std::move(layout), std::move(points)), d_method(method), d_iterations(iterations)
     {
-        require(iterations >= 1 && iterations <= 1000, "a detector runs 1 to 1000 iterations, not ", iterations);
+        require(iterations >= 1 && iterations <= 1000, "a detector runs 1 to 1000 iterations, not ",
+                iterations);
     }
 
 private:
@@ -30,14 +32,19 @@ private:
             std::vector<sample> means(spreads.size());
             points()->denoise(seen.values, seen.variances, means, spreads);
             symbol_prior next = extrinsic(seen, std::move(means), spreads);
-            if (std::abs(next.variance - prior.variance) < 0.01F * prior.variance) break;
-            if (!prior.mean.empty()) damp(prior, next);
+            if (std::abs(next.variance - prior.variance) < 0.01F * prior.variance)
+                break;
+            if (!prior.mean.empty())
+                damp(prior, next);
             prior = std::move(next);
             seen = equalise(*layout(), samples, channel, prior, d_method);
         }
-        detection result{ std::vector<int>(spreads.size()), std::vector<float>(spreads.size() * points()->bits_per_symbol()), {} };
+        detection result{ std::vector<int>(spreads.size()),
+                          std::vector<float>(spreads.size() * points()->bits_per_symbol()),
+                          {} };
         points()->soft_bits(seen.values, seen.variances, result.soft_bits);
-        std::transform(seen.values.begin(), seen.values.end(), result.indices.begin(), [&](sample value) { return points()->nearest(value); });
+        std::transform(seen.values.begin(), seen.values.end(), result.indices.begin(),
+                       [&](sample value) { return points()->nearest(value); });
         result.symbols = std::move(seen.values);
         return result;
     }
@@ -46,7 +53,8 @@ private:
     static void damp(const symbol_prior& last, symbol_prior& next)
     {
         const float kept = next.mean.size() < 4096 ? 0.3F : 0.0F;
-        for (std::size_t i = 0; i < next.mean.size(); ++i) next.mean[i] += kept * (last.mean[i] - next.mean[i]);
+        for (std::size_t i = 0; i < next.mean.size(); ++i)
+            next.mean[i] += kept * (last.mean[i] - next.mean[i]);
         next.variance += kept * (last.variance - next.variance);
     }
 
@@ -56,7 +64,8 @@ private:
 
 } // namespace
 
-detector::detector(pilot_layout::sptr layout, alphabet::sptr points) : d_layout(std::move(layout)), d_points(std::move(points))
+detector::detector(pilot_layout::sptr layout, alphabet::sptr points)
+    : d_layout(std::move(layout)), d_points(std::move(points))
 {
     require(d_layout && d_points, "a detector needs a pilot layout and a constellation");
 }
@@ -64,20 +73,27 @@ detector::detector(pilot_layout::sptr layout, alphabet::sptr points) : d_layout(
 detection detector::detect(samples_in samples, const channel_state& channel) const
 {
     require_match(*d_layout, samples, channel);
-    require(std::isfinite(energy(samples)), "the samples hold NaN, Inf or values too large to square: replace those with zeros");
+    require(std::isfinite(energy(samples)),
+            "the samples hold NaN, Inf or values too large to square: replace those with zeros");
     return run(samples, channel);
 }
 
 detector::sptr detector_zf(pilot_layout::sptr layout, alphabet::sptr points)
 {
-    return std::make_shared<propagating_detector>(std::move(layout), std::move(points), solve::zero_forcing, 1);
+    return std::make_shared<propagating_detector>(std::move(layout), std::move(points),
+                                                  solve::zero_forcing, 1);
 }
 
-detector::sptr detector_lmmse(pilot_layout::sptr layout, alphabet::sptr points) { return detector_iterative(std::move(layout), std::move(points), 1, true); }
-
-detector::sptr detector_iterative(pilot_layout::sptr layout, alphabet::sptr points, long iterations, bool exact)
+detector::sptr detector_lmmse(pilot_layout::sptr layout, alphabet::sptr points)
 {
-    return std::make_shared<propagating_detector>(std::move(layout), std::move(points), exact ? solve::exact : solve::short_time, iterations);
+    return detector_iterative(std::move(layout), std::move(points), 1, true);
+}
+
+detector::sptr detector_iterative(pilot_layout::sptr layout, alphabet::sptr points, long iterations,
+                                  bool exact)
+{
+    return std::make_shared<propagating_detector>(
+        std::move(layout), std::move(points), exact ? solve::exact : solve::short_time, iterations);
 }
 
 } // namespace gr::ddwave

@@ -18,16 +18,19 @@ constexpr float least_variance = 1e-5F;
 constexpr std::size_t largest_probed_frame = 128;
 
 //! A small frame is too short for short-time averages, and cheap to probe symbol by symbol.
-std::vector<float> probe_missed_shares(const pilot_layout& layout, const channel_state& channel, const banded_solver& solver)
+std::vector<float> probe_missed_shares(const pilot_layout& layout, const channel_state& channel,
+                                       const banded_solver& solver)
 {
     const std::size_t size = layout.size();
-    std::vector<sample> data(layout.data_size()), sent(size), received(size * channel.antennas.size());
+    std::vector<sample> data(layout.data_size()), sent(size),
+        received(size * channel.antennas.size());
     std::vector<float> missed(data.size());
     for (std::size_t i = 0; i < data.size(); ++i) {
         std::fill(data.begin(), data.end(), sample(0));
         data[i] = 1;
         layout.spread(data, sent);
-        for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna) channel.antennas[antenna].apply(sent, { &received[antenna * size], size });
+        for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna)
+            channel.antennas[antenna].apply(sent, { &received[antenna * size], size });
         solver.solve(received, sent);
         layout.despread(sent, data);
         missed[i] = 1 - data[i].real() / layout.kept_share();
@@ -37,9 +40,11 @@ std::vector<float> probe_missed_shares(const pilot_layout& layout, const channel
 
 std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float> of_cells)
 {
-    if (of_cells.size() == 1 || layout.data_size() == layout.size()) return of_cells;
+    if (of_cells.size() == 1 || layout.data_size() == layout.size())
+        return of_cells;
     const auto cells = layout.data_cells();
-    for (std::size_t i = 0; i < cells.size(); ++i) of_cells[i] = of_cells[cells[i]];
+    for (std::size_t i = 0; i < cells.size(); ++i)
+        of_cells[i] = of_cells[cells[i]];
     of_cells.resize(cells.size());
     return of_cells;
 }
@@ -49,61 +54,78 @@ std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float
 void require_match(const pilot_layout& layout, samples_in samples, const channel_state& channel)
 {
     const std::size_t antennas = channel.antennas.size();
-    require(antennas >= 1 && antennas <= max_antennas, "a channel needs 1 to ", max_antennas, " receive antennas, not ", antennas);
-    require(samples.size() == antennas * layout.size(), "expected ", antennas * layout.size(), " samples, one frame without its prefix for each antenna, not ", samples.size());
-    require(channel.noise_variance >= 0 && std::isfinite(channel.noise_variance), "the noise variance must be finite and not negative, not ", channel.noise_variance);
+    require(antennas >= 1 && antennas <= max_antennas, "a channel needs 1 to ", max_antennas,
+            " receive antennas, not ", antennas);
+    require(samples.size() == antennas * layout.size(), "expected ", antennas * layout.size(),
+            " samples, one frame without its prefix for each antenna, not ", samples.size());
+    require(channel.noise_variance >= 0 && std::isfinite(channel.noise_variance),
+            "the noise variance must be finite and not negative, not ", channel.noise_variance);
     for (const tap_channel& antenna : channel.antennas)
-        require(antenna.size() == layout.size() && antenna.blocks == layout.wave()->shape().blocks, "the channel was made for another waveform: make both from the same one");
+        require(antenna.size() == layout.size() && antenna.blocks == layout.wave()->shape().blocks,
+                "the channel was made for another waveform: make both from the same one");
 }
 
 void cancel(samples_in samples, const channel_state& channel, samples_in sent, samples_out residual)
 {
-    for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna) channel.antennas[antenna].apply(sent, residual.subspan(antenna * sent.size(), sent.size()));
+    for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna)
+        channel.antennas[antenna].apply(sent, residual.subspan(antenna * sent.size(), sent.size()));
     subtract(samples.data(), residual.data(), residual.data(), samples.size());
 }
 
-noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel, const symbol_prior& prior, solve method)
+noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
+                       const symbol_prior& prior, solve method)
 {
     const scratch<sample> sent(layout.size()), cancelled(samples.size());
     samples_in residual = cancelled;
     if (!prior.mean.empty()) {
         layout.assemble(prior.mean, sent);
         cancel(samples, channel, sent, cancelled);
-    } else if (layout.superimposed() || (method != solve::short_time && !layout.settings().pilots.empty())) {
+    } else if (layout.superimposed() ||
+               (method != solve::short_time && !layout.settings().pilots.empty())) {
         cancel(samples, channel, layout.pilot_samples(), cancelled);
     } else {
         residual = samples; // embedded pilots are equalised back into their own cells
     }
 
-    const float power = channel.power() + 1e-20F, data_power = std::pow(layout.settings().data_amplitude, 2.0F);
-    const float noise = std::max(channel.noise_variance + channel.estimation_error, 1e-7F * power) / data_power;
+    const float power = channel.power() + 1e-20F,
+                data_power = std::pow(layout.settings().data_amplitude, 2.0F);
+    const float noise =
+        std::max(channel.noise_variance + channel.estimation_error, 1e-7F * power) / data_power;
     const float loading = method == solve::zero_forcing ? 1e-10F * power : noise / prior.variance;
     std::vector<float> missed;
     if (method == solve::short_time) {
-        missed = of_data_symbols(layout, solve_short_time(*layout.wave(), channel, loading, residual, sent));
+        missed = of_data_symbols(
+            layout, solve_short_time(*layout.wave(), channel, loading, residual, sent));
     } else {
         const banded_solver solver(channel.antennas, loading);
         solver.solve(residual, sent);
         const bool probed = method == solve::exact && layout.size() <= largest_probed_frame;
-        missed = probed ? probe_missed_shares(layout, channel, solver) : of_data_symbols(layout, solve_short_time(*layout.wave(), channel, loading, {}, {}));
+        missed = probed ? probe_missed_shares(layout, channel, solver)
+                        : of_data_symbols(
+                              layout, solve_short_time(*layout.wave(), channel, loading, {}, {}));
     }
 
     noisy_symbols seen{ std::vector<sample>(layout.data_size()), std::move(missed) };
     layout.despread(sent, seen.values);
     // An erased share of each symbol comes back as interference from the others.
-    const float kept = layout.kept_share(), interference = prior.variance * (1 - kept) / kept, spread = noise / loading;
+    const float kept = layout.kept_share(), interference = prior.variance * (1 - kept) / kept,
+                spread = noise / loading;
     const auto unbias = [&](float& share) {
         const float lost = std::clamp(share, 1e-12F, 0.9999F), factor = 1 / ((1 - lost) * kept);
         share = interference + spread * lost * factor;
         return factor;
     };
-    if (seen.variances.size() == 1) scale(seen.values, unbias(seen.variances[0]), seen.values.data());
-    else for (std::size_t i = 0; i < seen.values.size(); ++i) seen.values[i] *= unbias(seen.variances[i]);
+    if (seen.variances.size() == 1)
+        scale(seen.values, unbias(seen.variances[0]), seen.values.data());
+    else
+        for (std::size_t i = 0; i < seen.values.size(); ++i)
+            seen.values[i] *= unbias(seen.variances[i]);
     add(seen.values.data(), prior.mean.data(), seen.values.data(), prior.mean.size());
     return seen;
 }
 
-symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means, std::span<const float> spreads)
+symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means,
+                       std::span<const float> spreads)
 {
     // Neighbouring symbols share a track, and so a variance, closely enough to average over.
     const bool even = seen.variances.size() == 1;
@@ -112,14 +134,19 @@ symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means, std
     for (std::size_t start = 0; start < means.size(); start += group) {
         const std::size_t end = std::min(start + group, means.size());
         const double posterior = std::reduce(&spreads[start], spreads.data() + end, 0.0);
-        const double noise = even ? static_cast<double>(seen.variances[0]) * static_cast<double>(group) : std::reduce(&seen.variances[start], seen.variances.data() + end, 0.0);
+        const double noise =
+            even ? static_cast<double>(seen.variances[0]) * static_cast<double>(group)
+                 : std::reduce(&seen.variances[start], seen.variances.data() + end, 0.0);
         const auto learnt = static_cast<float>(std::min(posterior / noise, 0.8));
         const float factor = 1 / (1 - learnt);
-        for (std::size_t i = start; i < end; ++i) means[i] = factor * (means[i] - learnt * seen.values[i]);
+        for (std::size_t i = start; i < end; ++i)
+            means[i] = factor * (means[i] - learnt * seen.values[i]);
         variance += factor * posterior;
     }
     variance /= static_cast<double>(means.size());
-    return { std::move(means), std::isfinite(variance) ? std::clamp(static_cast<float>(variance), least_variance, 1.0F) : 1.0F };
+    return { std::move(means), std::isfinite(variance)
+                                   ? std::clamp(static_cast<float>(variance), least_variance, 1.0F)
+                                   : 1.0F };
 }
 
 } // namespace gr::ddwave

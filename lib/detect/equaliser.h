@@ -25,12 +25,15 @@ enum class solve { short_time, exact, zero_forcing };
 void require_match(const pilot_layout& layout, samples_in samples, const channel_state& channel);
 
 //! Writes samples - channel(sent), for each antenna.
-void cancel(samples_in samples, const channel_state& channel, samples_in sent, samples_out residual);
+void cancel(samples_in samples, const channel_state& channel, samples_in sent,
+            samples_out residual);
 
 //! Cancels what is known, equalises the rest and removes the bias.
-noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel, const symbol_prior& prior, solve method);
+noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
+                       const symbol_prior& prior, solve method);
 
 //! Takes out of the posterior `means` and `spreads` what they learnt from `seen`.
-symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means, std::span<const float> spreads);
+symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means,
+                       std::span<const float> spreads);
 
 } // namespace gr::ddwave

@@ -14,13 +14,16 @@
 namespace gr::ddwave {
 namespace {
 
-// A long window suffers from Doppler and a short one from delay; they balance at sqrt(delay / 0.36 Doppler).
+// A long window suffers from Doppler and a short one from delay; they balance at sqrt(delay / 0.36
+// Doppler).
 std::size_t window_length(const channel_state& channel)
 {
     const channel_summary spreads = summarise(channel);
     const double doppler = std::hypot(spreads.doppler_spread, spreads.mean_doppler) + 1e-9;
-    const double best = std::clamp(std::sqrt((spreads.delay_spread + 0.3) / (0.36 * doppler)), 16.0, 512.0);
-    const std::size_t longest = std::bit_ceil(std::max<std::size_t>(channel.antennas[0].block_length, 16));
+    const double best =
+        std::clamp(std::sqrt((spreads.delay_spread + 0.3) / (0.36 * doppler)), 16.0, 512.0);
+    const std::size_t longest =
+        std::bit_ceil(std::max<std::size_t>(channel.antennas[0].block_length, 16));
     return std::min(std::size_t{ 1 } << std::lround(std::log2(best)), longest);
 }
 
@@ -43,11 +46,14 @@ long central_delay(const channel_state& channel)
 class track_average
 {
 public:
-    track_average(const waveform& wave, std::size_t bins) : d_wave(wave), d_bins(bins), d_weights(wave.shape().blocks)
+    track_average(const waveform& wave, std::size_t bins)
+        : d_wave(wave), d_bins(bins), d_weights(wave.shape().blocks)
     {
         const auto& track = wave.shape().track;
         // A chirp that crosses the band this often sees nearly the mean of the channel.
-        d_even = !track || std::abs(std::remainder(track->slope, 1.0)) * static_cast<double>(wave.size()) >= 12;
+        d_even =
+            !track ||
+            std::abs(std::remainder(track->slope, 1.0)) * static_cast<double>(wave.size()) >= 12;
         d_sums.resize(d_even ? 1 : bins * d_weights.size());
     }
     void add(std::size_t block, double time, float weight, const float* missed, float total)
@@ -57,26 +63,33 @@ public:
             d_sums[0] += weight * total / static_cast<float>(d_bins);
             return;
         }
-        const std::size_t shift = wrapped(std::lround(slope() * time * static_cast<double>(d_bins)), d_bins);
+        const std::size_t shift =
+            wrapped(std::lround(slope() * time * static_cast<double>(d_bins)), d_bins);
         float* sums = &d_sums[block * d_bins];
-        for (std::size_t bin = 0; bin < d_bins - shift; ++bin) sums[bin] += weight * missed[bin + shift];
-        for (std::size_t bin = 0; bin < shift; ++bin) sums[d_bins - shift + bin] += weight * missed[bin];
+        for (std::size_t bin = 0; bin < d_bins - shift; ++bin)
+            sums[bin] += weight * missed[bin + shift];
+        for (std::size_t bin = 0; bin < shift; ++bin)
+            sums[d_bins - shift + bin] += weight * missed[bin];
     }
     std::vector<float> of_each_symbol() const
     {
-        if (d_even) return { d_sums[0] / d_weights[0] };
+        if (d_even)
+            return { d_sums[0] / d_weights[0] };
         const std::size_t length = d_wave.block_length(), mask = d_bins - 1;
         const double spacing = d_wave.shape().track.value_or(frequency_track{}).spacing;
         constexpr int fraction_bits = 32; // positions in fixed point
-        const auto stride = static_cast<std::uint64_t>(std::ldexp((spacing - std::floor(spacing)) * static_cast<double>(d_bins), fraction_bits));
+        const auto stride = static_cast<std::uint64_t>(std::ldexp(
+            (spacing - std::floor(spacing)) * static_cast<double>(d_bins), fraction_bits));
         std::vector<float> missed(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block) {
             const float* sums = &d_sums[block * d_bins];
             const float norm = 1 / d_weights[block];
             for (std::size_t i = 0; i < length; ++i) {
                 const std::uint64_t position = i * stride, bin = position >> fraction_bits;
-                const float share = static_cast<float>(static_cast<std::uint32_t>(position)) * 0x1p-32F;
-                missed[block * length + i] = norm * (sums[bin & mask] + share * (sums[(bin + 1) & mask] - sums[bin & mask]));
+                const float share =
+                    static_cast<float>(static_cast<std::uint32_t>(position)) * 0x1p-32F;
+                missed[block * length + i] =
+                    norm * (sums[bin & mask] + share * (sums[(bin + 1) & mask] - sums[bin & mask]));
             }
         }
         return missed;
@@ -94,22 +107,29 @@ class solver
 {
 public:
     solver(const channel_state& channel, float loading)
-        : d_channel(channel), d_loading(loading), d_bins(window_length(channel)), d_centre(central_delay(channel)), d_fft(d_bins),
-          d_analysis(2 * d_bins), d_synthesis(2 * d_bins), d_power(d_bins), d_taps(d_bins), d_segment(d_bins), d_response(d_bins), d_spectrum(d_bins), d_matched(d_bins)
+        : d_channel(channel), d_loading(loading), d_bins(window_length(channel)),
+          d_centre(central_delay(channel)), d_fft(d_bins), d_analysis(2 * d_bins),
+          d_synthesis(2 * d_bins), d_power(d_bins), d_taps(d_bins), d_segment(d_bins),
+          d_response(d_bins), d_spectrum(d_bins), d_matched(d_bins)
     {
         for (std::size_t n = 0; n < 2 * d_bins; ++n) {
             const std::size_t position = n / 2; // I and Q share a weight
-            d_analysis[n] = n % 2 == 1 ? d_analysis[n - 1] : std::sin(static_cast<float>(pi) * (static_cast<float>(position) + 0.5F) / static_cast<float>(d_bins));
+            d_analysis[n] = n % 2 == 1 ? d_analysis[n - 1]
+                                       : std::sin(static_cast<float>(pi) *
+                                                  (static_cast<float>(position) + 0.5F) /
+                                                  static_cast<float>(d_bins));
             d_synthesis[n] = d_analysis[n] / static_cast<float>(d_bins);
         }
     }
     std::size_t bins() const { return d_bins; }
 
-    void solve_block(std::size_t block, samples_in residual, samples_out solution, track_average& missed)
+    void solve_block(std::size_t block, samples_in residual, samples_out solution,
+                     track_average& missed)
     {
         const auto& kernels = simd::samples();
         const tap_channel& first = d_channel.antennas[0];
-        const auto length = static_cast<long>(first.block_length), hop = static_cast<long>(d_bins / 2);
+        const auto length = static_cast<long>(first.block_length),
+                   hop = static_cast<long>(d_bins / 2);
         const scratch<sample> overlapped(residual.empty() ? 0 : first.block_length + 2 * d_bins);
         std::fill(overlapped.begin(), overlapped.end(), sample(0));
         // Windows stop at the block's ends, because the channel there is not that at its start.
@@ -117,17 +137,25 @@ public:
             const long time = std::min(start + hop, length - 1);
             for (std::size_t antenna = 0; antenna < d_channel.antennas.size(); ++antenna) {
                 frequency_response(d_channel.antennas[antenna], block * length + time);
-                if (!residual.empty()) analyse(residual.subspan(antenna * first.size() + block * length, length), start);
-                kernels.match(d_response.data(), d_spectrum.data(), d_matched.data(), d_power.data(), antenna > 0, d_bins);
+                if (!residual.empty())
+                    analyse(residual.subspan(antenna * first.size() + block * length, length),
+                            start);
+                kernels.match(d_response.data(), d_spectrum.data(), d_matched.data(),
+                              d_power.data(), antenna > 0, d_bins);
             }
-            const float total = kernels.equalise(d_matched.data(), d_power.data(), d_loading, d_bins);
+            const float total =
+                kernels.equalise(d_matched.data(), d_power.data(), d_loading, d_bins);
             const long covered = std::min(start + 2 * hop, length) - std::max(start, 0L);
-            missed.add(block, static_cast<double>(time - d_centre), static_cast<float>(covered), d_power.data(), total);
-            if (residual.empty()) continue;
+            missed.add(block, static_cast<double>(time - d_centre), static_cast<float>(covered),
+                       d_power.data(), total);
+            if (residual.empty())
+                continue;
             d_fft.backward(d_matched.data(), d_segment.data());
-            kernels.multiply_add(as_floats(d_segment.data()), d_synthesis.data(), as_floats(&overlapped[start + hop]), 2 * d_bins);
+            kernels.multiply_add(as_floats(d_segment.data()), d_synthesis.data(),
+                                 as_floats(&overlapped[start + hop]), 2 * d_bins);
         }
-        if (!residual.empty()) fold(overlapped, -hop - d_centre, solution.subspan(block * length, length));
+        if (!residual.empty())
+            fold(overlapped, -hop - d_centre, solution.subspan(block * length, length));
     }
 
 private:
@@ -135,31 +163,46 @@ private:
     {
         d_gains.resize(antenna.delays.size());
         antenna.gains_at(time, d_gains);
-        const auto bin = [&](std::size_t tap) { return static_cast<std::size_t>(antenna.delays[tap] - d_centre) & (d_bins - 1); };
-        for (std::size_t tap = 0; tap < d_gains.size(); ++tap) d_taps[bin(tap)] += d_gains[tap];
+        const auto bin = [&](std::size_t tap) {
+            return static_cast<std::size_t>(antenna.delays[tap] - d_centre) & (d_bins - 1);
+        };
+        for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
+            d_taps[bin(tap)] += d_gains[tap];
         d_fft.forward(d_taps.data(), d_response.data());
-        for (std::size_t tap = 0; tap < d_gains.size(); ++tap) d_taps[bin(tap)] = 0;
+        for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
+            d_taps[bin(tap)] = 0;
     }
 
     void analyse(samples_in block, long start)
     {
-        const long from = std::max(start, 0L), to = std::min(start + static_cast<long>(d_bins), static_cast<long>(block.size()));
-        if (to - from < static_cast<long>(d_bins)) std::fill(d_segment.begin(), d_segment.end(), sample(0));
-        volk_32f_x2_multiply_32f(as_floats(&d_segment[from - start]), as_floats(&block[from]), &d_analysis[2 * (from - start)], static_cast<unsigned>(2 * (to - from)));
+        const long from = std::max(start, 0L), to = std::min(start + static_cast<long>(d_bins),
+                                                             static_cast<long>(block.size()));
+        if (to - from < static_cast<long>(d_bins))
+            std::fill(d_segment.begin(), d_segment.end(), sample(0));
+        volk_32f_x2_multiply_32f(as_floats(&d_segment[from - start]), as_floats(&block[from]),
+                                 &d_analysis[2 * (from - start)],
+                                 static_cast<unsigned>(2 * (to - from)));
         d_fft.forward(d_segment.data(), d_spectrum.data());
     }
 
     //! The adjoint of the periodic continuation. `overlapped` starts at sample `origin`.
     void fold(samples_in overlapped, long origin, samples_out block) const
     {
-        const auto length = static_cast<long>(block.size()), end = origin + static_cast<long>(overlapped.size());
+        const auto length = static_cast<long>(block.size()),
+                   end = origin + static_cast<long>(overlapped.size());
         const long from = std::clamp(origin, 0L, length), to = std::clamp(end, from, length);
         std::fill(block.begin(), block.begin() + from, sample(0));
         std::fill(block.begin() + to, block.end(), sample(0));
-        if (from < to) std::copy_n(&overlapped[from - origin], to - from, &block[from]);
-        const auto fold_in = [&](long n) { block[wrapped(n, block.size())] += overlapped[n - origin] * std::conj(d_channel.antennas[0].wrap_phase(n)); };
-        for (long n = origin; n < std::min(end, 0L); ++n) fold_in(n);
-        for (long n = std::max(origin, length); n < end; ++n) fold_in(n);
+        if (from < to)
+            std::copy_n(&overlapped[from - origin], to - from, &block[from]);
+        const auto fold_in = [&](long n) {
+            block[wrapped(n, block.size())] +=
+                overlapped[n - origin] * std::conj(d_channel.antennas[0].wrap_phase(n));
+        };
+        for (long n = origin; n < std::min(end, 0L); ++n)
+            fold_in(n);
+        for (long n = std::max(origin, length); n < end; ++n)
+            fold_in(n);
     }
 
     const channel_state& d_channel;
@@ -173,11 +216,13 @@ private:
 
 } // namespace
 
-std::vector<float> solve_short_time(const waveform& wave, const channel_state& channel, float loading, samples_in residual, samples_out solution)
+std::vector<float> solve_short_time(const waveform& wave, const channel_state& channel,
+                                    float loading, samples_in residual, samples_out solution)
 {
     solver windows(channel, loading);
     track_average missed(wave, windows.bins());
-    for (std::size_t block = 0; block < wave.shape().blocks; ++block) windows.solve_block(block, residual, solution, missed);
+    for (std::size_t block = 0; block < wave.shape().blocks; ++block)
+        windows.solve_block(block, residual, solution, missed);
     return missed.of_each_symbol();
 }
 

@@ -13,6 +13,7 @@ namespace gr::ddwave {
  * waveform that spreads its symbols evenly, else one for each symbol. With `residual` empty, it
  * computes only that.
  */
-std::vector<float> solve_short_time(const waveform& wave, const channel_state& channel, float loading, samples_in residual, samples_out solution);
+std::vector<float> solve_short_time(const waveform& wave, const channel_state& channel,
+                                    float loading, samples_in residual, samples_out solution);
 
 } // namespace gr::ddwave

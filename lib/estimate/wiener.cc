@@ -16,15 +16,22 @@ constexpr std::size_t longest_run = 64, run_length = 32, run_margin = 4;
 
 //! The windows in which the taps are looked at, and the smoother that goes with them.
 struct look_plan {
-    look_plan(const pilot_layout& layout, std::size_t offset, std::size_t length, std::size_t taps, std::size_t gap)
-        : count(layout.settings().windows.count), size(layout.size()), offset(offset), length(length),
-          spacing(static_cast<double>(size) / static_cast<double>(count) + static_cast<double>(gap)),
-          run(count <= longest_run ? count : run_length), smoother(run, taps, static_cast<double>(length) / spacing)
+    look_plan(const pilot_layout& layout, std::size_t offset, std::size_t length, std::size_t taps,
+              std::size_t gap)
+        : count(layout.settings().windows.count), size(layout.size()), offset(offset),
+          length(length), spacing(static_cast<double>(size) / static_cast<double>(count) +
+                                  static_cast<double>(gap)),
+          run(count <= longest_run ? count : run_length),
+          smoother(run, taps, static_cast<double>(length) / spacing)
     {
     }
     std::size_t start(std::size_t look) const { return look * size / count + offset; }
     //! In looks, for a time in samples that counts the prefixes between blocks.
-    double position(double time) const { return (time - static_cast<double>(offset) - 0.5 * static_cast<double>(length - 1)) / spacing; }
+    double position(double time) const
+    {
+        return (time - static_cast<double>(offset) - 0.5 * static_cast<double>(length - 1)) /
+               spacing;
+    }
 
     std::size_t count, size, offset, length;
     double spacing;
@@ -35,25 +42,36 @@ struct look_plan {
 class wiener_estimator : public estimator
 {
 public:
-    wiener_estimator(const pilot_layout::sptr& pilots, std::size_t taps, std::size_t prefix, long passes)
-        : estimator(pilots), d_taps(taps), d_gap(pilots->wave()->shape().blocks > 1 ? prefix : 0), d_passes(passes),
-          d_pilot_plan(*pilots, pilots->settings().windows.offset, pilots->settings().windows.length, taps, d_gap),
+    wiener_estimator(const pilot_layout::sptr& pilots, std::size_t taps, std::size_t prefix,
+                     long passes)
+        : estimator(pilots), d_taps(taps), d_gap(pilots->wave()->shape().blocks > 1 ? prefix : 0),
+          d_passes(passes), d_pilot_plan(*pilots, pilots->settings().windows.offset,
+                                         pilots->settings().windows.length, taps, d_gap),
           d_data_plan(*pilots, 0, pilots->size() / pilots->settings().windows.count, taps, d_gap),
           d_pilot_energy(look_energy(d_pilot_plan, pilots->pilot_samples()))
     {
-        require(d_pilot_energy > 0, "this layout has no pilots to estimate the channel from: use embedded or superimposed ones");
+        require(d_pilot_energy > 0, "this layout has no pilots to estimate the channel from: use "
+                                    "embedded or superimposed ones");
         if (!pilots->settings().quiet.empty())
             for (std::size_t n = 0; n < pilots->size(); ++n) // Hann, of unit mean power
-                d_taper.push_back(static_cast<float>(std::pow(std::sin(pi * (static_cast<double>(n) + 0.5) / static_cast<double>(pilots->size())), 2) / std::sqrt(0.375)));
+                d_taper.push_back(
+                    static_cast<float>(std::pow(std::sin(pi * (static_cast<double>(n) + 0.5) /
+                                                         static_cast<double>(pilots->size())),
+                                                2) /
+                                       std::sqrt(0.375)));
     }
 
     channel_state estimate(samples_in samples) const override
     {
         const pilot_layout& pilots = *layout();
         const std::size_t antennas = samples.size() / pilots.size();
-        require(antennas >= 1 && antennas <= max_antennas && samples.size() % pilots.size() == 0, "expected a frame of ", pilots.size(), " samples, without its prefix, for each of 1 to ", max_antennas, " antennas, not ", samples.size(), " samples");
+        require(antennas >= 1 && antennas <= max_antennas && samples.size() % pilots.size() == 0,
+                "expected a frame of ", pilots.size(),
+                " samples, without its prefix, for each of 1 to ", max_antennas, " antennas, not ",
+                samples.size(), " samples");
         channel_state channel{ std::vector<tap_channel>(antennas, empty_channel()) };
-        if (!std::isfinite(energy(samples))) return channel;
+        if (!std::isfinite(energy(samples)))
+            return channel;
         float look_noise = update(d_pilot_plan, samples, pilots.pilot_samples(), channel);
         for (long pass = 1; pass < d_passes; ++pass) {
             const scratch<sample> residual(samples.size());
@@ -61,8 +79,12 @@ public:
             look_noise = update(d_pilot_plan, residual, pilots.pilot_samples(), channel);
         }
         const float disturbance = look_noise * d_pilot_energy;
-        if (!d_taper.empty()) channel.noise_variance = quiet_noise(samples);
-        else channel.noise_variance = pilots.superimposed() ? without_data(disturbance, pilots.data_power(), channel) : disturbance;
+        if (!d_taper.empty())
+            channel.noise_variance = quiet_noise(samples);
+        else
+            channel.noise_variance = pilots.superimposed()
+                                         ? without_data(disturbance, pilots.data_power(), channel)
+                                         : disturbance;
         return channel;
     }
 
@@ -70,11 +92,16 @@ public:
     {
         const pilot_layout& pilots = *layout();
         require_match(pilots, samples, channel);
-        require(sent.mean.size() == pilots.size(), "the soft samples must be one frame of ", pilots.size());
+        require(sent.mean.size() == pilots.size(), "the soft samples must be one frame of ",
+                pilots.size());
         const scratch<sample> residual(samples.size());
         cancel(samples, channel, sent.mean, residual);
-        const bool pilots_alone_are_better = !pilots.superimposed() && !(mean_power(residual) * d_pilot_energy < (channel.noise_variance + channel.estimation_error) * look_energy(d_data_plan, sent.mean));
-        if (pilots_alone_are_better && sent.variance > 0.3F) return;
+        const bool pilots_alone_are_better =
+            !pilots.superimposed() && !(mean_power(residual) * d_pilot_energy <
+                                        (channel.noise_variance + channel.estimation_error) *
+                                            look_energy(d_data_plan, sent.mean));
+        if (pilots_alone_are_better && sent.variance > 0.3F)
+            return;
         update(d_data_plan, residual, sent.mean, channel);
         cancel(samples, channel, sent.mean, residual);
         channel.noise_variance = without_data(mean_power(residual), sent.variance, channel);
@@ -84,16 +111,19 @@ private:
     //! The difference of two estimates: the floor keeps it from being all error.
     static float without_data(float disturbance, float data_variance, const channel_state& channel)
     {
-        return std::max(disturbance - data_variance * (channel.power() + channel.estimation_error), 0.05F * disturbance);
+        return std::max(disturbance - data_variance * (channel.power() + channel.estimation_error),
+                        0.05F * disturbance);
     }
 
-    //! The reference's energy in one look, taken at the middle tap, where an impulse pilot lies too.
+    //! The reference's energy in one look, taken at the middle tap, where an impulse pilot lies
+    //! too.
     float look_energy(const look_plan& plan, samples_in reference) const
     {
         float total = 0;
         for (std::size_t look = 0; look < plan.count; ++look) {
             const std::size_t start = plan.start(look);
-            total += energy(reference.subspan(start - std::min(plan.offset, d_taps / 2), plan.length));
+            total +=
+                energy(reference.subspan(start - std::min(plan.offset, d_taps / 2), plan.length));
         }
         return total / static_cast<float>(plan.count);
     }
@@ -101,8 +131,14 @@ private:
     tap_channel empty_channel() const
     {
         const waveform& wave = *layout()->wave();
-        const std::size_t fine = std::max<std::size_t>(d_data_plan.length / doppler_smoother::oversampling, 1);
-        return { .blocks = wave.shape().blocks, .block_length = wave.block_length(), .step = fine < 32 ? fine : fine - fine % 32, .prefix_chirp = wave.shape().prefix_chirp, .delays = {}, .gains = {} };
+        const std::size_t fine =
+            std::max<std::size_t>(d_data_plan.length / doppler_smoother::oversampling, 1);
+        return { .blocks = wave.shape().blocks,
+                 .block_length = wave.block_length(),
+                 .step = fine < 32 ? fine : fine - fine % 32,
+                 .prefix_chirp = wave.shape().prefix_chirp,
+                 .delays = {},
+                 .gains = {} };
     }
 
     // The taper keeps the echoes of fractional Dopplers out of the quiet cells.
@@ -112,9 +148,11 @@ private:
         const scratch<sample> tapered(pilots.size()), cells(pilots.size());
         std::vector<float> powers;
         for (std::size_t start = 0; start < samples.size(); start += pilots.size()) {
-            volk_32fc_32f_multiply_32fc(tapered.data(), &samples[start], d_taper.data(), static_cast<unsigned>(pilots.size()));
+            volk_32fc_32f_multiply_32fc(tapered.data(), &samples[start], d_taper.data(),
+                                        static_cast<unsigned>(pilots.size()));
             pilots.settings().pilot_domain->demodulate(tapered, cells);
-            for (const std::uint32_t cell : pilots.settings().quiet) powers.push_back(std::norm(cells[cell]));
+            for (const std::uint32_t cell : pilots.settings().quiet)
+                powers.push_back(std::norm(cells[cell]));
         }
         const auto median = powers.begin() + static_cast<long>(powers.size() / 2);
         std::nth_element(powers.begin(), median, powers.end());
@@ -122,13 +160,15 @@ private:
     }
 
     //! Adds to `channel` what `residual` still shows of it. Gives the noise variance of a look.
-    float update(const look_plan& plan, samples_in residual, samples_in reference, channel_state& channel) const
+    float update(const look_plan& plan, samples_in residual, samples_in reference,
+                 channel_state& channel) const
     {
         const float antennas = static_cast<float>(channel.antennas.size());
         float look_noise = 0;
         channel.estimation_error = 0;
         for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna) {
-            std::vector<sample> looks = correlate(plan, residual.subspan(antenna * plan.size, plan.size), reference);
+            std::vector<sample> looks =
+                correlate(plan, residual.subspan(antenna * plan.size, plan.size), reference);
             add_window_means(plan, channel.antennas[antenna], looks);
             const auto [noise, error] = smooth(plan, looks, channel.antennas[antenna]);
             look_noise += noise / antennas;
@@ -137,71 +177,92 @@ private:
         return look_noise;
     }
 
-    std::vector<sample> correlate(const look_plan& plan, samples_in received, samples_in reference) const
+    std::vector<sample> correlate(const look_plan& plan, samples_in received,
+                                  samples_in reference) const
     {
         const waveform& wave = *layout()->wave();
-        const std::size_t length = wave.block_length(), looks_per_block = plan.count / wave.shape().blocks;
+        const std::size_t length = wave.block_length(),
+                          looks_per_block = plan.count / wave.shape().blocks;
         const scratch<float> real(plan.length), imag(plan.length);
         std::vector<sample> looks(plan.count * d_taps);
         for (std::size_t block = 0; block < wave.shape().blocks; ++block) {
-            const extended_block sent(reference.subspan(block * length, length), d_taps, 0, wave.shape().prefix_chirp);
-            for (std::size_t look = block * looks_per_block; look < (block + 1) * looks_per_block; ++look) {
+            const extended_block sent(reference.subspan(block * length, length), d_taps, 0,
+                                      wave.shape().prefix_chirp);
+            for (std::size_t look = block * looks_per_block; look < (block + 1) * looks_per_block;
+                 ++look) {
                 split(received.subspan(plan.start(look), plan.length), real.data(), imag.data());
-                simd::filters().correlate({ real.data(), imag.data() }, sent.at(plan.start(look) - block * length), plan.length, &looks[look * d_taps], d_taps);
+                simd::filters().correlate({ real.data(), imag.data() },
+                                          sent.at(plan.start(look) - block * length), plan.length,
+                                          &looks[look * d_taps], d_taps);
             }
         }
         scale(looks, 1 / (look_energy(plan, reference) + 1e-20F), looks.data());
         return looks;
     }
 
-    void add_window_means(const look_plan& plan, const tap_channel& known, std::vector<sample>& looks) const
+    void add_window_means(const look_plan& plan, const tap_channel& known,
+                          std::vector<sample>& looks) const
     {
         constexpr std::size_t points = 8;
         std::vector<sample> gains(known.delays.size());
         for (std::size_t look = 0; look < plan.count && !gains.empty(); ++look)
             for (std::size_t point = 0; point < points; ++point) {
-                known.gains_at(plan.start(look) + (2 * point + 1) * plan.length / (2 * points), gains);
+                known.gains_at(plan.start(look) + (2 * point + 1) * plan.length / (2 * points),
+                               gains);
                 for (std::size_t tap = 0; tap < gains.size(); ++tap) {
                     const auto delay = static_cast<std::size_t>(known.delays[tap]);
-                    if (delay < d_taps) looks[look * d_taps + delay] += gains[tap] / static_cast<float>(points);
+                    if (delay < d_taps)
+                        looks[look * d_taps + delay] += gains[tap] / static_cast<float>(points);
                 }
             }
     }
 
     //! Replaces `channel` with the fit. Gives the mean noise of a look, and the fit's error.
-    std::pair<float, float> smooth(const look_plan& plan, samples_in looks, tap_channel& channel) const
+    std::pair<float, float> smooth(const look_plan& plan, samples_in looks,
+                                   tap_channel& channel) const
     {
         const std::size_t hop = plan.run == plan.count ? plan.run : plan.run - 2 * run_margin;
-        const auto first_look = [&](std::size_t run) { return std::min(run * hop, plan.count - plan.run); };
+        const auto first_look = [&](std::size_t run) {
+            return std::min(run * hop, plan.count - plan.run);
+        };
         std::vector<doppler_smoother::fit> fits;
         std::vector<int> columns(d_taps, -1);
         float noise = 0, error = 0;
         for (std::size_t run = 0; run == 0 || first_look(run - 1) + plan.run < plan.count; ++run) {
-            fits.push_back(plan.smoother.smooth(looks.subspan(first_look(run) * d_taps, plan.run * d_taps)));
-            for (const std::size_t tap : fits.back().taps) columns[tap] = 0;
+            fits.push_back(
+                plan.smoother.smooth(looks.subspan(first_look(run) * d_taps, plan.run * d_taps)));
+            for (const std::size_t tap : fits.back().taps)
+                columns[tap] = 0;
             noise += fits.back().look_noise;
             error += fits.back().error;
         }
 
         channel = empty_channel();
         for (std::size_t tap = 0; tap < d_taps; ++tap) {
-            if (columns[tap] < 0) continue;
+            if (columns[tap] < 0)
+                continue;
             columns[tap] = static_cast<int>(channel.delays.size());
             channel.delays.push_back(static_cast<int>(tap));
         }
-        const std::size_t knots = channel.knots(), curve_length = plan.smoother.curve_length(), mask = curve_length - 1;
+        const std::size_t knots = channel.knots(), curve_length = plan.smoother.curve_length(),
+                          mask = curve_length - 1;
         channel.gains.resize(channel.blocks * knots * channel.delays.size());
         for (std::size_t row = 0; row < channel.blocks * knots; ++row) {
-            const std::size_t time = row / knots * (channel.block_length + d_gap) + row % knots * channel.step;
+            const std::size_t time =
+                row / knots * (channel.block_length + d_gap) + row % knots * channel.step;
             const double position = plan.position(static_cast<double>(time));
-            const std::size_t run = std::min(static_cast<std::size_t>(std::max(position - run_margin, 0.0)) / hop, fits.size() - 1);
-            const double index = (position - static_cast<double>(first_look(run))) * doppler_smoother::oversampling;
+            const std::size_t run =
+                std::min(static_cast<std::size_t>(std::max(position - run_margin, 0.0)) / hop,
+                         fits.size() - 1);
+            const double index =
+                (position - static_cast<double>(first_look(run))) * doppler_smoother::oversampling;
             const auto below = static_cast<std::size_t>(static_cast<long>(std::floor(index)));
             const auto share = static_cast<float>(index - std::floor(index));
             const sample* curve = fits[run].curves.data();
             for (const std::size_t tap : fits[run].taps) {
                 const sample before = curve[below & mask], after = curve[(below + 1) & mask];
-                channel.gains[row * channel.delays.size() + columns[tap]] = before + share * (after - before);
+                channel.gains[row * channel.delays.size() + columns[tap]] =
+                    before + share * (after - before);
                 curve += curve_length;
             }
         }
@@ -217,17 +278,25 @@ private:
 
 } // namespace
 
-estimator::estimator(pilot_layout::sptr layout) : d_layout(std::move(layout)) { require(d_layout != nullptr, "an estimator needs a pilot layout"); }
+estimator::estimator(pilot_layout::sptr layout) : d_layout(std::move(layout))
+{
+    require(d_layout != nullptr, "an estimator needs a pilot layout");
+}
 
 estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix, long passes)
 {
     require(layout != nullptr, "an estimator needs a pilot layout");
     const auto& windows = layout->settings().windows;
     const std::size_t blocks = layout->wave()->shape().blocks;
-    require(windows.length > 0 && windows.count >= 8, "the Wiener estimator needs pilots that sound the channel at least 8 times a frame: use embedded or superimposed pilots and 8 or more Doppler bins");
-    require(blocks == 1 || blocks == windows.count, "a waveform of ", blocks, " blocks needs a pilot period for each, not ", windows.count);
-    require(taps >= 1 && taps <= static_cast<long>(windows.length), "these pilots resolve 1 to ", windows.length, " taps, not ", taps);
-    require(prefix >= 0 && passes >= 1 && passes <= 100, "the prefix cannot be negative, and the passes are 1 to 100");
+    require(windows.length > 0 && windows.count >= 8,
+            "the Wiener estimator needs pilots that sound the channel at least 8 times a frame: "
+            "use embedded or superimposed pilots and 8 or more Doppler bins");
+    require(blocks == 1 || blocks == windows.count, "a waveform of ", blocks,
+            " blocks needs a pilot period for each, not ", windows.count);
+    require(taps >= 1 && taps <= static_cast<long>(windows.length), "these pilots resolve 1 to ",
+            windows.length, " taps, not ", taps);
+    require(prefix >= 0 && passes >= 1 && passes <= 100,
+            "the prefix cannot be negative, and the passes are 1 to 100");
     return std::make_shared<wiener_estimator>(std::move(layout), taps, prefix, passes);
 }
 

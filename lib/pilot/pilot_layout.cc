@@ -15,8 +15,10 @@ std::vector<Run> runs_of(const std::vector<bool>& flags, bool value)
 {
     std::vector<Run> runs;
     for (std::size_t n = 0; n < flags.size(); ++n) {
-        if (flags[n] != value) continue;
-        if (n == 0 || flags[n - 1] != value) runs.push_back({ n, 0 });
+        if (flags[n] != value)
+            continue;
+        if (n == 0 || flags[n - 1] != value)
+            runs.push_back({ n, 0 });
         ++runs.back().length;
     }
     return runs;
@@ -24,7 +26,8 @@ std::vector<Run> runs_of(const std::vector<bool>& flags, bool value)
 
 bool whole_delay_bins(const std::vector<bool>& reserved, std::size_t delay_bins)
 {
-    return delay_bins > 0 && std::equal(reserved.begin() + static_cast<long>(delay_bins), reserved.end(), reserved.begin());
+    return delay_bins > 0 && std::equal(reserved.begin() + static_cast<long>(delay_bins),
+                                        reserved.end(), reserved.begin());
 }
 
 } // namespace
@@ -32,42 +35,57 @@ bool whole_delay_bins(const std::vector<bool>& reserved, std::size_t delay_bins)
 pilot_layout::pilot_layout(config settings) : d_config(std::move(settings))
 {
     require(d_config.wave != nullptr, "a pilot layout needs a waveform");
-    if (!d_config.pilot_domain) d_config.pilot_domain = d_config.wave;
-    require(d_config.pilot_domain->size() == size(), "the pilots' domain must have the waveform's size, ", size());
-    require(d_config.pilots.empty() || d_config.pilots.size() == size(), "give a pilot value for each of the ", size(), " cells, not ", d_config.pilots.size());
-    require(std::isnormal(d_config.data_amplitude) && d_config.data_amplitude > 0, "the data's amplitude must be positive: leave them some of the power");
+    if (!d_config.pilot_domain)
+        d_config.pilot_domain = d_config.wave;
+    require(d_config.pilot_domain->size() == size(),
+            "the pilots' domain must have the waveform's size, ", size());
+    require(d_config.pilots.empty() || d_config.pilots.size() == size(),
+            "give a pilot value for each of the ", size(), " cells, not ", d_config.pilots.size());
+    require(std::isnormal(d_config.data_amplitude) && d_config.data_amplitude > 0,
+            "the data's amplitude must be positive: leave them some of the power");
     const sounding& windows = d_config.windows;
-    require(windows.count >= 1 && windows.offset <= size() && windows.length <= size() && windows.offset + windows.length <= size() / windows.count, "the sounding windows must lie within their periods");
+    require(windows.count >= 1 && windows.offset <= size() && windows.length <= size() &&
+                windows.offset + windows.length <= size() / windows.count,
+            "the sounding windows must lie within their periods");
     for (const auto* cells : { &d_config.reserved, &d_config.quiet })
-        for (const std::uint32_t cell : *cells) require(cell < size(), "cell ", cell, " lies outside the frame of ", size());
+        for (const std::uint32_t cell : *cells)
+            require(cell < size(), "cell ", cell, " lies outside the frame of ", size());
 
     std::vector<bool> reserved(size());
-    for (const std::uint32_t cell : d_config.reserved) reserved[cell] = true;
-    const auto free_cells = static_cast<std::size_t>(std::count(reserved.begin(), reserved.end(), false));
-    require(free_cells > 0, "pilots and guard fill the whole frame: use a larger frame or a smaller guard");
+    for (const std::uint32_t cell : d_config.reserved)
+        reserved[cell] = true;
+    const auto free_cells =
+        static_cast<std::size_t>(std::count(reserved.begin(), reserved.end(), false));
+    require(free_cells > 0,
+            "pilots and guard fill the whole frame: use a larger frame or a smaller guard");
     d_data_size = foreign() ? size() : free_cells;
     d_data_runs = foreign() ? std::vector<run>{ { 0, size() } } : runs_of<run>(reserved, false);
     if (foreign()) {
         d_kept_share = static_cast<float>(free_cells) / static_cast<float>(size());
-        if (whole_delay_bins(reserved, d_config.pilot_domain->shape().delay_bins)) d_erased_samples = runs_of<run>(reserved, true);
+        if (whole_delay_bins(reserved, d_config.pilot_domain->shape().delay_bins))
+            d_erased_samples = runs_of<run>(reserved, true);
     }
 
     d_pilot_samples.resize(size());
-    if (!d_config.pilots.empty()) d_config.pilot_domain->modulate(d_config.pilots, d_pilot_samples);
-    for (std::size_t cell = 0; cell < d_config.pilots.size(); ++cell) d_superimposed = d_superimposed || (!reserved[cell] && d_config.pilots[cell] != sample(0));
+    if (!d_config.pilots.empty())
+        d_config.pilot_domain->modulate(d_config.pilots, d_pilot_samples);
+    for (std::size_t cell = 0; cell < d_config.pilots.size(); ++cell)
+        d_superimposed = d_superimposed || (!reserved[cell] && d_config.pilots[cell] != sample(0));
 }
 
 std::vector<std::uint32_t> pilot_layout::data_cells() const
 {
     std::vector<std::uint32_t> cells;
     for (const run& part : d_data_runs)
-        for (std::size_t n = 0; n < part.length; ++n) cells.push_back(static_cast<std::uint32_t>(part.start + n));
+        for (std::size_t n = 0; n < part.length; ++n)
+            cells.push_back(static_cast<std::uint32_t>(part.start + n));
     return cells;
 }
 
 void pilot_layout::place(samples_in data, samples_out symbols) const
 {
-    require(data.size() == d_data_size && symbols.size() == size(), "this frame carries ", d_data_size, " data symbols, not ", data.size());
+    require(data.size() == d_data_size && symbols.size() == size(), "this frame carries ",
+            d_data_size, " data symbols, not ", data.size());
     std::size_t taken = 0, filled = 0;
     for (const run& part : d_data_runs) {
         std::fill(symbols.data() + filled, symbols.data() + part.start, sample(0));
@@ -98,12 +116,16 @@ void pilot_layout::assemble(samples_in data, samples_out samples) const
 
 void pilot_layout::erase_guard(samples_out samples) const
 {
-    if (d_kept_share == 1) return;
-    for (const run& part : d_erased_samples) std::fill_n(&samples[part.start], part.length, sample(0));
-    if (!d_erased_samples.empty()) return;
+    if (d_kept_share == 1)
+        return;
+    for (const run& part : d_erased_samples)
+        std::fill_n(&samples[part.start], part.length, sample(0));
+    if (!d_erased_samples.empty())
+        return;
     const scratch<sample> cells(size());
     d_config.pilot_domain->demodulate(samples, cells);
-    for (const std::uint32_t cell : d_config.reserved) cells[cell] = 0;
+    for (const std::uint32_t cell : d_config.reserved)
+        cells[cell] = 0;
     d_config.pilot_domain->modulate(cells, samples);
 }
 
@@ -117,7 +139,8 @@ void pilot_layout::spread(samples_in data, samples_out samples) const
 
 void pilot_layout::despread(samples_out samples, samples_out data) const
 {
-    require(samples.size() == size() && data.size() == d_data_size, "this frame has ", size(), " samples and ", d_data_size, " data symbols");
+    require(samples.size() == size() && data.size() == d_data_size, "this frame has ", size(),
+            " samples and ", d_data_size, " data symbols");
     const scratch<sample> symbols(size());
     erase_guard(samples);
     d_config.wave->demodulate(samples, symbols);

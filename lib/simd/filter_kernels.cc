@@ -15,37 +15,49 @@ using single = hn::CappedTag<float, 1>;
 
 // Several independent sums hide the latency of the multiply-add.
 template <int Width, class D>
-HWY_INLINE void fir_span(D d, const float* in, const float* taps, std::size_t tap_count, float* out, bool accumulate)
+HWY_INLINE void fir_span(D d, const float* in, const float* taps, std::size_t tap_count, float* out,
+                         bool accumulate)
 {
     const std::size_t lanes = hn::Lanes(d);
     hn::Vec<D> sums[Width];
-    for (int i = 0; i < Width; ++i) sums[i] = accumulate ? hn::LoadU(d, out + i * lanes) : hn::Zero(d);
+    for (int i = 0; i < Width; ++i)
+        sums[i] = accumulate ? hn::LoadU(d, out + i * lanes) : hn::Zero(d);
     for (std::size_t k = 0; k < tap_count; ++k) {
         const auto tap = hn::Set(d, taps[k]);
-        for (int i = 0; i < Width; ++i) sums[i] = hn::MulAdd(tap, hn::LoadU(d, in + 2 * k + i * lanes), sums[i]);
+        for (int i = 0; i < Width; ++i)
+            sums[i] = hn::MulAdd(tap, hn::LoadU(d, in + 2 * k + i * lanes), sums[i]);
     }
-    for (int i = 0; i < Width; ++i) hn::StoreU(sums[i], d, out + i * lanes);
+    for (int i = 0; i < Width; ++i)
+        hn::StoreU(sums[i], d, out + i * lanes);
 }
 
-void fir(const sample* in, const float* taps, std::size_t tap_count, sample* out, std::size_t count, bool accumulate)
+void fir(const sample* in, const float* taps, std::size_t tap_count, sample* out, std::size_t count,
+         bool accumulate)
 {
     const auto* source = reinterpret_cast<const float*>(in);
     auto* result = reinterpret_cast<float*>(out);
     const std::size_t lanes = hn::Lanes(wide{});
     std::size_t n = 0;
-    for (; n + 8 * lanes <= 2 * count; n += 8 * lanes) fir_span<8>(wide{}, source + n, taps, tap_count, result + n, accumulate);
-    for (; n + lanes <= 2 * count; n += lanes) fir_span<1>(wide{}, source + n, taps, tap_count, result + n, accumulate);
-    for (; n < 2 * count; ++n) fir_span<1>(single{}, source + n, taps, tap_count, result + n, accumulate);
+    for (; n + 8 * lanes <= 2 * count; n += 8 * lanes)
+        fir_span<8>(wide{}, source + n, taps, tap_count, result + n, accumulate);
+    for (; n + lanes <= 2 * count; n += lanes)
+        fir_span<1>(wide{}, source + n, taps, tap_count, result + n, accumulate);
+    for (; n < 2 * count; ++n)
+        fir_span<1>(single{}, source + n, taps, tap_count, result + n, accumulate);
 }
 
 template <int Width, class D>
-HWY_INLINE void moving_span(D d, planar in, const int* delays, const sample* first, const sample* last, std::size_t tap_count, float start, float per_sample, sample* out)
+HWY_INLINE void moving_span(D d, planar in, const int* delays, const sample* first,
+                            const sample* last, std::size_t tap_count, float start,
+                            float per_sample, sample* out)
 {
     const std::size_t lanes = hn::Lanes(d);
     hn::Vec<D> real[Width], imag[Width], position[Width];
     for (int i = 0; i < Width; ++i) {
         real[i] = imag[i] = hn::Zero(d);
-        position[i] = hn::Mul(hn::Add(hn::Iota(d, 0), hn::Set(d, start + static_cast<float>(i * lanes))), hn::Set(d, per_sample));
+        position[i] =
+            hn::Mul(hn::Add(hn::Iota(d, 0), hn::Set(d, start + static_cast<float>(i * lanes))),
+                    hn::Set(d, per_sample));
     }
     for (std::size_t k = 0; k < tap_count; ++k) {
         const auto base_real = hn::Set(d, first[k].real()), base_imag = hn::Set(d, first[k].imag());
@@ -60,18 +72,23 @@ HWY_INLINE void moving_span(D d, planar in, const int* delays, const sample* fir
             imag[i] = hn::Add(imag[i], hn::MulAdd(gain_imag, x, hn::Mul(gain_real, y)));
         }
     }
-    for (int i = 0; i < Width; ++i) hn::StoreInterleaved2(real[i], imag[i], d, reinterpret_cast<float*>(out + i * lanes));
+    for (int i = 0; i < Width; ++i)
+        hn::StoreInterleaved2(real[i], imag[i], d, reinterpret_cast<float*>(out + i * lanes));
 }
 
-void moving_fir(planar in, const int* delays, const sample* first, const sample* last, std::size_t tap_count, std::size_t start, std::size_t step, sample* out, std::size_t count)
+void moving_fir(planar in, const int* delays, const sample* first, const sample* last,
+                std::size_t tap_count, std::size_t start, std::size_t step, sample* out,
+                std::size_t count)
 {
     const std::size_t width = 2 * hn::Lanes(wide{});
     const float per_sample = 1.0F / static_cast<float>(step);
     std::size_t n = 0;
     for (; n + width <= count; n += width)
-        moving_span<2>(wide{}, in + static_cast<long>(n), delays, first, last, tap_count, static_cast<float>(start + n), per_sample, out + n);
+        moving_span<2>(wide{}, in + static_cast<long>(n), delays, first, last, tap_count,
+                       static_cast<float>(start + n), per_sample, out + n);
     for (; n < count; ++n)
-        moving_span<1>(single{}, in + static_cast<long>(n), delays, first, last, tap_count, static_cast<float>(start + n), per_sample, out + n);
+        moving_span<1>(single{}, in + static_cast<long>(n), delays, first, last, tap_count,
+                       static_cast<float>(start + n), per_sample, out + n);
 }
 
 template <int Lags>
@@ -80,27 +97,33 @@ HWY_INLINE void correlate_lags(planar in, planar reference, std::size_t count, s
     const wide d;
     const std::size_t lanes = hn::Lanes(d), whole = count - count % lanes;
     hn::Vec<wide> real[Lags], imag[Lags];
-    for (int lag = 0; lag < Lags; ++lag) real[lag] = imag[lag] = hn::Zero(d);
+    for (int lag = 0; lag < Lags; ++lag)
+        real[lag] = imag[lag] = hn::Zero(d);
     for (std::size_t n = 0; n < whole; n += lanes) {
         const auto a = hn::LoadU(d, in.real + n), b = hn::LoadU(d, in.imag + n);
         for (int lag = 0; lag < Lags; ++lag) {
-            const auto x = hn::LoadU(d, reference.real + n - lag), y = hn::LoadU(d, reference.imag + n - lag);
+            const auto x = hn::LoadU(d, reference.real + n - lag),
+                       y = hn::LoadU(d, reference.imag + n - lag);
             real[lag] = hn::MulAdd(a, x, hn::MulAdd(b, y, real[lag]));
             imag[lag] = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag[lag]));
         }
     }
     for (int lag = 0; lag < Lags; ++lag) {
-        out[lag] = { hn::GetLane(hn::SumOfLanes(d, real[lag])), hn::GetLane(hn::SumOfLanes(d, imag[lag])) };
+        out[lag] = { hn::GetLane(hn::SumOfLanes(d, real[lag])),
+                     hn::GetLane(hn::SumOfLanes(d, imag[lag])) };
         const planar late = reference + -lag;
-        for (std::size_t n = whole; n < count; ++n) out[lag] += sample(in.real[n], in.imag[n]) * sample(late.real[n], -late.imag[n]);
+        for (std::size_t n = whole; n < count; ++n)
+            out[lag] += sample(in.real[n], in.imag[n]) * sample(late.real[n], -late.imag[n]);
     }
 }
 
 void correlate(planar in, planar reference, std::size_t count, sample* out, std::size_t lags)
 {
     std::size_t lag = 0;
-    for (; lag + 4 <= lags; lag += 4) correlate_lags<4>(in, reference + -static_cast<long>(lag), count, out + lag);
-    for (; lag < lags; ++lag) correlate_lags<1>(in, reference + -static_cast<long>(lag), count, out + lag);
+    for (; lag + 4 <= lags; lag += 4)
+        correlate_lags<4>(in, reference + -static_cast<long>(lag), count, out + lag);
+    for (; lag < lags; ++lag)
+        correlate_lags<1>(in, reference + -static_cast<long>(lag), count, out + lag);
 }
 
 const filter_kernels* filter_table()

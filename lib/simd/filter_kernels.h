@@ -14,11 +14,15 @@ struct planar {
 
 struct filter_kernels {
     //! out[n] (+)= sum_k taps[k] * in[n + k]
-    void (*fir)(const sample* in, const float* taps, std::size_t tap_count, sample* out, std::size_t count, bool accumulate);
+    void (*fir)(const sample* in, const float* taps, std::size_t tap_count, sample* out,
+                std::size_t count, bool accumulate);
     //! out[n] = sum_k (first[k] + (last[k] - first[k]) * (start + n) / step) * in[n - delays[k]]
-    void (*moving_fir)(planar in, const int* delays, const sample* first, const sample* last, std::size_t tap_count, std::size_t start, std::size_t step, sample* out, std::size_t count);
+    void (*moving_fir)(planar in, const int* delays, const sample* first, const sample* last,
+                       std::size_t tap_count, std::size_t start, std::size_t step, sample* out,
+                       std::size_t count);
     //! out[lag] = sum_n in[n] * conj(reference[n - lag])
-    void (*correlate)(planar in, planar reference, std::size_t count, sample* out, std::size_t lags);
+    void (*correlate)(planar in, planar reference, std::size_t count, sample* out,
+                      std::size_t lags);
 };
 
 //! The kernels for the best instruction set of this processor.

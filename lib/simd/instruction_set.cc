@@ -2,8 +2,8 @@
 #include "support/require.h"
 #include <gnuradio/ddwave/instruction_set.h>
 
-#include <hwy/highway.h>
 #include <algorithm>
+#include <hwy/highway.h>
 
 namespace gr::ddwave {
 namespace {
@@ -25,7 +25,8 @@ std::size_t& chosen()
 std::vector<std::string> instruction_sets()
 {
     std::vector<std::string> names;
-    for (const std::int64_t target : all_targets()) names.emplace_back(hwy::TargetName(target));
+    for (const std::int64_t target : all_targets())
+        names.emplace_back(hwy::TargetName(target));
     return names;
 }
 
@@ -35,7 +36,8 @@ void use_instruction_set(const std::string& name)
 {
     const auto names = instruction_sets();
     const auto found = std::find(names.begin(), names.end(), name);
-    require(found != names.end(), "this processor has no instruction set '", name, "': choose one from instruction_sets()");
+    require(found != names.end(), "this processor has no instruction set '", name,
+            "': choose one from instruction_sets()");
     chosen() = static_cast<std::size_t>(found - names.begin());
     hwy::SetSupportedTargetsForTest(all_targets()[chosen()]);
 }

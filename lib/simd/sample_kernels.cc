@@ -14,7 +14,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ddwave::simd::HWY_NAMESPACE {
 
-HWY_INLINE const float* floats(const sample* values) { return reinterpret_cast<const float*>(values); }
+HWY_INLINE const float* floats(const sample* values)
+{
+    return reinterpret_cast<const float*>(values);
+}
 HWY_INLINE float* floats(sample* values) { return reinterpret_cast<float*>(values); }
 
 void sanitise(const sample* in, float limit, sample* out, std::size_t count)
@@ -22,7 +25,8 @@ void sanitise(const sample* in, float limit, sample* out, std::size_t count)
     const float* x = floats(in);
     float* y = floats(out);
 #pragma omp simd
-    for (std::size_t n = 0; n < 2 * count; ++n) y[n] = std::fabs(x[n]) <= limit ? x[n] : 0.0F;
+    for (std::size_t n = 0; n < 2 * count; ++n)
+        y[n] = std::fabs(x[n]) <= limit ? x[n] : 0.0F;
 }
 
 sample sum(const sample* in, std::size_t count)
@@ -33,16 +37,20 @@ sample sum(const sample* in, std::size_t count)
     std::size_t n = 0;
     for (; n + width <= 2 * count; n += width) {
 #pragma omp simd
-        for (std::size_t i = 0; i < width; ++i) partial[i] += x[n + i];
+        for (std::size_t i = 0; i < width; ++i)
+            partial[i] += x[n + i];
     }
     sample total = 0;
-    for (std::size_t i = 0; i < width; i += 2) total += sample(partial[i], partial[i + 1]);
-    for (n /= 2; n < count; ++n) total += in[n];
+    for (std::size_t i = 0; i < width; i += 2)
+        total += sample(partial[i], partial[i + 1]);
+    for (n /= 2; n < count; ++n)
+        total += in[n];
     return total;
 }
 
 // Moves each sample as one 64-bit word; a constant stride lets that become shuffles.
-HWY_INLINE void move_strided(const sample* HWY_RESTRICT in, std::size_t in_stride, sample* HWY_RESTRICT out, std::size_t out_stride, std::size_t count)
+HWY_INLINE void move_strided(const sample* HWY_RESTRICT in, std::size_t in_stride,
+                             sample* HWY_RESTRICT out, std::size_t out_stride, std::size_t count)
 {
     for (std::size_t n = 0; n < count; ++n) {
         std::uint64_t word;
@@ -53,8 +61,10 @@ HWY_INLINE void move_strided(const sample* HWY_RESTRICT in, std::size_t in_strid
 
 void take_every(const sample* in, std::size_t stride, sample offset, sample* out, std::size_t count)
 {
-    if (stride == 2) move_strided(in, 2, out, 1, count);
-    else move_strided(in, stride, out, 1, count);
+    if (stride == 2)
+        move_strided(in, 2, out, 1, count);
+    else
+        move_strided(in, stride, out, 1, count);
     float* y = floats(out);
     const float real = offset.real(), imag = offset.imag();
     for (std::size_t n = 0; n < count; ++n) {
@@ -63,7 +73,10 @@ void take_every(const sample* in, std::size_t stride, sample offset, sample* out
     }
 }
 
-void put_every(const sample* in, std::size_t stride, sample* out, std::size_t count) { move_strided(in, 1, out, stride, count); }
+void put_every(const sample* in, std::size_t stride, sample* out, std::size_t count)
+{
+    move_strided(in, 1, out, stride, count);
+}
 
 void rotate(sample* values, sample factor, std::size_t count)
 {
@@ -79,18 +92,23 @@ void rotate(sample* values, sample factor, std::size_t count)
 void limit(sample* values, float peak, std::size_t count)
 {
     constexpr std::size_t batch = 64;
-    const float safe = peak * 0.7071F; // no magnitude exceeds the peak while I and Q stay below this
+    const float safe =
+        peak * 0.7071F; // no magnitude exceeds the peak while I and Q stay below this
     for (std::size_t start = 0; start < count; start += batch) {
         const std::size_t end = HWY_MIN(start + batch, count);
         const float* x = floats(values);
         int suspect = 0;
 #pragma omp simd reduction(| : suspect)
-        for (std::size_t n = 2 * start; n < 2 * end; ++n) suspect |= static_cast<int>(!(std::fabs(x[n]) <= safe));
-        if (suspect == 0) continue;
+        for (std::size_t n = 2 * start; n < 2 * end; ++n)
+            suspect |= static_cast<int>(!(std::fabs(x[n]) <= safe));
+        if (suspect == 0)
+            continue;
         for (std::size_t n = start; n < end; ++n) {
             const float magnitude = std::abs(values[n]);
-            if (!std::isfinite(magnitude)) values[n] = 0;
-            else if (magnitude > peak) values[n] *= peak / magnitude;
+            if (!std::isfinite(magnitude))
+                values[n] = 0;
+            else if (magnitude > peak)
+                values[n] *= peak / magnitude;
         }
     }
 }
@@ -98,11 +116,13 @@ void limit(sample* values, float peak, std::size_t count)
 void multiply_add(const float* a, const float* b, float* out, std::size_t count)
 {
 #pragma omp simd
-    for (std::size_t n = 0; n < count; ++n) out[n] += a[n] * b[n];
+    for (std::size_t n = 0; n < count; ++n)
+        out[n] += a[n] * b[n];
 }
 
 template <bool Accumulate>
-HWY_INLINE void match_into(const float* HWY_RESTRICT h, const float* HWY_RESTRICT y, float* HWY_RESTRICT z, float* HWY_RESTRICT power, std::size_t count)
+HWY_INLINE void match_into(const float* HWY_RESTRICT h, const float* HWY_RESTRICT y,
+                           float* HWY_RESTRICT z, float* HWY_RESTRICT power, std::size_t count)
 {
     for (std::size_t n = 0; n < count; ++n) {
         const float a = h[2 * n], b = h[2 * n + 1], c = y[2 * n], d = y[2 * n + 1];
@@ -112,10 +132,13 @@ HWY_INLINE void match_into(const float* HWY_RESTRICT h, const float* HWY_RESTRIC
     }
 }
 
-void match(const sample* response, const sample* spectrum, sample* matched, float* power, bool accumulate, std::size_t count)
+void match(const sample* response, const sample* spectrum, sample* matched, float* power,
+           bool accumulate, std::size_t count)
 {
-    if (accumulate) match_into<true>(floats(response), floats(spectrum), floats(matched), power, count);
-    else match_into<false>(floats(response), floats(spectrum), floats(matched), power, count);
+    if (accumulate)
+        match_into<true>(floats(response), floats(spectrum), floats(matched), power, count);
+    else
+        match_into<false>(floats(response), floats(spectrum), floats(matched), power, count);
 }
 
 float equalise(sample* matched, float* power, float loading, std::size_t count)
@@ -135,7 +158,8 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{ sanitise, sum, take_every, put_every, rotate, limit, multiply_add, match, equalise };
+    static const sample_kernels table{ sanitise, sum,          take_every, put_every, rotate,
+                                       limit,    multiply_add, match,      equalise };
     return &table;
 }
 

@@ -11,7 +11,8 @@ struct sample_kernels {
     void (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
     sample (*sum)(const sample* in, std::size_t count);
     //! out[n] = in[n * stride] - offset
-    void (*take_every)(const sample* in, std::size_t stride, sample offset, sample* out, std::size_t count);
+    void (*take_every)(const sample* in, std::size_t stride, sample offset, sample* out,
+                       std::size_t count);
     //! out[n * stride] = in[n]
     void (*put_every)(const sample* in, std::size_t stride, sample* out, std::size_t count);
     void (*rotate)(sample* values, sample factor, std::size_t count);
@@ -20,8 +21,10 @@ struct sample_kernels {
     //! out += a * b, on real values
     void (*multiply_add)(const float* a, const float* b, float* out, std::size_t count);
     //! matched (+)= conj(response) * spectrum; power (+)= |response|^2
-    void (*match)(const sample* response, const sample* spectrum, sample* matched, float* power, bool accumulate, std::size_t count);
-    //! matched /= power + loading; power = loading / (power + loading). Gives the sum of the latter.
+    void (*match)(const sample* response, const sample* spectrum, sample* matched, float* power,
+                  bool accumulate, std::size_t count);
+    //! matched /= power + loading; power = loading / (power + loading). Gives the sum of the
+    //! latter.
     float (*equalise)(sample* matched, float* power, float loading, std::size_t count);
 };
 

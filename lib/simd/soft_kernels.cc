@@ -19,7 +19,10 @@ HWY_INLINE values constant(float value) { return hn::Set(floats{}, value); }
 HWY_INLINE values load(const float* from) { return hn::LoadU(floats{}, from); }
 
 // The floor keeps the result clear of slow subnormal numbers.
-HWY_INLINE values decay(values exponent) { return hn::Exp(floats{}, hn::Max(exponent, constant(-30))); }
+HWY_INLINE values decay(values exponent)
+{
+    return hn::Exp(floats{}, hn::Max(exponent, constant(-30)));
+}
 
 HWY_INLINE values distance(const soft_batch& batch, std::size_t n, sample point)
 {
@@ -28,7 +31,10 @@ HWY_INLINE values distance(const soft_batch& batch, std::size_t n, sample point)
     return hn::MulAdd(real, real, hn::Mul(imag, imag));
 }
 
-HWY_INLINE bool bit_of(std::size_t index, std::size_t bit, std::size_t bits) { return ((index >> (bits - 1 - bit)) & 1U) != 0; }
+HWY_INLINE bool bit_of(std::size_t index, std::size_t bit, std::size_t bits)
+{
+    return ((index >> (bits - 1 - bit)) & 1U) != 0;
+}
 
 struct moments {
     values weight, real, imag, power;
@@ -60,7 +66,8 @@ void soft_bits(const soft_batch& batch, float* llrs)
                 auto& nearest = bit_of(i, bit, batch.bits) ? one : zero;
                 nearest = hn::Min(nearest, distance(batch, n, batch.points[i]));
             }
-            hn::StoreU(hn::Mul(hn::Sub(zero, one), load(batch.precision + n)), floats{}, llrs + bit * soft_batch::size + n);
+            hn::StoreU(hn::Mul(hn::Sub(zero, one), load(batch.precision + n)), floats{},
+                       llrs + bit * soft_batch::size + n);
         }
 }
 
@@ -68,10 +75,12 @@ void denoise(soft_batch& batch)
 {
     for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{})) {
         auto nearest = constant(far);
-        for (const sample point : batch.points) nearest = hn::Min(nearest, distance(batch, n, point));
+        for (const sample point : batch.points)
+            nearest = hn::Min(nearest, distance(batch, n, point));
         moments sums{ constant(0), constant(0), constant(0), constant(0) };
         for (const sample point : batch.points)
-            sums.add(point, decay(hn::Mul(hn::Sub(nearest, distance(batch, n, point)), load(batch.precision + n))));
+            sums.add(point, decay(hn::Mul(hn::Sub(nearest, distance(batch, n, point)),
+                                          load(batch.precision + n))));
         sums.store(batch, n);
     }
 }

@@ -4,15 +4,18 @@
 #include "support/scratch.h"
 #include <gnuradio/fft/fft.h>
 
-#include <fftw3.h>
 #include <algorithm>
+#include <fftw3.h>
 #include <map>
 #include <tuple>
 
 namespace gr::ddwave {
 namespace {
 
-fftwf_complex* native(const sample* values) { return reinterpret_cast<fftwf_complex*>(const_cast<sample*>(values)); }
+fftwf_complex* native(const sample* values)
+{
+    return reinterpret_cast<fftwf_complex*>(const_cast<sample*>(values));
+}
 
 bool aligned(const sample* values) { return fftwf_alignment_of(&native(values)[0][0]) == 0; }
 
@@ -26,7 +29,9 @@ fftwf_plan shared_plan(int size, int batch, bool interleaved, int sign)
         const auto total = static_cast<std::size_t>(size) * batch;
         std::vector<sample> in(total), out(total);
         const int stride = interleaved ? batch : 1, distance = interleaved ? 1 : size;
-        plan = fftwf_plan_many_dft(1, &size, batch, native(in.data()), nullptr, stride, distance, native(out.data()), nullptr, stride, distance, sign, FFTW_ESTIMATE);
+        plan =
+            fftwf_plan_many_dft(1, &size, batch, native(in.data()), nullptr, stride, distance,
+                                native(out.data()), nullptr, stride, distance, sign, FFTW_ESTIMATE);
     }
     return plan;
 }
@@ -34,9 +39,10 @@ fftwf_plan shared_plan(int size, int batch, bool interleaved, int sign)
 } // namespace
 
 fft::fft(std::size_t size, std::size_t batch, bool interleaved)
-    : d_total(size * batch),
-      d_forward(shared_plan(static_cast<int>(size), static_cast<int>(batch), interleaved, FFTW_FORWARD)),
-      d_backward(shared_plan(static_cast<int>(size), static_cast<int>(batch), interleaved, FFTW_BACKWARD))
+    : d_total(size * batch), d_forward(shared_plan(static_cast<int>(size), static_cast<int>(batch),
+                                                   interleaved, FFTW_FORWARD)),
+      d_backward(
+          shared_plan(static_cast<int>(size), static_cast<int>(batch), interleaved, FFTW_BACKWARD))
 {
 }
 

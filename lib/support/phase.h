@@ -11,7 +11,10 @@ namespace gr::ddwave {
 inline constexpr double pi = std::numbers::pi;
 
 //! exp(2j pi turns), reduced to one turn first so that long chirps keep their precision.
-inline std::complex<double> turn(double turns) { return std::polar(1.0, 2 * pi * (turns - std::floor(turns))); }
+inline std::complex<double> turn(double turns)
+{
+    return std::polar(1.0, 2 * pi * (turns - std::floor(turns)));
+}
 inline sample phasor(double turns) { return sample(turn(turns)); }
 
 } // namespace gr::ddwave

@@ -10,7 +10,8 @@ namespace gr::ddwave {
 template <class... Parts>
 void require(bool condition, const Parts&... parts)
 {
-    if (condition) return;
+    if (condition)
+        return;
     std::ostringstream message;
     (message << ... << parts);
     throw std::invalid_argument(message.str());

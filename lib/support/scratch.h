@@ -17,7 +17,8 @@ public:
             d_store = std::move(pool().back());
             pool().pop_back();
         }
-        if (d_store.size() < count) d_store.resize(count);
+        if (d_store.size() < count)
+            d_store.resize(count);
         std::span<T>::operator=({ d_store.data(), count });
     }
     ~scratch() { pool().push_back(std::move(d_store)); }

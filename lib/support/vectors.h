@@ -7,7 +7,10 @@
 
 namespace gr::ddwave {
 
-inline const float* as_floats(const sample* values) { return reinterpret_cast<const float*>(values); }
+inline const float* as_floats(const sample* values)
+{
+    return reinterpret_cast<const float*>(values);
+}
 inline float* as_floats(sample* values) { return reinterpret_cast<float*>(values); }
 
 inline void multiply(const sample* a, const sample* b, sample* out, std::size_t count)
@@ -23,27 +26,34 @@ inline void multiply_conjugate(const sample* a, const sample* b, sample* out, st
 
 inline void scale(samples_in in, float factor, sample* out)
 {
-    volk_32f_s32f_multiply_32f(as_floats(out), as_floats(in.data()), factor, static_cast<unsigned>(2 * in.size()));
+    volk_32f_s32f_multiply_32f(as_floats(out), as_floats(in.data()), factor,
+                               static_cast<unsigned>(2 * in.size()));
 }
 
 inline void add(const sample* a, const sample* b, sample* out, std::size_t count)
 {
-    volk_32f_x2_add_32f(as_floats(out), as_floats(a), as_floats(b), static_cast<unsigned>(2 * count));
+    volk_32f_x2_add_32f(as_floats(out), as_floats(a), as_floats(b),
+                        static_cast<unsigned>(2 * count));
 }
 
 inline void subtract(const sample* a, const sample* b, sample* out, std::size_t count)
 {
-    volk_32f_x2_subtract_32f(as_floats(out), as_floats(a), as_floats(b), static_cast<unsigned>(2 * count));
+    volk_32f_x2_subtract_32f(as_floats(out), as_floats(a), as_floats(b),
+                             static_cast<unsigned>(2 * count));
 }
 
 inline float energy(samples_in values)
 {
     float sum = 0;
-    volk_32f_x2_dot_prod_32f(&sum, as_floats(values.data()), as_floats(values.data()), static_cast<unsigned>(2 * values.size()));
+    volk_32f_x2_dot_prod_32f(&sum, as_floats(values.data()), as_floats(values.data()),
+                             static_cast<unsigned>(2 * values.size()));
     return sum;
 }
 
-inline float mean_power(samples_in values) { return energy(values) / static_cast<float>(values.size()); }
+inline float mean_power(samples_in values)
+{
+    return energy(values) / static_cast<float>(values.size());
+}
 
 inline void split(samples_in in, float* real, float* imag)
 {

@@ -18,11 +18,14 @@ double root_raised_cosine(double t, double rolloff)
 {
     const auto away_from_poles = [rolloff](double at) {
         const double x = 4 * rolloff * at;
-        return (std::sin(pi * at * (1 - rolloff)) + x * std::cos(pi * at * (1 + rolloff))) / (pi * at * (1 - x * x));
+        return (std::sin(pi * at * (1 - rolloff)) + x * std::cos(pi * at * (1 + rolloff))) /
+               (pi * at * (1 - x * x));
     };
     constexpr double nudge = 1e-5;
-    const bool removable = std::abs(t) < nudge / 2 || std::abs(std::abs(t) - 0.25 / rolloff) < nudge / 2;
-    return removable ? (away_from_poles(t - nudge) + away_from_poles(t + nudge)) / 2 : away_from_poles(t);
+    const bool removable =
+        std::abs(t) < nudge / 2 || std::abs(std::abs(t) - 0.25 / rolloff) < nudge / 2;
+    return removable ? (away_from_poles(t - nudge) + away_from_poles(t + nudge)) / 2
+                     : away_from_poles(t);
 }
 
 } // namespace
@@ -30,15 +33,28 @@ double root_raised_cosine(double t, double rolloff)
 air_format::air_format(const config& settings) : d_config(settings)
 {
     const config& c = d_config;
-    require(c.samples_per_symbol >= 2 && c.samples_per_symbol <= 16, "samples_per_symbol must be 2 to 16, not ", c.samples_per_symbol);
+    require(c.samples_per_symbol >= 2 && c.samples_per_symbol <= 16,
+            "samples_per_symbol must be 2 to 16, not ", c.samples_per_symbol);
     require(c.rolloff >= 0.05 && c.rolloff <= 1, "the roll-off must be 0.05 to 1, not ", c.rolloff);
-    require(c.symbol_rate > 0 && std::isfinite(c.symbol_rate), "the symbol rate must be positive, not ", c.symbol_rate);
-    require(c.amplitude > 0 && c.amplitude <= 1, "the amplitude must be above 0 and at most 1, not ", c.amplitude);
-    require(c.channel_taps >= 4 && c.channel_taps <= 1024, "the channel must span 4 to 1024 taps, not ", c.channel_taps, ": change the delay or the symbol rate");
+    require(c.symbol_rate > 0 && std::isfinite(c.symbol_rate),
+            "the symbol rate must be positive, not ", c.symbol_rate);
+    require(c.amplitude > 0 && c.amplitude <= 1,
+            "the amplitude must be above 0 and at most 1, not ", c.amplitude);
+    require(c.channel_taps >= 4 && c.channel_taps <= 1024,
+            "the channel must span 4 to 1024 taps, not ", c.channel_taps,
+            ": change the delay or the symbol rate");
     const long shortest = std::max(64L, 4 * c.channel_taps);
-    require(c.preamble_length >= shortest && c.preamble_length <= 16384 && c.preamble_length % 4 == 0, "the preamble must be a multiple of 4 from ", shortest, " to 16384 symbols, not ", c.preamble_length);
-    require(c.body_length >= c.preamble_length && c.body_length <= 2 * static_cast<long>(max_frame_size), "a frame's body must be from its preamble's length, ", c.preamble_length, ", to ", 2 * max_frame_size, " symbols, not ", c.body_length);
-    require(c.max_carrier_offset >= 0 && c.max_carrier_offset <= 0.25 * c.symbol_rate, "the carrier offset can be searched to a quarter of the symbol rate, ", 0.25 * c.symbol_rate, " Hz, not ", c.max_carrier_offset, ": lower max_carrier_offset");
+    require(c.preamble_length >= shortest && c.preamble_length <= 16384 &&
+                c.preamble_length % 4 == 0,
+            "the preamble must be a multiple of 4 from ", shortest, " to 16384 symbols, not ",
+            c.preamble_length);
+    require(c.body_length >= c.preamble_length &&
+                c.body_length <= 2 * static_cast<long>(max_frame_size),
+            "a frame's body must be from its preamble's length, ", c.preamble_length, ", to ",
+            2 * max_frame_size, " symbols, not ", c.body_length);
+    require(c.max_carrier_offset >= 0 && c.max_carrier_offset <= 0.25 * c.symbol_rate,
+            "the carrier offset can be searched to a quarter of the symbol rate, ",
+            0.25 * c.symbol_rate, " Hz, not ", c.max_carrier_offset, ": lower max_carrier_offset");
 
     // Output phase p is the sum over symbols j of x[j] pulse[(n - j) L + p], here as a correlation.
     const auto oversampling = static_cast<std::size_t>(c.samples_per_symbol);
@@ -46,14 +62,25 @@ air_format::air_format(const config& settings) : d_config(settings)
     std::vector<float> taps = pulse();
     taps.resize((2 * pulse_span + 1) * oversampling);
     d_pulse_phases.resize(oversampling);
-    for (std::size_t n = taps.size(); n-- > 0;) d_pulse_phases[n % oversampling].push_back(gain * taps[n]);
+    for (std::size_t n = taps.size(); n-- > 0;)
+        d_pulse_phases[n % oversampling].push_back(gain * taps[n]);
 }
 
-std::size_t air_format::frame_symbols() const { return static_cast<std::size_t>(d_config.preamble_length + d_config.body_length); }
+std::size_t air_format::frame_symbols() const
+{
+    return static_cast<std::size_t>(d_config.preamble_length + d_config.body_length);
+}
 
-std::size_t air_format::frame_samples() const { return (frame_symbols() + 2 * pulse_span + silence) * static_cast<std::size_t>(d_config.samples_per_symbol); }
+std::size_t air_format::frame_samples() const
+{
+    return (frame_symbols() + 2 * pulse_span + silence) *
+           static_cast<std::size_t>(d_config.samples_per_symbol);
+}
 
-std::size_t air_format::lead() const { return static_cast<std::size_t>(std::min(6L, d_config.channel_taps / 2 - 1)); }
+std::size_t air_format::lead() const
+{
+    return static_cast<std::size_t>(std::min(6L, d_config.channel_taps / 2 - 1));
+}
 
 std::vector<sample> air_format::preamble(std::size_t antenna) const
 {
@@ -75,26 +102,32 @@ std::vector<float> air_format::pulse(double delay) const
     for (std::size_t n = 0; n < taps.size(); ++n) {
         const double t = (static_cast<double>(n) - delay) / oversampling - pulse_span;
         const double inside = std::clamp((pulse_span - std::abs(t)) / taper_length, 0.0, 1.0);
-        taps[n] = static_cast<float>(root_raised_cosine(t, d_config.rolloff) * std::sin(pi / 2 * inside) / std::sqrt(oversampling));
+        taps[n] = static_cast<float>(root_raised_cosine(t, d_config.rolloff) *
+                                     std::sin(pi / 2 * inside) / std::sqrt(oversampling));
     }
     return taps;
 }
 
 void air_format::shape(samples_in symbols, samples_out samples) const
 {
-    require(symbols.size() == frame_symbols() && samples.size() == frame_samples(), "a frame is ", frame_symbols(), " symbols, preamble included, not ", symbols.size());
+    require(symbols.size() == frame_symbols() && samples.size() == frame_samples(), "a frame is ",
+            frame_symbols(), " symbols, preamble included, not ", symbols.size());
     constexpr std::size_t batch = 512, history = 2 * pulse_span;
     const std::size_t oversampling = d_pulse_phases.size(), periods = samples.size() / oversampling;
     const scratch<sample> padded(history + batch), phase(batch);
     for (std::size_t start = 0; start < periods; start += batch) {
         const std::size_t count = std::min(batch, periods - start);
         const sample* in = padded.data();
-        if (start >= history && start + count <= symbols.size()) in = &symbols[start - history];
+        if (start >= history && start + count <= symbols.size())
+            in = &symbols[start - history];
         else
-            for (std::size_t n = start; n < start + count + history; ++n) padded[n - start] = n >= history && n - history < symbols.size() ? symbols[n - history] : sample(0);
+            for (std::size_t n = start; n < start + count + history; ++n)
+                padded[n - start] =
+                    n >= history && n - history < symbols.size() ? symbols[n - history] : sample(0);
         sample* out = &samples[start * oversampling];
         for (std::size_t p = 0; p < oversampling; ++p) {
-            simd::filters().fir(in, d_pulse_phases[p].data(), history + 1, phase.data(), count, false);
+            simd::filters().fir(in, d_pulse_phases[p].data(), history + 1, phase.data(), count,
+                                false);
             simd::samples().limit(phase.data(), 0.9999F, count);
             simd::samples().put_every(phase.data(), oversampling, out + p, count);
         }

@@ -12,13 +12,18 @@ namespace gr::ddwave {
 namespace {
 
 constexpr std::size_t cell = 4; // lags are summed in fours before any scalar work
-constexpr double candidate_sigmas = 3.4; // for each chirp: noise passes both about once in 10^5 windows
+constexpr double candidate_sigmas =
+    3.4; // for each chirp: noise passes both about once in 10^5 windows
 
-double offset_range(const air_format::config& c) { return c.max_carrier_offset / c.symbol_rate + 1.0 / static_cast<double>(c.preamble_length); }
+double offset_range(const air_format::config& c)
+{
+    return c.max_carrier_offset / c.symbol_rate + 1.0 / static_cast<double>(c.preamble_length);
+}
 
 std::size_t window_length(const air_format::config& c, std::size_t echo_span)
 {
-    const auto shifts = static_cast<std::size_t>(offset_range(c) * static_cast<double>(c.preamble_length));
+    const auto shifts =
+        static_cast<std::size_t>(offset_range(c) * static_cast<double>(c.preamble_length));
     return (echo_span + shifts + cell - 1) / cell * cell;
 }
 
@@ -28,7 +33,8 @@ void add_cell_powers(samples_in values, std::span<float> cells)
     for (std::size_t i = 0; i < cells.size(); ++i, x += 2 * cell) {
         float sum = 0;
 #pragma omp simd reduction(+ : sum)
-        for (std::size_t n = 0; n < 2 * cell; ++n) sum += x[n] * x[n];
+        for (std::size_t n = 0; n < 2 * cell; ++n)
+            sum += x[n] * x[n];
         cells[i] += sum;
     }
 }
@@ -42,7 +48,10 @@ public:
         d_sums[0] = 0;
         std::inclusive_scan(cells.begin(), cells.end(), d_sums.begin() + 1, std::plus<>(), 0.0);
     }
-    double operator()(std::size_t start, std::size_t count) const { return d_sums[start + count] - d_sums[start]; }
+    double operator()(std::size_t start, std::size_t count) const
+    {
+        return d_sums[start + count] - d_sums[start];
+    }
 
 private:
     scratch<double> d_sums;
@@ -58,9 +67,9 @@ preamble_search::preamble_search(const air_format& format)
       // No longer than a frame, so that a lone burst is found with no samples after it.
       d_span(std::min(std::bit_ceil(16 * d_half), format.frame_symbols() / 16 * 16)),
       d_acquisition_size(std::bit_ceil(std::max(4 * d_half, acquisition_span()))),
-      d_offset_bins(std::lround(offset_range(format.settings()) * static_cast<double>(d_acquisition_size))),
-      d_scan_fft(d_span),
-      d_acquisition_fft(d_acquisition_size)
+      d_offset_bins(
+          std::lround(offset_range(format.settings()) * static_cast<double>(d_acquisition_size))),
+      d_scan_fft(d_span), d_acquisition_fft(d_acquisition_size)
 {
     const std::vector<sample> preamble = format.preamble();
     d_up = matched_spectrum(samples_in(preamble).first(d_half), d_scan_fft, d_span);
@@ -69,10 +78,13 @@ preamble_search::preamble_search(const air_format& format)
 }
 
 // Scaled so that white noise keeps its power through the correlation.
-std::vector<sample> preamble_search::matched_spectrum(samples_in reference, const fft& transform, std::size_t size) const
+std::vector<sample> preamble_search::matched_spectrum(samples_in reference, const fft& transform,
+                                                      std::size_t size) const
 {
     std::vector<sample> padded(size), spectrum(size);
-    scale(reference, static_cast<float>(1 / (std::sqrt(reference.size()) * static_cast<double>(size))), padded.data());
+    scale(reference,
+          static_cast<float>(1 / (std::sqrt(reference.size()) * static_cast<double>(size))),
+          padded.data());
     transform.forward(padded.data(), spectrum.data());
     return spectrum;
 }
@@ -80,7 +92,8 @@ std::vector<sample> preamble_search::matched_spectrum(samples_in reference, cons
 std::optional<double> preamble_search::scan(symbol_sampler& stream, double position) const
 {
     const std::size_t cells = d_span / cell;
-    const scratch<sample> symbols(stream.antennas() * d_span), spectrum(d_span), product(d_span), correlation(d_span);
+    const scratch<sample> symbols(stream.antennas() * d_span), spectrum(d_span), product(d_span),
+        correlation(d_span);
     const scratch<float> powers(3 * cells);
     std::fill(powers.begin(), powers.end(), 0.0F);
     stream.read({ position }, symbols);
@@ -88,7 +101,8 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, double posit
         add_cell_powers(symbols.subspan(start, d_span), powers.first(cells));
         d_scan_fft.forward(&symbols[start], spectrum.data());
         for (const std::size_t chirp : { 1, 2 }) {
-            multiply_conjugate(spectrum.data(), (chirp == 1 ? d_up : d_down).data(), product.data(), d_span);
+            multiply_conjugate(spectrum.data(), (chirp == 1 ? d_up : d_down).data(), product.data(),
+                               d_span);
             d_scan_fft.backward(product.data(), correlation.data());
             add_cell_powers(correlation, powers.subspan(chirp * cells, cells));
         }
@@ -97,13 +111,17 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, double posit
     // Each chirp's echoes, over what noise of the local power would give: 1 +- 1 / sqrt(window).
     const running_sum sum(powers);
     const std::size_t window = d_window / cell, half = d_half / cell;
-    const double rounding = 1e-9 * sum(0, cells) + 1e-35, share = static_cast<double>(window) / static_cast<double>(half + window);
-    const auto score = [&](std::size_t chirp, std::size_t at) { return sum(chirp * cells + at, window) / (share * sum(at, half + window) + rounding); };
+    const double rounding = 1e-9 * sum(0, cells) + 1e-35,
+                 share = static_cast<double>(window) / static_cast<double>(half + window);
+    const auto score = [&](std::size_t chirp, std::size_t at) {
+        return sum(chirp * cells + at, window) / (share * sum(at, half + window) + rounding);
+    };
     double best = 1 + candidate_sigmas / std::sqrt(d_window);
     std::optional<double> candidate;
     for (std::size_t at = 0; at <= stride() / cell; ++at) {
         const double up = score(1, at);
-        if (up <= best || score(2, at + half) <= best) continue;
+        if (up <= best || score(2, at + half) <= best)
+            continue;
         best = std::min(up, score(2, at + half));
         candidate = position + static_cast<double>(at * cell * d_oversampling);
     }
@@ -114,7 +132,8 @@ sampling preamble_search::acquire(symbol_sampler& stream, double candidate) cons
 {
     const std::size_t size = d_acquisition_size, length = acquisition_span(), lags = 3 * d_window;
     const double start = candidate - static_cast<double>(margin() * d_oversampling);
-    std::vector<sample> symbols(stream.antennas() * length), padded(size), product(size), correlation(size), spectra(stream.antennas() * 2 * size);
+    std::vector<sample> symbols(stream.antennas() * length), padded(size), product(size),
+        correlation(size), spectra(stream.antennas() * 2 * size);
     stream.read({ start }, symbols);
     for (std::size_t antenna = 0; antenna < stream.antennas(); ++antenna) {
         sample* twice = &spectra[antenna * 2 * size]; // so that any rotation is contiguous
@@ -129,16 +148,22 @@ sampling preamble_search::acquire(symbol_sampler& stream, double candidate) cons
     for (long bin = -d_offset_bins; bin <= d_offset_bins; ++bin) {
         std::fill(profile.begin(), profile.end(), 0.0F);
         for (std::size_t antenna = 0; antenna < stream.antennas(); ++antenna) {
-            multiply_conjugate(&spectra[antenna * 2 * size + wrapped(bin, size)], d_whole.data(), product.data(), size);
+            multiply_conjugate(&spectra[antenna * 2 * size + wrapped(bin, size)], d_whole.data(),
+                               product.data(), size);
             d_acquisition_fft.backward(product.data(), correlation.data());
-            for (std::size_t lag = 0; lag < lags; ++lag) profile[lag] += std::norm(correlation[lag]);
+            for (std::size_t lag = 0; lag < lags; ++lag)
+                profile[lag] += std::norm(correlation[lag]);
         }
         const running_sum sum(profile);
         for (std::size_t lag = 0; lag + d_echo_span <= lags; ++lag) {
-            if (sum(lag, d_echo_span) <= best) continue;
+            if (sum(lag, d_echo_span) <= best)
+                continue;
             best = sum(lag, d_echo_span);
-            const auto strongest = static_cast<std::size_t>(std::max_element(&profile[lag], profile.data() + lag + d_echo_span) - profile.data());
-            found = { start + static_cast<double>(strongest * d_oversampling), static_cast<double>(bin) / static_cast<double>(size) };
+            const auto strongest = static_cast<std::size_t>(
+                std::max_element(&profile[lag], profile.data() + lag + d_echo_span) -
+                profile.data());
+            found = { start + static_cast<double>(strongest * d_oversampling),
+                      static_cast<double>(bin) / static_cast<double>(size) };
         }
     }
     return found;

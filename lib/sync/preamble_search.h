@@ -30,7 +30,8 @@ public:
     sampling acquire(symbol_sampler& stream, double candidate) const;
 
 private:
-    std::vector<sample> matched_spectrum(samples_in reference, const fft& transform, std::size_t size) const;
+    std::vector<sample> matched_spectrum(samples_in reference, const fft& transform,
+                                         std::size_t size) const;
 
     std::size_t d_half, d_oversampling, d_echo_span, d_window, d_span, d_acquisition_size;
     long d_offset_bins;

@@ -12,7 +12,7 @@
 namespace gr::ddwave {
 namespace {
 
-constexpr std::size_t batch = 512;   // symbols that share one fraction of a sample
+constexpr std::size_t batch = 512;     // symbols that share one fraction of a sample
 constexpr float largest_value = 1e12F; // a frame of these still has a finite energy
 constexpr std::size_t interpolator_span = 3;
 
@@ -22,7 +22,8 @@ std::vector<float> interpolator(std::size_t reach, double delay)
     std::vector<float> taps(2 * reach + 1);
     for (std::size_t n = 0; n < taps.size(); ++n) {
         const double t = static_cast<double>(n) - static_cast<double>(reach) - delay + 1e-9;
-        const double window = std::cos(pi / 2 * std::min(std::abs(t) / static_cast<double>(reach), 1.0));
+        const double window =
+            std::cos(pi / 2 * std::min(std::abs(t) / static_cast<double>(reach), 1.0));
         taps[n] = static_cast<float>(std::sin(pi * t) / (pi * t) * window * window);
     }
     return taps;
@@ -30,24 +31,26 @@ std::vector<float> interpolator(std::size_t reach, double delay)
 
 } // namespace
 
-symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, bool filtered, std::size_t lead_in)
+symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
+                               std::size_t lead_in)
     : d_oversampling(format.settings().samples_per_symbol),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
-      d_phase_taps(2 * d_reach / d_oversampling),
-      d_streams(antennas, std::vector<sample>(lead_in)),
-      d_origin(-static_cast<long>(lead_in)),
-      d_oscillator(batch + d_phase_taps, 1)
+      d_phase_taps(2 * d_reach / d_oversampling), d_streams(antennas, std::vector<sample>(lead_in)),
+      d_origin(-static_cast<long>(lead_in)), d_oscillator(batch + d_phase_taps, 1)
 {
     // The filter is zero at both its ends, so once delayed it needs no first tap.
     for (long fraction = 0; fraction < fractions; ++fraction) {
         const double delay = static_cast<double>(fraction) / fractions;
-        const std::vector<float> taps = filtered ? interpolator(d_reach, delay) : format.pulse(delay);
+        const std::vector<float> taps =
+            filtered ? interpolator(d_reach, delay) : format.pulse(delay);
         for (std::size_t phase = 0; phase < d_oversampling; ++phase)
-            for (std::size_t tap = 0; tap < d_phase_taps; ++tap) d_taps.push_back(taps[1 + tap * d_oversampling + phase]);
+            for (std::size_t tap = 0; tap < d_phase_taps; ++tap)
+                d_taps.push_back(taps[1 + tap * d_oversampling + phase]);
     }
 }
 
-void symbol_sampler::append(std::span<const sample* const> antennas, std::size_t offset, std::size_t count)
+void symbol_sampler::append(std::span<const sample* const> antennas, std::size_t offset,
+                            std::size_t count)
 {
     for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna) {
         std::vector<sample>& stream = d_streams[antenna];
@@ -61,7 +64,9 @@ void symbol_sampler::append_silence(std::size_t count)
 {
     for (std::vector<sample>& stream : d_streams) {
         const std::size_t recent = std::min(stream.size(), batch);
-        stream.resize(stream.size() + count, simd::samples().sum(stream.data() + stream.size() - recent, recent) / static_cast<float>(recent));
+        stream.resize(stream.size() + count,
+                      simd::samples().sum(stream.data() + stream.size() - recent, recent) /
+                          static_cast<float>(recent));
     }
 }
 
@@ -69,22 +74,29 @@ void symbol_sampler::forget_before(double position)
 {
     const long dead = static_cast<long>(position) - static_cast<long>(d_reach) - 2 - d_origin;
     const auto held = static_cast<long>(d_streams[0].size());
-    if (4 * dead < 3 * held || dead >= held) return; // moving the rest must stay cheap
-    for (std::vector<sample>& stream : d_streams) stream.erase(stream.begin(), stream.begin() + dead);
+    if (4 * dead < 3 * held || dead >= held)
+        return; // moving the rest must stay cheap
+    for (std::vector<sample>& stream : d_streams)
+        stream.erase(stream.begin(), stream.begin() + dead);
     d_origin += dead;
 }
 
-bool symbol_sampler::reaches_back_to(double position) const { return position - static_cast<double>(d_reach) >= static_cast<double>(d_origin); }
+bool symbol_sampler::reaches_back_to(double position) const
+{
+    return position - static_cast<double>(d_reach) >= static_cast<double>(d_origin);
+}
 
 bool symbol_sampler::reaches(const sampling& at, std::size_t symbols) const
 {
-    const double last = at.position + period(at) * static_cast<double>(symbols) + static_cast<double>(d_reach) + 2;
+    const double last =
+        at.position + period(at) * static_cast<double>(symbols) + static_cast<double>(d_reach) + 2;
     return last <= static_cast<double>(d_origin + static_cast<long>(d_streams[0].size()));
 }
 
 void symbol_sampler::tune(double frequency)
 {
-    if (frequency == d_tuned) return;
+    if (frequency == d_tuned)
+        return;
     d_tuned = frequency;
     const auto advance = turn(-frequency);
     std::complex<double> phase = 1;
@@ -102,10 +114,12 @@ void symbol_sampler::read(const sampling& at, samples_out symbols)
     }
     tune(at.frequency);
     const std::size_t count = symbols.size() / antennas();
-    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) read_antenna(d_streams[antenna], at, symbols.subspan(antenna * count, count));
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
+        read_antenna(d_streams[antenna], at, symbols.subspan(antenna * count, count));
 }
 
-void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampling& at, samples_out symbols) const
+void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampling& at,
+                                  samples_out symbols) const
 {
     const auto& kernels = simd::samples();
     const std::size_t span = symbols.size() * d_oversampling;
@@ -115,8 +129,10 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
     const double per_sample = at.frequency / static_cast<double>(d_oversampling);
     const scratch<sample> mixed(d_oscillator.size());
     for (std::size_t start = 0; start < symbols.size(); start += batch) {
-        const std::size_t count = std::min(batch, symbols.size() - start), needed = count + d_phase_taps - 1;
-        const double position = at.position - static_cast<double>(first) + period(at) * static_cast<double>(start);
+        const std::size_t count = std::min(batch, symbols.size() - start),
+                          needed = count + d_phase_taps - 1;
+        const double position =
+            at.position - static_cast<double>(first) + period(at) * static_cast<double>(start);
         const long fine = std::lround(position * fractions), whole = fine / fractions;
         const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
         const sample* source = &stream[first + whole + 1 - static_cast<long>(d_reach) - d_origin];
@@ -124,9 +140,13 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
             kernels.take_every(source + phase, d_oversampling, dc, mixed.data(), needed);
             if (at.frequency != 0) {
                 multiply(mixed.data(), d_oscillator.data(), mixed.data(), needed);
-                kernels.rotate(mixed.data(), phasor(-per_sample * static_cast<double>(whole + static_cast<long>(phase))), needed);
+                kernels.rotate(
+                    mixed.data(),
+                    phasor(-per_sample * static_cast<double>(whole + static_cast<long>(phase))),
+                    needed);
             }
-            simd::filters().fir(mixed.data(), taps + phase * d_phase_taps, d_phase_taps, &symbols[start], count, phase > 0);
+            simd::filters().fir(mixed.data(), taps + phase * d_phase_taps, d_phase_taps,
+                                &symbols[start], count, phase > 0);
         }
     }
 }

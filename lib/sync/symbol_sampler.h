@@ -20,7 +20,8 @@ struct sampling {
 class symbol_sampler
 {
 public:
-    symbol_sampler(const air_format& format, std::size_t antennas, bool filtered, std::size_t lead_in);
+    symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
+                   std::size_t lead_in);
 
     std::size_t antennas() const { return d_streams.size(); }
     void append(std::span<const sample* const> antennas, std::size_t offset, std::size_t count);
@@ -34,9 +35,13 @@ public:
 
 private:
     static constexpr long fractions = 64; //!< of a sample
-    void read_antenna(const std::vector<sample>& stream, const sampling& at, samples_out symbols) const;
+    void read_antenna(const std::vector<sample>& stream, const sampling& at,
+                      samples_out symbols) const;
     void tune(double frequency);
-    double period(const sampling& at) const { return static_cast<double>(d_oversampling) * (1 + at.clock); }
+    double period(const sampling& at) const
+    {
+        return static_cast<double>(d_oversampling) * (1 + at.clock);
+    }
 
     std::size_t d_oversampling, d_reach, d_phase_taps;
     std::vector<float> d_taps; //!< [fraction][phase][tap]

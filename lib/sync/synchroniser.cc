@@ -32,12 +32,16 @@ class synchroniser::tracker
 {
 public:
     tracker(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame)
-        : d_format(std::move(format)), d_on_frame(std::move(on_frame)), d_search(*d_format), d_meter(*d_format),
+        : d_format(std::move(format)), d_on_frame(std::move(on_frame)), d_search(*d_format),
+          d_meter(*d_format),
           d_period(static_cast<double>(d_format->settings().samples_per_symbol)),
           d_preamble(static_cast<double>(d_format->settings().preamble_length) * d_period),
           d_frame(static_cast<double>(d_format->frame_samples())),
-          d_margin(static_cast<double>(2 * d_search.margin() + 3 * d_meter.margin() + 2 * air_format::pulse_span) * d_period),
-          d_stream(*d_format, antennas, filtered, static_cast<std::size_t>(d_preamble + 2 * d_margin)),
+          d_margin(static_cast<double>(2 * d_search.margin() + 3 * d_meter.margin() +
+                                       2 * air_format::pulse_span) *
+                   d_period),
+          d_stream(*d_format, antennas, filtered,
+                   static_cast<std::size_t>(d_preamble + 2 * d_margin)),
           d_body(antennas * d_format->settings().body_length),
           d_searched(-static_cast<double>(d_search.margin()) * d_period)
     {
@@ -45,7 +49,8 @@ public:
 
     void push(std::span<const sample* const> antennas, std::size_t count)
     {
-        require(antennas.size() == d_stream.antennas(), "this synchroniser takes ", d_stream.antennas(), " streams, not ", antennas.size());
+        require(antennas.size() == d_stream.antennas(), "this synchroniser takes ",
+                d_stream.antennas(), " streams, not ", antennas.size());
         constexpr std::size_t batch = 32768; // bounds the history, whatever the caller hands over
         for (std::size_t offset = 0; offset < count; offset += batch) {
             d_stream.append(antennas, offset, std::min(batch, count - offset));
@@ -81,13 +86,19 @@ private:
         return at;
     }
 
-    bool can_measure(const sampling& at) const { return d_stream.reaches(shifted(at, 1 - static_cast<double>(d_meter.margin())), d_meter.span()); }
+    bool can_measure(const sampling& at) const
+    {
+        return d_stream.reaches(shifted(at, 1 - static_cast<double>(d_meter.margin())),
+                                d_meter.span());
+    }
 
     //! Takes one step; false if that needs more samples.
     bool advance()
     {
-        if (d_found) return deliver();
-        if (d_lock && !d_lock->looked) return look_where_expected(*d_lock);
+        if (d_found)
+            return deliver();
+        if (d_lock && !d_lock->looked)
+            return look_where_expected(*d_lock);
         if (d_lock && d_searched > d_lock->next.position + timing_jitter * d_period) {
             d_found = { d_lock->next, true };
             return true;
@@ -97,28 +108,36 @@ private:
 
     bool look_where_expected(frame_lock& lock)
     {
-        if (!can_measure(lock.next)) return false;
+        if (!can_measure(lock.next))
+            return false;
         const preamble_measure seen = d_meter.measure(d_stream, lock.next);
-        const double turned = (seen.frequency - lock.next.frequency) * static_cast<double>(d_format->settings().preamble_length) / 2;
-        if (seen.significance > hold_significance && std::abs(turned) < 0.2) follow(seen);
-        else lock.looked = true;
+        const double turned = (seen.frequency - lock.next.frequency) *
+                              static_cast<double>(d_format->settings().preamble_length) / 2;
+        if (seen.significance > hold_significance && std::abs(turned) < 0.2)
+            follow(seen);
+        else
+            lock.looked = true;
         return true;
     }
 
     bool search()
     {
         if (!d_candidate) {
-            if (!d_stream.reaches({ d_searched }, d_search.span())) return false;
+            if (!d_stream.reaches({ d_searched }, d_search.span()))
+                return false;
             d_candidate = d_search.scan(d_stream, d_searched);
         }
         if (d_candidate) {
-            if (!d_stream.reaches({ *d_candidate + d_margin }, d_search.acquisition_span())) return false;
+            if (!d_stream.reaches({ *d_candidate + d_margin }, d_search.acquisition_span()))
+                return false;
             const sampling coarse = d_search.acquire(d_stream, *d_candidate);
             d_candidate.reset();
             const preamble_measure first = d_meter.measure(d_stream, coarse);
-            if (first.significance > acquire_significance && first.position > d_last_seen + d_preamble) {
+            if (first.significance > acquire_significance &&
+                first.position > d_last_seen + d_preamble) {
                 // Once more at the better frequency, which does not split the two chirps' peaks.
-                const preamble_measure second = d_meter.measure(d_stream, { coarse.position, first.frequency });
+                const preamble_measure second =
+                    d_meter.measure(d_stream, { coarse.position, first.frequency });
                 start_run(second);
                 return true;
             }
@@ -133,9 +152,12 @@ private:
         const sampling here{ seen.position, seen.frequency, clock };
         // The frame before may be whole although its preamble was faded or cut off.
         const sampling before{ seen.position - frame_period(clock), seen.frequency, clock };
-        const bool unclaimed = before.position > std::max(d_last_seen + d_frame - d_preamble, d_last_sent + d_preamble);
+        const bool unclaimed = before.position > std::max(d_last_seen + d_frame - d_preamble,
+                                                          d_last_sent + d_preamble);
         if (unclaimed && before.position + d_preamble > 0) {
-            const double expected_power = read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)), d_format->settings().preamble_length);
+            const double expected_power =
+                read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)),
+                          d_format->settings().preamble_length);
             send(before, true, expected_power);
         }
         if (d_lock && std::abs(seen.position - d_lock->next.position) < max_clock_error * d_frame) {
@@ -143,19 +165,24 @@ private:
             follow(seen);
             return;
         }
-        d_lock = frame_lock{ .next = here, .anchor = seen.position, .first_clock = clock, .seen = 1 };
+        d_lock =
+            frame_lock{ .next = here, .anchor = seen.position, .first_clock = clock, .seen = 1 };
         d_found = { here, false };
     }
 
     void follow(const preamble_measure& seen)
     {
-        frame_lock& lock = *d_lock; // NOLINT(bugprone-unchecked-optional-access): only called in a run
+        frame_lock& lock =
+            *d_lock; // NOLINT(bugprone-unchecked-optional-access): only called in a run
         const double error = seen.position - lock.next.position;
         const double trust = std::min(seen.significance / (4 * acquire_significance), 1.0);
-        const bool jumped = std::abs(error) > timing_jitter * d_period && seen.significance > 2 * acquire_significance;
+        const bool jumped = std::abs(error) > timing_jitter * d_period &&
+                            seen.significance > 2 * acquire_significance;
         ++lock.seen;
-        // One preamble shows the channel's Doppler of that instant; their mean is the carrier offset.
-        lock.next.frequency += trust * (seen.frequency - lock.next.frequency) / std::min(lock.seen, 8);
+        // One preamble shows the channel's Doppler of that instant; their mean is the carrier
+        // offset.
+        lock.next.frequency +=
+            trust * (seen.frequency - lock.next.frequency) / std::min(lock.seen, 8);
         lock.next.position += jumped ? error : trust * error / std::min(lock.seen, 3);
         if (std::abs(error) > timing_jitter * d_period + max_clock_error * d_frame) {
             lock.anchor += error; // samples were lost
@@ -163,30 +190,40 @@ private:
         // The drift since the run began, believed once it outweighs a symbol of timing noise.
         const double elapsed = d_frame * lock.frames, doubt = d_period / usual_clock_error;
         const double drift = seen.position - lock.anchor - elapsed * (1 + lock.first_clock);
-        lock.next.clock = std::clamp(lock.first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt), -max_clock_error, max_clock_error);
+        lock.next.clock =
+            std::clamp(lock.first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt),
+                       -max_clock_error, max_clock_error);
         lock.missed = 0;
         d_found = { lock.next, false };
     }
 
-    sampling body_of(const sampling& frame) const { return shifted(frame, static_cast<double>(d_format->settings().preamble_length) - static_cast<double>(d_format->lead())); }
+    sampling body_of(const sampling& frame) const
+    {
+        return shifted(frame, static_cast<double>(d_format->settings().preamble_length) -
+                                  static_cast<double>(d_format->lead()));
+    }
 
     bool deliver()
     {
-        const found_frame frame = *d_found; // NOLINT(bugprone-unchecked-optional-access): see advance()
-        frame_lock& lock = *d_lock;         // NOLINT(bugprone-unchecked-optional-access)
-        if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length)) return false;
+        const found_frame frame =
+            *d_found;               // NOLINT(bugprone-unchecked-optional-access): see advance()
+        frame_lock& lock = *d_lock; // NOLINT(bugprone-unchecked-optional-access)
+        if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length))
+            return false;
         d_found.reset();
         const double power = send(frame.at, frame.predicted, lock.power);
         if (!frame.predicted) {
             lock.power = power;
             d_last_seen = frame.at.position;
-            // If samples are lost, the next preamble lies inside this frame: any search starts here.
+            // If samples are lost, the next preamble lies inside this frame: any search starts
+            // here.
             d_searched = frame.at.position + d_preamble;
         }
         lock.next.position += frame_period(lock.next.clock);
         lock.looked = false;
         ++lock.frames;
-        if (frame.predicted && ++lock.missed == most_predicted) d_lock.reset();
+        if (frame.predicted && ++lock.missed == most_predicted)
+            d_lock.reset();
         return true;
     }
 
@@ -204,11 +241,18 @@ private:
         const air_format::config& settings = d_format->settings();
         const auto length = static_cast<std::size_t>(settings.body_length);
         const double power = read_body(at, length);
-        if (!(power > (predicted ? 0.1 * neighbour_power : 0) + 1e-36)) return power;
+        if (!(power > (predicted ? 0.1 * neighbour_power : 0) + 1e-36))
+            return power;
         scale(d_body, static_cast<float>(1 / std::sqrt(power)), d_body.data());
-        for (std::size_t start = 0; start < d_body.size(); start += length) remove_carrier_leak(samples_out(d_body).subspan(start, length));
+        for (std::size_t start = 0; start < d_body.size(); start += length)
+            remove_carrier_leak(samples_out(d_body).subspan(start, length));
         d_last_sent = at.position;
-        d_on_frame({ .body = d_body, .first_sample = std::llround(at.position - air_format::pulse_span * d_period), .carrier_offset = at.frequency * settings.symbol_rate, .clock_error = at.clock, .power = power / d_period, .predicted = predicted });
+        d_on_frame({ .body = d_body,
+                     .first_sample = std::llround(at.position - air_format::pulse_span * d_period),
+                     .carrier_offset = at.frequency * settings.symbol_rate,
+                     .clock_error = at.clock,
+                     .power = power / d_period,
+                     .predicted = predicted });
         return power;
     }
 
@@ -226,16 +270,22 @@ private:
     std::optional<found_frame> d_found;
 };
 
-synchroniser::synchroniser(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame)
+synchroniser::synchroniser(air_format::sptr format, std::size_t antennas, bool filtered,
+                           frame_handler on_frame)
 {
     require(format != nullptr, "a synchroniser needs the frame's air format");
-    require(antennas >= 1 && antennas <= max_antennas, "a synchroniser takes 1 to ", max_antennas, " antennas, not ", antennas);
-    d_tracker = std::make_unique<tracker>(std::move(format), antennas, filtered, std::move(on_frame));
+    require(antennas >= 1 && antennas <= max_antennas, "a synchroniser takes 1 to ", max_antennas,
+            " antennas, not ", antennas);
+    d_tracker =
+        std::make_unique<tracker>(std::move(format), antennas, filtered, std::move(on_frame));
 }
 
 synchroniser::~synchroniser() = default;
 
-void synchroniser::push(std::span<const sample* const> antennas, std::size_t count) { d_tracker->push(antennas, count); }
+void synchroniser::push(std::span<const sample* const> antennas, std::size_t count)
+{
+    d_tracker->push(antennas, count);
+}
 
 void synchroniser::flush() { d_tracker->flush(); }
 

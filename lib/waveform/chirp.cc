@@ -15,7 +15,8 @@ namespace {
 std::vector<sample> chirp(std::size_t size, double rate, sample factor = 1)
 {
     std::vector<sample> values(size);
-    for (std::size_t n = 0; n < size; ++n) values[n] = factor * chirp_phase(rate, static_cast<double>(n * n));
+    for (std::size_t n = 0; n < size; ++n)
+        values[n] = factor * chirp_phase(rate, static_cast<double>(n * n));
     return values;
 }
 
@@ -24,9 +25,11 @@ class affine_waveform : public waveform
 {
 public:
     affine_waveform(const char* name, std::size_t size, double c1, double c2, sample phase = 1)
-        : waveform({ .name = name, .size = size, .prefix_chirp = c1, .track = frequency_track{ 1.0 / static_cast<double>(size), 2 * c1 } }),
-          d_fft(size),
-          d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
+        : waveform({ .name = name,
+                     .size = size,
+                     .prefix_chirp = c1,
+                     .track = frequency_track{ 1.0 / static_cast<double>(size), 2 * c1 } }),
+          d_fft(size), d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
           d_sample_chirp(chirp(c1 == 0 ? 0 : size, c1))
     {
     }
@@ -58,13 +61,18 @@ public:
         waveform::sptr wave;
         bool reversed = false;
     };
-    cascade(traits shape, stage first, stage second) : waveform(std::move(shape)), d_first(std::move(first)), d_second(std::move(second)) {}
+    cascade(traits shape, stage first, stage second)
+        : waveform(std::move(shape)), d_first(std::move(first)), d_second(std::move(second))
+    {
+    }
 
 private:
     void run(const stage& part, bool backwards, const sample* in, sample* out) const
     {
-        if (backwards == part.reversed) part.wave->modulate({ in, size() }, { out, size() });
-        else part.wave->demodulate({ in, size() }, { out, size() });
+        if (backwards == part.reversed)
+            part.wave->modulate({ in, size() }, { out, size() });
+        else
+            part.wave->demodulate({ in, size() }, { out, size() });
     }
     void forward(const sample* symbols, sample* samples) const override
     {
@@ -85,15 +93,20 @@ class convolved_waveform : public waveform
 {
 public:
     convolved_waveform(std::size_t size, long root)
-        : waveform({ .name = "ccdt", .size = size, .track = frequency_track{ static_cast<double>(root) / static_cast<double>(size), -static_cast<double>(root) / static_cast<double>(size) } }),
-          d_fft(size),
-          d_spectrum(size)
+        : waveform(
+              { .name = "ccdt",
+                .size = size,
+                .track =
+                    frequency_track{ static_cast<double>(root) / static_cast<double>(size),
+                                     -static_cast<double>(root) / static_cast<double>(size) } }),
+          d_fft(size), d_spectrum(size)
     {
         const auto length = static_cast<long>(size);
         std::vector<sample> sequence(size);
         for (long n = 0; n < length; ++n) {
             const long half_turns = n * (n + length % 2) % (2 * length) * root % (2 * length);
-            sequence[n] = phasor(-0.5 * static_cast<double>(half_turns) / static_cast<double>(size));
+            sequence[n] =
+                phasor(-0.5 * static_cast<double>(half_turns) / static_cast<double>(size));
         }
         d_fft.forward(sequence.data(), d_spectrum.data());
         scale(d_spectrum, static_cast<float>(std::pow(size, -1.5)), d_spectrum.data());
@@ -108,8 +121,14 @@ private:
         weigh(spectrum.data(), d_spectrum.data(), spectrum.data(), size());
         d_fft.backward(spectrum.data(), out);
     }
-    void forward(const sample* symbols, sample* samples) const override { filter(symbols, samples, multiply); }
-    void inverse(const sample* samples, sample* symbols) const override { filter(samples, symbols, multiply_conjugate); }
+    void forward(const sample* symbols, sample* samples) const override
+    {
+        filter(symbols, samples, multiply);
+    }
+    void inverse(const sample* samples, sample* symbols) const override
+    {
+        filter(samples, symbols, multiply_conjugate);
+    }
     fft d_fft;
     std::vector<sample> d_spectrum;
 };
@@ -124,7 +143,8 @@ waveform::sptr fresnel(const char* name, std::size_t size)
 
 waveform::sptr waveform_afdm(long size, double c1, double c2)
 {
-    require(std::isfinite(c1) && std::isfinite(c2), "AFDM's c1 and c2 must be finite numbers, not ", c1, " and ", c2);
+    require(std::isfinite(c1) && std::isfinite(c2), "AFDM's c1 and c2 must be finite numbers, not ",
+            c1, " and ", c2);
     return std::make_shared<affine_waveform>("afdm", checked_frame_size(size), c1, c2);
 }
 
@@ -133,11 +153,17 @@ waveform::sptr waveform_ocdm(long size) { return fresnel("ocdm", checked_frame_s
 waveform::sptr waveform_precoded_ocdm(long size)
 {
     const std::size_t length = checked_frame_size(size);
-    // At even sizes the Fresnel matrix is circulant, so the precoder leaves a phase on each subcarrier.
-    if (length % 2 == 0) return std::make_shared<affine_waveform>("precoded-ocdm", length, 0, 0.5 / static_cast<double>(length));
+    // At even sizes the Fresnel matrix is circulant, so the precoder leaves a phase on each
+    // subcarrier.
+    if (length % 2 == 0)
+        return std::make_shared<affine_waveform>("precoded-ocdm", length, 0,
+                                                 0.5 / static_cast<double>(length));
     const auto chirps = waveform_ocdm(size);
     const auto precoder = waveform_ofdm(size, 1);
-    const waveform::traits shape{ .name = "precoded-ocdm", .size = length, .prefix_chirp = chirps->shape().prefix_chirp, .track = precoder->shape().track };
+    const waveform::traits shape{ .name = "precoded-ocdm",
+                                  .size = length,
+                                  .prefix_chirp = chirps->shape().prefix_chirp,
+                                  .track = precoder->shape().track };
     return std::make_shared<cascade>(shape, cascade::stage{ precoder }, cascade::stage{ chirps });
 }
 
@@ -145,23 +171,30 @@ waveform::sptr waveform_precoded_ocdm(long size)
 waveform::sptr waveform_cddm(long delay_bins, long doppler_bins, std::optional<long> max_doppler)
 {
     const std::size_t size = checked_frame_size(delay_bins, doppler_bins);
-    if (!max_doppler) return fresnel("cddm", size);
-    require(*max_doppler >= 0 && *max_doppler <= static_cast<long>(size), "CDDM's max_doppler must be 0 to ", size, " bins, not ", *max_doppler);
+    if (!max_doppler)
+        return fresnel("cddm", size);
+    require(*max_doppler >= 0 && *max_doppler <= static_cast<long>(size),
+            "CDDM's max_doppler must be 0 to ", size, " bins, not ", *max_doppler);
     const double rate = 0.5 / static_cast<double>(size);
-    return std::make_shared<affine_waveform>("cddm", size, static_cast<double>(2 * *max_doppler + 1) * rate, rate);
+    return std::make_shared<affine_waveform>(
+        "cddm", size, static_cast<double>(2 * *max_doppler + 1) * rate, rate);
 }
 
-waveform::sptr chirp_zak_transform(long delay_bins, long doppler_bins, std::optional<long> max_doppler)
+waveform::sptr chirp_zak_transform(long delay_bins, long doppler_bins,
+                                   std::optional<long> max_doppler)
 {
     const auto chirps = waveform_cddm(delay_bins, doppler_bins, max_doppler);
-    return std::make_shared<cascade>(waveform::traits{ .name = "czt", .size = chirps->size() }, cascade::stage{ chirps }, cascade::stage{ waveform_oddm(delay_bins, doppler_bins), true });
+    return std::make_shared<cascade>(
+        waveform::traits{ .name = "czt", .size = chirps->size() }, cascade::stage{ chirps },
+        cascade::stage{ waveform_oddm(delay_bins, doppler_bins), true });
 }
 
 waveform::sptr waveform_ccdt(long size, long chirp_rate)
 {
     const std::size_t length = checked_frame_size(size);
     const long root = chirp_rate % (2 * size);
-    require(std::gcd(root, size) == 1, "CCDT's chirp_rate ", chirp_rate, " shares a factor with the size ", size, ": choose one that does not, such as 1");
+    require(std::gcd(root, size) == 1, "CCDT's chirp_rate ", chirp_rate,
+            " shares a factor with the size ", size, ": choose one that does not, such as 1");
     return std::make_shared<convolved_waveform>(length, root);
 }
 

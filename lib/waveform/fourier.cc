@@ -14,7 +14,8 @@ class fourier_waveform : public waveform
 {
 public:
     fourier_waveform(const traits& shape, std::size_t points, bool interleaved)
-        : waveform(shape), d_fft(points, shape.size / points, interleaved), d_scale(static_cast<float>(1 / std::sqrt(points)))
+        : waveform(shape), d_fft(points, shape.size / points, interleaved),
+          d_scale(static_cast<float>(1 / std::sqrt(points)))
     {
     }
 
@@ -35,19 +36,33 @@ private:
 
 waveform::sptr zak(const char* name, long delay_bins, long doppler_bins, bool prefix_each_block)
 {
-    const waveform::traits shape{ .name = name, .size = checked_frame_size(delay_bins, doppler_bins), .blocks = static_cast<std::size_t>(prefix_each_block ? doppler_bins : 1), .delay_bins = static_cast<std::size_t>(delay_bins) };
+    const waveform::traits shape{ .name = name,
+                                  .size = checked_frame_size(delay_bins, doppler_bins),
+                                  .blocks = static_cast<std::size_t>(
+                                      prefix_each_block ? doppler_bins : 1),
+                                  .delay_bins = static_cast<std::size_t>(delay_bins) };
     return std::make_shared<fourier_waveform>(shape, doppler_bins, true);
 }
 
 } // namespace
 
-waveform::sptr waveform_otfs(long delay_bins, long doppler_bins, bool prefix_each_block) { return zak("otfs", delay_bins, doppler_bins, prefix_each_block); }
+waveform::sptr waveform_otfs(long delay_bins, long doppler_bins, bool prefix_each_block)
+{
+    return zak("otfs", delay_bins, doppler_bins, prefix_each_block);
+}
 
-waveform::sptr waveform_oddm(long delay_bins, long doppler_bins) { return zak("oddm", delay_bins, doppler_bins, false); }
+waveform::sptr waveform_oddm(long delay_bins, long doppler_bins)
+{
+    return zak("oddm", delay_bins, doppler_bins, false);
+}
 
 waveform::sptr waveform_ofdm(long subcarriers, long blocks)
 {
-    const waveform::traits shape{ .name = "ofdm", .size = checked_frame_size(subcarriers, blocks), .blocks = static_cast<std::size_t>(blocks), .track = frequency_track{ 1.0 / static_cast<double>(subcarriers), 0 } };
+    const waveform::traits shape{ .name = "ofdm",
+                                  .size = checked_frame_size(subcarriers, blocks),
+                                  .blocks = static_cast<std::size_t>(blocks),
+                                  .track = frequency_track{ 1.0 / static_cast<double>(subcarriers),
+                                                            0 } };
     return std::make_shared<fourier_waveform>(shape, subcarriers, false);
 }
 

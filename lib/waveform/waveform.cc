@@ -10,13 +10,16 @@ namespace {
 
 void require_frame(const waveform& wave, std::size_t count)
 {
-    require(count == wave.size(), "this ", wave.shape().name, " frame holds ", wave.size(), " values, not ", count, ": pass exactly one frame");
+    require(count == wave.size(), "this ", wave.shape().name, " frame holds ", wave.size(),
+            " values, not ", count, ": pass exactly one frame");
 }
 
 std::size_t prefix_length(const waveform& wave, std::size_t prefixed)
 {
     const std::size_t prefix = (prefixed - std::min(prefixed, wave.size())) / wave.shape().blocks;
-    require(wave.size_with_prefix(prefix) == prefixed && prefix <= wave.block_length(), prefixed, " samples are not a frame of ", wave.size(), " with its prefix: a prefix is 0 to ", wave.block_length(), " samples");
+    require(wave.size_with_prefix(prefix) == prefixed && prefix <= wave.block_length(), prefixed,
+            " samples are not a frame of ", wave.size(), " with its prefix: a prefix is 0 to ",
+            wave.block_length(), " samples");
     return prefix;
 }
 
@@ -45,7 +48,8 @@ void waveform::add_prefix(samples_in samples, samples_out prefixed) const
     const auto length = static_cast<long>(block_length());
     sample* out = prefixed.data();
     for (const sample* block = samples.data(); block != samples.data() + size(); block += length) {
-        for (long n = -prefix; n < 0; ++n) *out++ = block[n + length] * periodic_phase(d_traits.prefix_chirp, n, n + length);
+        for (long n = -prefix; n < 0; ++n)
+            *out++ = block[n + length] * periodic_phase(d_traits.prefix_chirp, n, n + length);
         out = std::copy_n(block, length, out);
     }
 }
@@ -55,7 +59,8 @@ void waveform::remove_prefix(samples_in prefixed, samples_out samples) const
     require_frame(*this, samples.size());
     const std::size_t prefix = prefix_length(*this, prefixed.size()), length = block_length();
     for (std::size_t block = 0; block < d_traits.blocks; ++block)
-        std::copy_n(&prefixed[block * (length + prefix) + prefix], length, &samples[block * length]);
+        std::copy_n(&prefixed[block * (length + prefix) + prefix], length,
+                    &samples[block * length]);
 }
 
 } // namespace gr::ddwave

@@ -21,7 +21,9 @@ def as_alphabet(constellation: Any) -> Any:
     if isinstance(constellation, str):
         name = constellation.lower().replace("-", "")
         if name not in _BITS_PER_SYMBOL:
-            raise ValueError(f"unknown constellation {constellation!r}: choose from {', '.join(_BITS_PER_SYMBOL)}")
+            raise ValueError(
+                f"unknown constellation {constellation!r}: choose from {', '.join(_BITS_PER_SYMBOL)}"
+            )
         return _native.alphabet.qam(_BITS_PER_SYMBOL[name])
     points = constellation.points() if hasattr(constellation, "points") else constellation
     return _native.alphabet(np.asarray(points, np.complex64))
@@ -37,7 +39,9 @@ def detector_lmmse(layout: Any, constellation: Any) -> Any:
     return _native.detector_lmmse(layout, as_alphabet(constellation))
 
 
-def detector_iterative(layout: Any, constellation: Any, iterations: int = 8, exact: bool = True) -> Any:
+def detector_iterative(
+    layout: Any, constellation: Any, iterations: int = 8, exact: bool = True
+) -> Any:
     """Expectation propagation. Without `exact`, each solve is a far cheaper short-time one."""
     return _native.detector_iterative(layout, as_alphabet(constellation), iterations, exact)
 
@@ -62,7 +66,14 @@ _DETECTORS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-def detect(method: str, waveform: Any, constellation: Any, samples: ArrayLike, paths: Any, noise_variance: float) -> NDArray[np.int32]:
+def detect(
+    method: str,
+    waveform: Any,
+    constellation: Any,
+    samples: ArrayLike,
+    paths: Any,
+    noise_variance: float,
+) -> NDArray[np.int32]:
     """Detects one frame with perfect channel knowledge; gives indices into the constellation.
 
     `samples` has no prefix. Each path is (gain, delay in samples, Doppler in cycles per frame).

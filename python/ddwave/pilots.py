@@ -133,7 +133,9 @@ def _chirp_with_guard(waveform: Any, taps: int, periods: int) -> Any:
 def _comb_teeth(period: int, least: int) -> int:
     teeth = next(count for count in range(least, period + 1) if period % count == 0)
     if 2 * teeth > period:
-        raise ValueError(f"{least} pilots cannot be spread evenly over {period} bins: use a power of two")
+        raise ValueError(
+            f"{least} pilots cannot be spread evenly over {period} bins: use a power of two"
+        )
     return teeth
 
 

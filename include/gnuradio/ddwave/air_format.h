@@ -16,12 +16,12 @@ public:
         long channel_taps = 32;     //!< the delays that the receiver models, pulse tails included
         long samples_per_symbol = 2;
         double rolloff = 0.1;
-        double symbol_rate = 7.68e6;    //!< Hz
+        double symbol_rate = 7.68e6;       //!< Hz
         double max_carrier_offset = 100e3; //!< Hz
-        double amplitude = 0.25;        //!< RMS of the samples for symbols of unit power
+        double amplitude = 0.25;           //!< RMS of the samples for symbols of unit power
     };
     static constexpr std::size_t pulse_span = 16; //!< symbols on each side of the pulse's peak
-    static constexpr std::size_t silence = 48;    //!< symbols; lets the last echo reach the receiver
+    static constexpr std::size_t silence = 48; //!< symbols; lets the last echo reach the receiver
 
     explicit air_format(const config& settings);
     const config& settings() const { return d_config; }

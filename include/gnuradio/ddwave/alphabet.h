@@ -21,9 +21,11 @@ public:
     void map(std::span<const std::uint8_t> bits, samples_out symbols) const;
     int nearest(sample value) const;
     //! Log-likelihood ratios, positive for 1. `variances` has one entry, or one for each symbol.
-    void soft_bits(samples_in values, std::span<const float> variances, std::span<float> llrs) const;
+    void soft_bits(samples_in values, std::span<const float> variances,
+                   std::span<float> llrs) const;
     //! Mean and variance of each symbol, given its noisy value.
-    void denoise(samples_in values, std::span<const float> variances, samples_out means, std::span<float> spreads) const;
+    void denoise(samples_in values, std::span<const float> variances, samples_out means,
+                 std::span<float> spreads) const;
     //! Mean and variance of each symbol, given independent soft bits.
     void soft_map(std::span<const float> llrs, samples_out means, std::span<float> spreads) const;
 

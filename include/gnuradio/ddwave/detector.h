@@ -37,8 +37,10 @@ private:
 detector::sptr detector_zf(pilot_layout::sptr layout, alphabet::sptr points);
 detector::sptr detector_lmmse(pilot_layout::sptr layout, alphabet::sptr points);
 //! Expectation propagation, with exact solves or the far cheaper short-time ones.
-detector::sptr detector_iterative(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 8, bool exact = true);
-detector::sptr detector_mp(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 30, double damping = 0.6);
+detector::sptr detector_iterative(pilot_layout::sptr layout, alphabet::sptr points,
+                                  long iterations = 8, bool exact = true);
+detector::sptr detector_mp(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 30,
+                           double damping = 0.6);
 detector::sptr detector_ml(pilot_layout::sptr layout, alphabet::sptr points);
 
 } // namespace gr::ddwave

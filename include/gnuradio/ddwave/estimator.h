@@ -22,7 +22,10 @@ public:
     //! From the pilots. `samples` holds a frame without prefix for each receive antenna.
     virtual channel_state estimate(samples_in samples) const = 0;
     //! Improves `channel` from soft data. Estimators that use pilots alone leave it as it is.
-    virtual void refine(samples_in /*samples*/, soft_samples /*sent*/, channel_state& /*channel*/) const {}
+    virtual void refine(samples_in /*samples*/, soft_samples /*sent*/,
+                        channel_state& /*channel*/) const
+    {
+    }
 
 protected:
     explicit estimator(pilot_layout::sptr layout);
@@ -36,6 +39,7 @@ private:
  * spectrum that it learns from the frame. `prefix` is the time between the waveform's blocks.
  * Each of `passes` beyond the first removes more of the leakage between taps.
  */
-estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix = 0, long passes = 1);
+estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix = 0,
+                                 long passes = 1);
 
 } // namespace gr::ddwave

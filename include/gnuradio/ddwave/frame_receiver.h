@@ -10,7 +10,7 @@ namespace gr::ddwave {
 struct reception {
     std::optional<decoded_frame> frame;
     channel_state channel;
-    std::vector<sample> symbols; //!< equalised, from the last pass
+    std::vector<sample> symbols;  //!< equalised, from the last pass
     std::vector<float> soft_bits; //!< the decoder's last word on a frame that failed
     int passes = 0;
     int decoder_iterations = 0; //!< over all passes
@@ -33,8 +33,10 @@ public:
     const pilot_layout::sptr& layout() const { return d_estimator->layout(); }
     const frame_code::sptr& code() const { return d_code; }
 
-    //! `samples` holds a frame without prefix for each antenna. `known` is perfect channel knowledge.
-    reception receive(samples_in samples, int max_passes, const channel_state* known = nullptr) const;
+    //! `samples` holds a frame without prefix for each antenna. `known` is perfect channel
+    //! knowledge.
+    reception receive(samples_in samples, int max_passes,
+                      const channel_state* known = nullptr) const;
 
 private:
     void refine(samples_in samples, samples_in data, float variance, channel_state& channel) const;

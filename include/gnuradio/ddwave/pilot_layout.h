@@ -20,7 +20,7 @@ public:
     };
     struct config {
         waveform::sptr wave;
-        waveform::sptr pilot_domain;        //!< null for `wave`
+        waveform::sptr pilot_domain;         //!< null for `wave`
         std::vector<std::uint32_t> reserved; //!< cells that carry no data
         std::vector<sample> pilots;          //!< a value for each cell, or empty for none
         float data_amplitude = 1;
@@ -38,9 +38,17 @@ public:
     //! Share of each data symbol's energy that a guard in another domain leaves.
     float kept_share() const { return d_kept_share; }
     //! The data's part of the mean power of the samples.
-    float data_power() const { return d_config.data_amplitude * d_config.data_amplitude * d_kept_share * static_cast<float>(d_data_size) / static_cast<float>(size()); }
+    float data_power() const
+    {
+        return d_config.data_amplitude * d_config.data_amplitude * d_kept_share *
+               static_cast<float>(d_data_size) / static_cast<float>(size());
+    }
     //! True if some samples or cells are free of data, so that the noise can be measured there.
-    bool shows_noise() const { return !d_superimposed && (!d_config.quiet.empty() || d_config.windows.length < size() / d_config.windows.count); }
+    bool shows_noise() const
+    {
+        return !d_superimposed && (!d_config.quiet.empty() ||
+                                   d_config.windows.length < size() / d_config.windows.count);
+    }
     //! True if pilots and data share cells.
     bool superimposed() const { return d_superimposed; }
     const std::vector<sample>& pilot_samples() const { return d_pilot_samples; }
@@ -64,7 +72,8 @@ private:
 
     config d_config;
     std::vector<run> d_data_runs;
-    std::vector<run> d_erased_samples; //!< set if the guard is whole delay bins, and so a span of time
+    std::vector<run>
+        d_erased_samples; //!< set if the guard is whole delay bins, and so a span of time
     std::vector<sample> d_pilot_samples;
     std::size_t d_data_size = 0;
     float d_kept_share = 1;

@@ -8,12 +8,12 @@
 namespace gr::ddwave {
 
 struct synchronised_frame {
-    samples_in body;          //!< body_length symbols for each antenna, at unit mean power
+    samples_in body;           //!< body_length symbols for each antenna, at unit mean power
     std::int64_t first_sample; //!< where the frame's samples start in the input
-    double carrier_offset;    //!< Hz
-    double clock_error;       //!< relative
-    double power;             //!< of the input in the signal's band
-    bool predicted;           //!< its preamble was not seen: it may be no frame at all
+    double carrier_offset;     //!< Hz
+    double clock_error;        //!< relative
+    double power;              //!< of the input in the signal's band
+    bool predicted;            //!< its preamble was not seen: it may be no frame at all
 };
 
 //! Finds and holds frames in a stream. Unlike the other objects it has state: one for each stream.
@@ -22,7 +22,8 @@ class synchroniser
 public:
     using frame_handler = std::function<void(const synchronised_frame&)>;
     //! `filtered`: a matched filter has been applied already.
-    synchroniser(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame);
+    synchroniser(air_format::sptr format, std::size_t antennas, bool filtered,
+                 frame_handler on_frame);
     ~synchroniser();
 
     //! `count` samples from each antenna. The frames found do not depend on how the stream is cut.

@@ -21,7 +21,9 @@ struct tap_channel {
      * An off-grid delay spreads over the taps of a raised-cosine pulse. `prefix` is the time
      * between blocks, in samples. The wrap is plain cyclic unless `chirp_periodic`.
      */
-    static tap_channel from_paths(const waveform& wave, const std::vector<path>& paths, std::size_t prefix = 0, double rolloff = 0.1, bool chirp_periodic = false);
+    static tap_channel from_paths(const waveform& wave, const std::vector<path>& paths,
+                                  std::size_t prefix = 0, double rolloff = 0.1,
+                                  bool chirp_periodic = false);
 
     std::size_t size() const { return blocks * block_length; }
     std::size_t knots() const { return (block_length + step - 1) / step + 1; }

@@ -32,7 +32,10 @@ public:
     const traits& shape() const { return d_traits; }
     std::size_t size() const { return d_traits.size; }
     std::size_t block_length() const { return d_traits.size / d_traits.blocks; }
-    std::size_t size_with_prefix(std::size_t prefix) const { return size() + d_traits.blocks * prefix; }
+    std::size_t size_with_prefix(std::size_t prefix) const
+    {
+        return size() + d_traits.blocks * prefix;
+    }
 
     //! Input and output hold size() values each, and do not overlap.
     void modulate(samples_in symbols, samples_out samples) const;
@@ -57,11 +60,13 @@ waveform::sptr waveform_afdm(long size, double c1, double c2);
 waveform::sptr waveform_ocdm(long size);
 waveform::sptr waveform_precoded_ocdm(long size);
 //! Fresnel chirps, or DAFT chirps with c1 = (2 max_doppler + 1) / 2N if `max_doppler` is given.
-waveform::sptr waveform_cddm(long delay_bins, long doppler_bins, std::optional<long> max_doppler = std::nullopt);
+waveform::sptr waveform_cddm(long delay_bins, long doppler_bins,
+                             std::optional<long> max_doppler = std::nullopt);
 //! Cyclic convolution with the Zadoff-Chu sequence of root `chirp_rate`.
 waveform::sptr waveform_ccdt(long size, long chirp_rate);
 waveform::sptr waveform_ofdm(long subcarriers, long blocks);
 //! The chirp-Zak transform: modulate() gives the delay-Doppler grid, demodulate() is the ICZT.
-waveform::sptr chirp_zak_transform(long delay_bins, long doppler_bins, std::optional<long> max_doppler = std::nullopt);
+waveform::sptr chirp_zak_transform(long delay_bins, long doppler_bins,
+                                   std::optional<long> max_doppler = std::nullopt);
 
 } // namespace gr::ddwave

@@ -10,18 +10,24 @@ namespace {
 using py::arg;
 using config = air_format::config;
 
-py::list synchronise(const air_format::sptr& format, const complex_array& samples, std::size_t chunk, bool filtered)
+py::list synchronise(const air_format::sptr& format, const complex_array& samples,
+                     std::size_t chunk, bool filtered)
 {
-    require(chunk >= 1 && (samples.ndim() == 1 || samples.ndim() == 2), "give the samples as [sample] or [antenna, sample]");
+    require(chunk >= 1 && (samples.ndim() == 1 || samples.ndim() == 2),
+            "give the samples as [sample] or [antenna, sample]");
     const auto antennas = static_cast<std::size_t>(samples.ndim() == 2 ? samples.shape(0) : 1);
     const auto length = static_cast<std::size_t>(samples.shape(samples.ndim() - 1));
     py::list frames;
     synchroniser finder(format, antennas, filtered, [&](const synchronised_frame& frame) {
-        frames.append(py::dict(arg("body") = to_array(frame.body), arg("first_sample") = frame.first_sample, arg("carrier_offset") = frame.carrier_offset, arg("clock_error") = frame.clock_error, arg("power") = frame.power, arg("predicted") = frame.predicted));
+        frames.append(py::dict(
+            arg("body") = to_array(frame.body), arg("first_sample") = frame.first_sample,
+            arg("carrier_offset") = frame.carrier_offset, arg("clock_error") = frame.clock_error,
+            arg("power") = frame.power, arg("predicted") = frame.predicted));
     });
     std::vector<const sample*> streams(antennas);
     for (std::size_t start = 0; start < length; start += chunk) {
-        for (std::size_t antenna = 0; antenna < antennas; ++antenna) streams[antenna] = samples.data() + antenna * length + start;
+        for (std::size_t antenna = 0; antenna < antennas; ++antenna)
+            streams[antenna] = samples.data() + antenna * length + start;
         finder.push(streams, std::min(chunk, length - start));
     }
     finder.flush();
@@ -31,22 +37,40 @@ py::list synchronise(const air_format::sptr& format, const complex_array& sample
 void bind(py::module_& m)
 {
     const config usual;
-    py::class_<air_format, air_format::sptr> format(m, "air_format", "A frame on the air: preamble, body and pulse.");
+    py::class_<air_format, air_format::sptr> format(
+        m, "air_format", "A frame on the air: preamble, body and pulse.");
     format
-        .def(py::init([](long body, long preamble, long taps, long oversampling, double rolloff, double rate, double offset, double amplitude) {
-                 return std::make_shared<air_format>(config{ body, preamble, taps, oversampling, rolloff, rate, offset, amplitude });
-             }), arg("body_length"), arg("preamble_length") = usual.preamble_length, arg("channel_taps") = usual.channel_taps, arg("samples_per_symbol") = usual.samples_per_symbol, arg("rolloff") = usual.rolloff, arg("symbol_rate") = usual.symbol_rate, arg("max_carrier_offset") = usual.max_carrier_offset, arg("amplitude") = usual.amplitude)
+        .def(py::init([](long body, long preamble, long taps, long oversampling, double rolloff,
+                         double rate, double offset, double amplitude) {
+                 return std::make_shared<air_format>(config{ body, preamble, taps, oversampling,
+                                                             rolloff, rate, offset, amplitude });
+             }),
+             arg("body_length"), arg("preamble_length") = usual.preamble_length,
+             arg("channel_taps") = usual.channel_taps,
+             arg("samples_per_symbol") = usual.samples_per_symbol, arg("rolloff") = usual.rolloff,
+             arg("symbol_rate") = usual.symbol_rate,
+             arg("max_carrier_offset") = usual.max_carrier_offset,
+             arg("amplitude") = usual.amplitude)
         .def_property_readonly("frame_symbols", &air_format::frame_symbols)
         .def_property_readonly("frame_samples", &air_format::frame_samples)
         .def_property_readonly("lead", &air_format::lead)
-        .def("preamble", [](const air_format& f, std::size_t antenna) { return to_array(f.preamble(antenna)); }, arg("antenna") = 0)
+        .def(
+            "preamble",
+            [](const air_format& f, std::size_t antenna) { return to_array(f.preamble(antenna)); },
+            arg("antenna") = 0)
         .def("pulse", [](const air_format& f) { return to_array(f.pulse()); })
-        .def("shape", [](const air_format& f, const complex_array& symbols) {
+        .def(
+            "shape",
+            [](const air_format& f, const complex_array& symbols) {
                 auto samples = new_array<sample>(f.frame_samples());
                 f.shape(view(symbols), mutable_view(samples));
                 return samples;
-            }, arg("symbols"));
-    const auto field = [&](const char* name, auto member) { format.def_property_readonly(name, [member](const air_format& f) { return f.settings().*member; }); };
+            },
+            arg("symbols"));
+    const auto field = [&](const char* name, auto member) {
+        format.def_property_readonly(
+            name, [member](const air_format& f) { return f.settings().*member; });
+    };
     field("body_length", &config::body_length);
     field("preamble_length", &config::preamble_length);
     field("channel_taps", &config::channel_taps);
@@ -55,7 +79,8 @@ void bind(py::module_& m)
     field("symbol_rate", &config::symbol_rate);
     field("max_carrier_offset", &config::max_carrier_offset);
     field("amplitude", &config::amplitude);
-    m.def("synchronise", &synchronise, arg("format"), arg("samples"), arg("chunk") = 8192, arg("filtered") = false);
+    m.def("synchronise", &synchronise, arg("format"), arg("samples"), arg("chunk") = 8192,
+          arg("filtered") = false);
 }
 
 const registration entry(stage::core, bind);

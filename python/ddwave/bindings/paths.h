@@ -11,10 +11,12 @@ namespace gr::ddwave::bindings {
 inline std::vector<path> to_paths(const py::handle& rows)
 {
     const auto table = array<std::complex<double>>::ensure(rows);
-    require(table && (table.size() == 0 || (table.ndim() == 2 && table.shape(1) == 3)), "give the paths as a list of (gain, delay, doppler)");
+    require(table && (table.size() == 0 || (table.ndim() == 2 && table.shape(1) == 3)),
+            "give the paths as a list of (gain, delay, doppler)");
     std::vector<path> paths;
     for (const auto* row = table.data(); row != table.data() + table.size(); row += 3) {
-        require(row[1].imag() == 0 && row[2].imag() == 0, "a path's delay and Doppler are real: the order is (gain, delay, doppler)");
+        require(row[1].imag() == 0 && row[2].imag() == 0,
+                "a path's delay and Doppler are real: the order is (gain, delay, doppler)");
         paths.push_back({ row[0], row[1].real(), row[2].real() });
     }
     return paths;
