@@ -1,8 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Delay-Doppler and chirp waveforms for GNU Radio."""
 
-from . import _native  # noqa: F401
-from ._native import frame_code, frame_header  # noqa: F401
-from .channel_block import channel  # noqa: F401
+# Every name imported here is public.
+# ruff: noqa: F401
+
+from ._native import (
+    alphabet,
+    channel_state,
+    chirp_zak_transform,
+    estimator_wiener,
+    frame_code,
+    frame_header,
+    frame_receiver,
+    tap_channel,
+    waveform_afdm,
+    waveform_ccdt,
+    waveform_cddm,
+    waveform_ocdm,
+    waveform_oddm,
+    waveform_ofdm,
+    waveform_otfs,
+    waveform_precoded_ocdm,
+)
+from .channel_block import channel
+from .detection import (
+    detect,
+    detector_iterative,
+    detector_lmmse,
+    detector_ml,
+    detector_mp,
+    detector_zf,
+)
+from .pilots import pilots_embedded, pilots_none, pilots_superimposed, pilots_zero_padded
 
 __version__ = "0.1.0"
