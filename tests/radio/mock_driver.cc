@@ -3,6 +3,7 @@
 //
 //   driver=mock,file=PATH   the samples, cf32; its settings and burst flags go to PATH.log
 //   fault=N                 at sample N, one overflow (which loses samples) or one underflow
+//   dies=N                  from sample N on, only errors, as if unplugged
 //   rate=HZ                 the only sample rate that it offers
 
 #include <SoapySDR/Device.hpp>
@@ -38,6 +39,8 @@ public:
         : d_path(args.at("file")), d_log(d_path + ".log"), d_fault_at(number(args, "fault", 1e18)),
           d_only_rate(number(args, "rate", 0))
     {
+        d_behind_uhd = args.count("type") != 0;
+        d_dies_at = number(args, "dies", 1e18);
         d_log.precision(12);
     }
 
@@ -114,6 +117,8 @@ public:
     {
         if (!d_active) // UHD reads until this, to empty the device
             return SOAPY_SDR_TIMEOUT;
+        if (d_position >= d_dies_at)
+            return dead();
         if (fault_is_due()) {
             d_file.ignore(lost_in_overflow * sizeof(sample));
             return SOAPY_SDR_OVERFLOW;
@@ -128,8 +133,10 @@ public:
     int writeStream(Stream*, const void* const* buffers, size_t count, int& flags, long long time,
                     long) override
     {
+        if (d_position >= d_dies_at)
+            return dead();
         if (fault_is_due()) {
-            if (!d_status_is_read) // GNU Radio's Soapy sink looks only at this result
+            if (!d_behind_uhd) // GNU Radio's Soapy sink looks only at this result
                 return SOAPY_SDR_UNDERFLOW;
             d_underflow = true;
         }
@@ -143,7 +150,6 @@ public:
 
     int readStreamStatus(Stream*, size_t&, int&, long long&, long) override
     {
-        d_status_is_read = true;
         std::this_thread::sleep_for(std::chrono::milliseconds(5));
         return d_underflow.exchange(false) ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
     }
@@ -156,6 +162,11 @@ private:
         d_log << key << ' ' << value << std::endl;
     }
     bool fault_is_due() { return d_position >= d_fault_at && !std::exchange(d_faulted, true); }
+    static int dead()
+    {
+        std::this_thread::sleep_for(std::chrono::milliseconds(100));
+        return SOAPY_SDR_STREAM_ERROR;
+    }
     int pace(size_t count)
     {
         d_position += count;
@@ -168,11 +179,11 @@ private:
     std::ofstream d_log;
     std::fstream d_file;
     std::mutex d_mutex;
-    double d_fault_at, d_only_rate, d_rate = 1e6, d_gain = 0;
+    double d_fault_at, d_only_rate, d_rate = 1e6, d_gain = 0, d_dies_at;
     std::map<std::string, double> d_frequencies{ { "RF", 1e9 }, { "BB", 0 } };
     size_t d_position = 0;
-    bool d_faulted = false;
-    std::atomic<bool> d_active = false, d_underflow = false, d_status_is_read = false;
+    bool d_faulted = false, d_behind_uhd = false;
+    std::atomic<bool> d_active = false, d_underflow = false;
     steady::time_point d_made = steady::now(), d_started = d_made;
 };
 

@@ -98,6 +98,14 @@ def test_an_overflow_is_counted_and_recovered_from(station, driver):
     assert result["overflows"] == 1
 
 
+@pytest.mark.parametrize(("command", "driver", "status"), [("tx", "uhd", 2), ("rx", "soapy", 1)])
+def test_an_unplugged_device_ends_the_run(station, command, driver, status):
+    station.transmit()
+    result = station.call(*station.words(command, driver, ",dies=50000"))
+    assert result.status == status
+    assert "the radio stopped" in result.err
+
+
 def test_uhd_sends_timed_bursts(station):
     assert station.call(*station.words("tx", "uhd"), "--burst-period=20ms").status == 0
     starts, times = np.array([line.split() for line in station.log("timed")], float).T

@@ -3,13 +3,14 @@
 
 import contextlib
 import os
-import shutil
 import sys
 import threading
 from collections.abc import Callable, Iterator
 
 _CLEAR_LINE = b"\r\x1b[K"
 _STDOUT, _STDERR = 1, 2
+_REDRAW_SECONDS = 0.2
+_USUAL_WIDTH = 80
 
 
 @contextlib.contextmanager
@@ -55,20 +56,29 @@ def _filtered_stderr(keep: Callable[[bytes], bytes]) -> Iterator[int]:
 
 
 @contextlib.contextmanager
-def status_line(keep: Callable[[bytes], bytes] | None = None) -> Iterator[Callable[[str], None]]:
-    """Gives a function that shows one line, on a terminal only. `keep` filters standard error."""
+def status_line(
+    text: Callable[[], str], keep: Callable[[bytes], bytes] | None = None
+) -> Iterator[None]:
+    """Keeps `text` up to date, on a terminal only. `keep` filters what others print there."""
     with _filtered_stderr(keep) if keep else contextlib.nullcontext(_STDERR) as terminal:
-        live = os.isatty(terminal)
+        if not os.isatty(terminal):
+            yield
+            return
+        finished = threading.Event()
 
-        def show(text: str) -> None:
-            if live:
-                width = os.get_terminal_size(terminal).columns or shutil.get_terminal_size().columns
-                os.write(terminal, _CLEAR_LINE + text[: width - 1].encode())
+        def redraw() -> None:
+            while not finished.wait(_REDRAW_SECONDS):
+                width = os.get_terminal_size(terminal).columns or _USUAL_WIDTH
+                os.write(terminal, _CLEAR_LINE + text()[: width - 1].encode())
+            os.write(terminal, _CLEAR_LINE)
 
+        thread = threading.Thread(target=redraw, daemon=True)
+        thread.start()
         try:
-            yield show
+            yield
         finally:
-            show("")
+            finished.set()
+            thread.join()
 
 
 def print_rows(rows: list[tuple[str, str]]) -> None:

@@ -54,7 +54,6 @@ def run(args: argparse.Namespace) -> int:
     with (
         open_payload(args.input or random.Random(0).randbytes(built_in_size)) as payload,
         console.logs_to_stderr(),
-        console.status_line() as show,
     ):
         top = Flowgraph("ddwave link")
         senders = [send(top, profile, payload, user) for user in range(profile.users)]
@@ -62,17 +61,17 @@ def run(args: argparse.Namespace) -> int:
             top, senders, profile, args.seed, args.snr, model=args.channel, speed_kmh=speed
         )
         reception = Reception(top, ports, profile, outputs, max_size=payload.size)
-        reception.run(lambda: bool(show(report.status(reception, {}))))
+        with console.status_line(lambda: report.status(reception, {})):
+            reception.run()
 
-    notes = []
     if doppler > profile.max_doppler and not reception.complete:
-        notes.append(
+        reception.notes.append(
             "this profile follows Doppler shifts up to "
             f"{units.pretty(profile.max_doppler, 'Hz')}: see ddwave plan"
         )
     frames = payload.frames(profile)
     summary = report.summarise(
-        reception, None if top.interrupted else frames * profile.frame_duration, notes
+        reception, None if top.interrupted else frames * profile.frame_duration
     )
     summary["frames_lost"] = frames * profile.users - summary["frames_ok"]
     channel = f"{args.channel}, SNR {args.snr:g} dB"

@@ -97,7 +97,7 @@ def _peak_memory() -> int | None:
     return None
 
 
-def summarise(reception: Reception, air_seconds: float | None, notes: list[str]) -> dict[str, Any]:
+def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]:
     counts, files = reception.receiver.counts(), reception.files
     summary: dict[str, Any] = (
         _file_summary(files[0]) if len(files) == 1 else {"users": list(map(_file_summary, files))}
@@ -117,7 +117,7 @@ def summarise(reception: Reception, air_seconds: float | None, notes: list[str])
             "seconds": reception.top.seconds,
             "cpu_seconds": reception.top.cpu_seconds,
             "peak_memory_bytes": _peak_memory(),
-            "notes": notes + _notes(reception),
+            "notes": reception.notes + _notes(reception),
         }
     )
 
@@ -148,28 +148,13 @@ def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]
     for user, file in enumerate(reception.files):
         rows += _file_rows(file, f"user {user}" if profile.users > 1 else "file")
     if summary["snr_db"] is not None:
-        rows.append(
-            (
-                "measured",
-                f"SNR {summary['snr_db']:.1f} dB, "
-                f"carrier offset {units.pretty(round(summary['cfo_hz']), 'Hz')}",
-            )
-        )
-        rows.append(
-            (
-                "rate",
-                f"{units.pretty(profile.bit_rate, 'bit/s')}, "
-                f"{profile.bit_rate / profile.symbol_rate:.2f} bit per symbol with all overheads",
-            )
-        )
-    if summary["air_seconds"]:
-        rows.append(
-            (
-                "speed",
-                f"{summary['air_seconds'] / summary['seconds']:.2f} x real time "
-                f"({units.pretty(summary['air_seconds'], 's')} of signal in {units.pretty(summary['seconds'], 's')})",
-            )
-        )
+        offset = units.pretty(round(summary["cfo_hz"]), "Hz")
+        rows.append(("measured", f"SNR {summary['snr_db']:.1f} dB, carrier offset {offset}"))
+        rate, bits = units.pretty(profile.bit_rate, "bit/s"), profile.bit_rate / profile.symbol_rate
+        rows.append(("rate", f"{rate}, {bits:.2f} bit per symbol with all overheads"))
+    if air := summary["air_seconds"]:
+        times = f"{units.pretty(air, 's')} of signal in {units.pretty(summary['seconds'], 's')}"
+        rows.append(("speed", f"{air / summary['seconds']:.2f} x real time ({times})"))
     if summary.get("overflows"):
         rows.append(("radio", f"{summary['overflows']} overflows"))
     return rows + [("note", note) for note in summary["notes"]]

@@ -97,17 +97,23 @@ def _receive(
     )
     capture = Capture(args.capture, reception, args.frequency) if args.capture else None
     deadline = time.monotonic() + args.duration
+    watchdog = device.Watchdog(lambda: radio.block.nitems_written(0)) if radio else None
+
+    def status() -> str:
+        return report.status(reception, radio.faults() if radio else {})
+
+    def done() -> bool:
+        if watchdog and (reception.complete or watchdog.check()):
+            return True
+        return time.monotonic() > deadline or bool(capture and capture.failed)
+
     with (
         capture or contextlib.nullcontext(),
-        console.status_line(radio.console_filter if radio else None) as show,
+        console.status_line(status, radio.console_filter if radio else None),
     ):
-
-        def done() -> bool:
-            show(report.status(reception, radio.faults() if radio else {}))
-            finished = radio is not None and reception.complete
-            return finished or time.monotonic() > deadline or bool(capture and capture.failed)
-
         reception.run(done)
+    if watchdog and watchdog.tripped:
+        reception.notes.append("the radio stopped delivering samples: check its cable and power")
     return reception
 
 
@@ -133,10 +139,9 @@ def _from_radio(args: argparse.Namespace, profile: Profile) -> tuple[Reception, 
         ports = playback.through(top, ports, blocks.conjugate_cc)
     ports = resampling.resample(top, ports, profile, radio.sample_rate, profile.sample_rate)
     reception = _receive(args, top, ports, profile, radio)
-    notes = []
     if reception.latest is None:
-        notes.append(_general_cause(reception) + "; rx can say more from a --capture")
-    return reception, report.summarise(reception, None, notes) | radio.faults()
+        reception.notes.append(_general_cause(reception) + "; rx can say more from a --capture")
+    return reception, report.summarise(reception, None) | radio.faults()
 
 
 def _from_recording(
@@ -149,18 +154,17 @@ def _from_recording(
         reception = _receive(
             args, top, recorded_signal(top, recording, profile, args.swap_iq), profile, None
         )
-        notes = []
         if (
             reception.latest is None
             and not top.interrupted
             and not reception.receiver.counts().foreign
         ):
             cause = diagnose(recording, reception, args.swap_iq)
-            notes.append(f"likely cause: {cause}" if cause else _general_cause(reception))
+            reception.notes.append(f"likely cause: {cause}" if cause else _general_cause(reception))
     rate = profile.sample_rate if recording.sample_rate is None else recording.sample_rate
     cut_short = top.interrupted or top.seconds > args.duration
     air_seconds = None if cut_short else (recording.samples or 0) / rate
-    return reception, report.summarise(reception, air_seconds, notes)
+    return reception, report.summarise(reception, air_seconds)
 
 
 def _written(args: argparse.Namespace, profile: Profile) -> list[Path]:

@@ -61,20 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _run(
-    top: Flowgraph, meter: PeakMeter, expected: float, radio: device.Radio | None = None
-) -> None:
-    with console.status_line(radio.console_filter if radio else None) as show:
-
-        def progress() -> bool:
-            faults = radio.faults().items() if radio else ()
-            show(
-                f"{min(1, meter.samples / expected):.0%} sent"
-                + "".join(f" | {count} {name}" for name, count in faults if count)
-            )
-            return False
-
-        top.run_until(progress)
+def _status(meter: PeakMeter, expected: float, faults: dict[str, int]) -> str:
+    counts = [f"{count} {name}" for name, count in faults.items() if count]
+    return " | ".join([f"{min(1, meter.samples / expected):.0%} sent", *counts])
 
 
 def _summary(meter: PeakMeter, rate: float) -> dict[str, Any]:
@@ -104,7 +93,8 @@ def _to_recording(
             )
     playback.feed(top, bursts.at_rate(top, ports, profile, frames, rate), recorder)
     recorder.open()
-    _run(top, recorder, samples)
+    with console.status_line(lambda: _status(recorder, samples, {})):
+        top.run_until()
     recorder.close(profile.to_yaml(), args.frequency)
     return _summary(recorder, rate)
 
@@ -127,12 +117,14 @@ def _to_radio(
     rate = radio.sample_rate
     resampling.check_rate(profile, rate)
     radio.watch(top)
+    pause = args.burst_period or 0
     if radio.timed:
         ports = bursts.at_rate(top, ports, profile, frames, rate)
         if args.start_time is not None and args.start_time < radio.now():
             raise ValueError(
                 f"--start-time has passed: the device's clock reads {radio.now():.3f} s"
             )
+        pause += args.start_time - radio.now() if args.start_time else 0
         # Read when the first sample is ready, and then the same for every antenna.
         start = functools.cache(lambda: args.start_time or radio.now() + START_DELAY)
         ports = bursts.tagged(
@@ -144,7 +136,12 @@ def _to_radio(
     meter = PeakMeter(len(ports))
     playback.feed(top, ports, radio.block)
     playback.feed(top, ports, meter)
-    _run(top, meter, frames * profile.frame_duration * rate, radio)
+    watchdog = device.Watchdog(lambda: radio.block.nitems_read(0), pause)
+    samples = frames * profile.frame_duration * rate
+    with console.status_line(lambda: _status(meter, samples, radio.faults()), radio.console_filter):
+        top.run_until(watchdog.check)
+    if watchdog.tripped:
+        raise OSError("the radio stopped taking samples: check its cable and power")
     if radio.timed and not top.interrupted:
         # The device may still hold bursts that wait for their time.
         end = start() + frames * (args.burst_period or profile.frame_duration)

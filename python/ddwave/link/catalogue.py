@@ -77,6 +77,5 @@ BUILT_IN: dict[str, dict[str, object]] = {
         "doppler_bins": 64,
         "max_delay": 4e-6,
         "carrier_frequency": 915e6,
-        "max_carrier_offset": 50e3,
     },
 }

@@ -43,6 +43,7 @@ class Reception:
         self.on_frame: Callable[[Metadata], None] = lambda metadata: None
         self.latest: Metadata | None = None
         self.first_failure: Metadata | None = None
+        self.notes: list[str] = []  # for the report
         self._decoded = 0
         self._sums: dict[str, float] = collections.defaultdict(float)
         self._queue = _native.pdu_queue()

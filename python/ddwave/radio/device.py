@@ -3,6 +3,7 @@
 
 import dataclasses
 import importlib
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -41,6 +42,25 @@ class Radio:
     def now(self) -> float:
         """Seconds on the clock of a timed device."""
         raise NotImplementedError
+
+
+class Watchdog:
+    """Notices a device that is unplugged: GNU Radio's blocks would wait for it for ever."""
+
+    PATIENCE = 3.0  # seconds
+
+    def __init__(self, samples_moved: Callable[[], int], pause: float = 0) -> None:
+        """`pause` is the longest, in seconds, that the stream is meant to stand still."""
+        self._samples_moved, self._limit = samples_moved, self.PATIENCE + pause
+        self._count, self._since = -1, 0.0
+        self.tripped = False
+
+    def check(self) -> bool:
+        count, now = self._samples_moved(), time.monotonic()
+        if count != self._count:
+            self._count, self._since = count, now
+        self.tripped = now - self._since > self._limit
+        return self.tripped
 
 
 def require_within(name: str, value: float, spans: list[tuple[float, float]], unit: str) -> None:

@@ -71,4 +71,4 @@ class Usrp(Radio):
     def faults(self) -> dict[str, int]:
         if self._transmit:
             return self._events.counts
-        return {"overflows": max(0, self._tags.num_tags() - 1)}
+        return {"overflows": max(0, len(self._tags.current_tags()) - 1)}
