@@ -5,6 +5,7 @@
 # ruff: noqa: F401
 
 from ._native import (
+    air_format,
     alphabet,
     channel_state,
     chirp_zak_transform,
@@ -12,6 +13,7 @@ from ._native import (
     frame_code,
     frame_header,
     frame_receiver,
+    pdu_queue,
     tap_channel,
     waveform_afdm,
     waveform_ccdt,
@@ -22,6 +24,23 @@ from ._native import (
     waveform_otfs,
     waveform_precoded_ocdm,
 )
+from .blocks.receive import (
+    channel_estimator,
+    demodulator,
+    detector,
+    frame_decoder,
+    frame_synchroniser,
+    iterative_receiver,
+    matched_filter,
+)
+from .blocks.transmit import (
+    frame_encoder,
+    mapper,
+    modulator,
+    pilot_inserter,
+    preamble_inserter,
+    pulse_shaper,
+)
 from .channel_block import channel
 from .detection import (
     detect,
@@ -31,6 +50,9 @@ from .detection import (
     detector_mp,
     detector_zf,
 )
+from .link.profile import load_profile
+from .link.receiver import receiver
+from .link.transmitter import transmitter
 from .pilots import pilots_embedded, pilots_none, pilots_superimposed, pilots_zero_padded
 
 __version__ = "0.1.0"

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_tags.h"
+
+#include "support/require.h"
+
+#include <gnuradio/ddwave/frame_receiver.h>
+#include <gnuradio/ddwave/synchroniser.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::ddwave {
+namespace {
+
+pmt::pmt_t decibels(double ratio)
+{
+    return pmt::from_double(10 * std::log10(std::max(1e-30, ratio)));
+}
+
+pmt::pmt_t required_entry(const pmt::pmt_t& dictionary, const char* key)
+{
+    auto value = entry(dictionary, key);
+    require(!pmt::is_null(value), "the channel tag lacks \"", key,
+            "\": see its format in the block reference");
+    return value;
+}
+
+std::size_t size_entry(const pmt::pmt_t& dictionary, const char* key)
+{
+    const long value = pmt::to_long(required_entry(dictionary, key));
+    require(value > 0 && value <= long{ max_frame_size }, "the channel tag's ", key,
+            " must be 1 to ", max_frame_size, ", not ", value);
+    return value;
+}
+
+tap_channel antenna_from_pmt(const pmt::pmt_t& value)
+{
+    tap_channel taps;
+    taps.blocks = size_entry(value, "blocks");
+    taps.block_length = size_entry(value, "block_length");
+    taps.step = size_entry(value, "step");
+    taps.prefix_chirp = pmt::to_double(required_entry(value, "prefix_chirp"));
+    taps.delays = pmt::s32vector_elements(required_entry(value, "delays"));
+    taps.gains = pmt::c32vector_elements(required_entry(value, "gains"));
+    require(taps.gains.size() == taps.blocks * taps.knots() * taps.delays.size(),
+            "the channel tag needs a gain for each block, knot and delay");
+    const auto reach = static_cast<int>(taps.block_length);
+    require(std::ranges::adjacent_find(taps.delays, std::greater_equal()) == taps.delays.end() &&
+                std::ranges::all_of(taps.delays,
+                                    [&](int delay) { return -reach < delay && delay < reach; }),
+            "the channel tag's delays must rise, and be shorter than a block");
+    return taps;
+}
+
+} // namespace
+
+const shared_names& names()
+{
+    static const shared_names instance;
+    return instance;
+}
+
+pmt::pmt_t with_entries(pmt::pmt_t dictionary,
+                        std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
+{
+    if (!pmt::is_dict(dictionary))
+        dictionary = pmt::make_dict();
+    for (const auto& [key, value] : entries)
+        dictionary = pmt::dict_add(dictionary, pmt::intern(key), value);
+    return dictionary;
+}
+
+pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& otherwise)
+{
+    return pmt::is_dict(dictionary) ? pmt::dict_ref(dictionary, pmt::intern(key), otherwise)
+                                    : otherwise;
+}
+
+pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format)
+{
+    return with_entries(pmt::make_dict(),
+                        { { "first_sample", pmt::from_long(frame.first_sample) },
+                          { "cfo_hz", pmt::from_double(frame.carrier_offset) },
+                          { "clock_error_ppm", pmt::from_double(frame.clock_error * 1e6) },
+                          { "power_db", decibels(frame.power) },
+                          { "predicted", pmt::from_bool(frame.predicted) },
+                          { "symbol_rate", pmt::from_double(format.settings().symbol_rate) },
+                          { "lead", pmt::from_long(static_cast<long>(format.lead())) },
+                          { "body_length", pmt::from_long(format.settings().body_length) } });
+}
+
+pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_state& channel)
+{
+    if (channel.antennas.empty())
+        return description;
+    const channel_summary summary = summarise(channel);
+    auto result = with_entries(description, { { "snr_db", decibels(summary.snr) } });
+    const double rate = pmt::to_double(entry(result, "symbol_rate", pmt::from_double(0)));
+    if (rate <= 0)
+        return result;
+    // What the synchroniser left of the carrier offset shows as the channel's mean Doppler.
+    const double offset = pmt::to_double(entry(result, "cfo_hz", pmt::from_double(0)));
+    return with_entries(
+        result, { { "cfo_hz", pmt::from_double(offset + summary.mean_doppler * rate) },
+                  { "delay_spread_s", pmt::from_double(summary.delay_spread / rate) },
+                  { "doppler_spread_hz", pmt::from_double(summary.doppler_spread * rate) } });
+}
+
+bool is_predicted(const pmt::pmt_t& description)
+{
+    return pmt::is_true(entry(description, "predicted", pmt::PMT_F));
+}
+
+pmt::pmt_t channel_to_pmt(const channel_state& channel)
+{
+    auto antennas = pmt::make_vector(channel.antennas.size(), pmt::PMT_NIL);
+    for (std::size_t index = 0; const tap_channel& taps : channel.antennas)
+        pmt::vector_set(
+            antennas, index++,
+            with_entries(pmt::make_dict(),
+                         { { "blocks", pmt::from_long(static_cast<long>(taps.blocks)) },
+                           { "block_length", pmt::from_long(static_cast<long>(taps.block_length)) },
+                           { "step", pmt::from_long(static_cast<long>(taps.step)) },
+                           { "prefix_chirp", pmt::from_double(taps.prefix_chirp) },
+                           { "delays", pmt::init_s32vector(taps.delays.size(), taps.delays) },
+                           { "gains", pmt::init_c32vector(taps.gains.size(), taps.gains) } }));
+    return with_entries(pmt::make_dict(),
+                        { { "noise_variance", pmt::from_double(channel.noise_variance) },
+                          { "antennas", antennas } });
+}
+
+channel_state channel_from_pmt(const pmt::pmt_t& value)
+{
+    require(!pmt::is_null(value), "a frame has no channel tag: put a channel estimator of the same "
+                                  "frame size before this block");
+    channel_state channel;
+    channel.noise_variance =
+        static_cast<float>(pmt::to_double(required_entry(value, "noise_variance")));
+    const auto antennas = required_entry(value, "antennas");
+    for (std::size_t index = 0; index < pmt::length(antennas); ++index)
+        channel.antennas.push_back(antenna_from_pmt(pmt::vector_ref(antennas, index)));
+    return channel;
+}
+
+pmt::pmt_t monitor_message(const pmt::pmt_t& description, samples_in symbols)
+{
+    constexpr std::size_t most = 2048;
+    const std::size_t stride = symbols.size() / most | 1; // odd, to visit every row of a grid
+    std::vector<sample> selection;
+    for (std::size_t index = 0; index < symbols.size(); index += stride)
+        selection.push_back(symbols[index]);
+    return pmt::cons(description, pmt::init_c32vector(selection.size(), selection));
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/tap_channel.h>
+#include <pmt/pmt.h>
+
+#include <chrono>
+#include <initializer_list>
+
+namespace gr::ddwave {
+
+struct synchronised_frame;
+class air_format;
+
+//! The names of the tags, and of the message ports, that several blocks share.
+struct shared_names {
+    pmt::pmt_t frame = pmt::intern("frame");
+    pmt::pmt_t channel = pmt::intern("channel");
+    pmt::pmt_t pdus = pmt::intern("pdus");
+    pmt::pmt_t failures = pmt::intern("failures");
+    pmt::pmt_t monitor = pmt::intern("monitor");
+};
+const shared_names& names();
+
+//! `dictionary` with these entries added or replaced.
+pmt::pmt_t with_entries(pmt::pmt_t dictionary,
+                        std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries);
+pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key,
+                 const pmt::pmt_t& otherwise = pmt::PMT_NIL);
+
+//! The value of the "frame" tag, which becomes the metadata of the frame's PDU.
+pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format);
+//! Adds the SNR and, where the description has the symbol rate, the spreads.
+pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_state& channel);
+bool is_predicted(const pmt::pmt_t& description);
+
+//! The value of the "channel" tag, in plain PMTs, so that a user's block can read or write it.
+pmt::pmt_t channel_to_pmt(const channel_state& channel);
+channel_state channel_from_pmt(const pmt::pmt_t& value);
+
+//! A PDU for the live view, with an even selection of the symbols.
+pmt::pmt_t monitor_message(const pmt::pmt_t& description, samples_in symbols);
+
+//! Holds messages for the live view to a rate that a screen can show.
+class monitor_pace
+{
+public:
+    bool due()
+    {
+        const auto now = std::chrono::steady_clock::now();
+        if (now < d_next)
+            return false;
+        d_next = now + std::chrono::milliseconds(100);
+        return true;
+    }
+
+private:
+    std::chrono::steady_clock::time_point d_next;
+};
+
+} // namespace gr::ddwave

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace gr::ddwave {
+
+//! Runs jobs side by side, and gives them back in order. One thread owns it.
+template <class Job>
+class ordered_pool
+{
+public:
+    //! `work` also learns how many jobs wait behind this one. Neither function may throw.
+    ordered_pool(std::function<void(Job&, std::size_t waiting)> work, std::function<void()> on_done)
+        : d_work(std::move(work)), d_on_done(std::move(on_done))
+    {
+    }
+    ~ordered_pool() { stop(); }
+
+    void start(std::size_t workers)
+    {
+        while (d_workers.size() < workers)
+            d_workers.emplace_back([this](const std::stop_token& token) { serve(token); });
+    }
+    //! Waits for the jobs that have begun. The rest stay for the next start().
+    void stop()
+    {
+        for (std::jthread& worker : d_workers)
+            worker.request_stop();
+        d_workers.clear();
+    }
+    //! Only while stopped.
+    void clear()
+    {
+        d_slots.clear();
+        d_begun = 0;
+    }
+
+    //! Jobs pushed and not yet popped.
+    std::size_t size() const { return d_slots.size(); }
+
+    void push(Job job)
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            d_slots.push_back({ std::move(job), false });
+        }
+        d_pushed.notify_one();
+    }
+
+    bool front_done()
+    {
+        const std::lock_guard lock(d_mutex);
+        return !d_slots.empty() && d_slots.front().done;
+    }
+
+    //! Waits for the oldest job. There must be one.
+    Job pop()
+    {
+        std::unique_lock lock(d_mutex);
+        d_done.wait(lock, [this] { return d_slots.front().done; });
+        Job job = std::move(d_slots.front().job);
+        d_slots.pop_front();
+        --d_begun;
+        return job;
+    }
+
+private:
+    struct slot {
+        Job job;
+        bool done;
+    };
+
+    void serve(const std::stop_token& token)
+    {
+        std::unique_lock lock(d_mutex);
+        while (d_pushed.wait(lock, token, [this] { return d_begun < d_slots.size(); }) &&
+               !token.stop_requested()) {
+            slot& mine = d_slots[d_begun++]; // a deque keeps it in place
+            const std::size_t waiting = d_slots.size() - d_begun;
+            lock.unlock();
+            d_work(mine.job, waiting);
+            lock.lock();
+            mine.done = true;
+            lock.unlock();
+            d_done.notify_one();
+            d_on_done();
+            lock.lock();
+        }
+    }
+
+    std::function<void(Job&, std::size_t)> d_work;
+    std::function<void()> d_on_done;
+    std::mutex d_mutex;
+    std::condition_variable_any d_pushed;
+    std::condition_variable d_done;
+    std::deque<slot> d_slots;
+    std::size_t d_begun = 0;
+    std::vector<std::jthread> d_workers;
+};
+
+} // namespace gr::ddwave

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ddwave/receive_blocks.h>
+
+#include "arguments.h"
+#include "frame_block.h"
+#include "frame_tags.h"
+#include "simd/filter_kernels.h"
+#include "support/scratch.h"
+
+#include <gnuradio/ddwave/synchroniser.h>
+
+namespace gr::ddwave {
+namespace {
+
+//! The most samples that a block reads in one step, which bounds its backlog.
+constexpr std::size_t step_samples = 1 << 15;
+
+class matched_filter_block final : public buffered_block
+{
+public:
+    explicit matched_filter_block(const air_format& format)
+        : gr::block("matched_filter", streams<sample>(), streams<sample>()), d_taps(format.pulse()),
+          d_line(d_taps.size() - 1 + step_samples)
+    {
+        prefer_room_for(step_samples);
+    }
+
+private:
+    void reset() override { std::ranges::fill(d_line, 0); }
+
+    std::size_t take(input_pointers inputs, std::size_t count) override
+    {
+        count = std::min(count, step_samples);
+        std::copy_n(static_cast<const sample*>(inputs[0]), count, &d_line[tail()]);
+        filter(count);
+        return count;
+    }
+
+    void finish() override
+    {
+        std::fill_n(&d_line[tail()], tail(), 0);
+        filter(tail());
+    }
+
+    void filter(std::size_t count)
+    {
+        simd::filters().fir(d_line.data(), d_taps.data(), d_taps.size(), emit<sample>(count).data(),
+                            count, false);
+        std::copy(&d_line[count], d_line.data() + count + tail(), d_line.data());
+    }
+    std::size_t tail() const { return d_taps.size() - 1; }
+
+    std::vector<float> d_taps;
+    std::vector<sample> d_line; //!< the last tail() samples, then the new ones
+};
+
+class synchroniser_block final : public buffered_block
+{
+public:
+    synchroniser_block(air_format::sptr format, std::size_t antennas, bool filtered)
+        : gr::block("frame_synchroniser", streams<sample>(antennas), streams<sample>(antennas)),
+          d_format(std::move(format)), d_filtered(filtered), d_antennas(antennas)
+    {
+        for (std::size_t port = 0; port < antennas; ++port)
+            prefer_room_for(d_format->settings().body_length, port);
+        // The scheduler sizes the buffer before a block by its rate: this lets a source hand over
+        // a whole step at once. The rate has no other use here.
+        set_relative_rate(1, step_samples);
+        make_tracker();
+    }
+
+private:
+    void make_tracker()
+    {
+        d_tracker = std::make_unique<synchroniser>(
+            d_format, d_antennas.size(), d_filtered,
+            [this](const synchronised_frame& frame) { send(frame); });
+    }
+
+    void reset() override
+    {
+        if (std::exchange(d_used, true))
+            make_tracker();
+    }
+
+    std::size_t take(input_pointers inputs, std::size_t count) override
+    {
+        count = std::min(count, step_samples);
+        std::ranges::transform(inputs, d_antennas.begin(),
+                               [](const void* input) { return static_cast<const sample*>(input); });
+        d_tracker->push(d_antennas, count);
+        return count;
+    }
+
+    void finish() override { d_tracker->flush(); }
+
+    void send(const synchronised_frame& frame)
+    {
+        const std::size_t length = d_format->settings().body_length;
+        const auto description = describe_frame(frame, *d_format);
+        for (std::size_t port = 0; port < d_antennas.size(); ++port) {
+            add_item_tag(port, output_position(port), names().frame, description);
+            std::ranges::copy(frame.body.subspan(port * length, length),
+                              emit<sample>(length, port).begin());
+        }
+    }
+
+    air_format::sptr d_format;
+    bool d_filtered, d_used = false;
+    std::vector<const sample*> d_antennas;
+    std::unique_ptr<synchroniser> d_tracker;
+};
+
+class demodulator_block final : public frame_block
+{
+public:
+    demodulator_block(waveform::sptr wave, std::size_t body_length, std::size_t antennas)
+        : gr::block("demodulator", streams<sample>(antennas), streams<sample>(antennas)),
+          frame_block(body_length), d_wave(std::move(wave)), d_body_length(body_length)
+    {
+        for (std::size_t port = 0; port < antennas; ++port)
+            prefer_room_for(d_wave->size(), port);
+    }
+
+private:
+    void process() override
+    {
+        const scratch<sample> samples(d_wave->size());
+        for (std::size_t port = 0; connected(port); ++port) {
+            d_wave->remove_prefix(frame<sample>().subspan(port * d_body_length, d_body_length),
+                                  samples);
+            d_wave->demodulate(samples, emit<sample>(samples.size(), port));
+        }
+    }
+
+    waveform::sptr d_wave;
+    std::size_t d_body_length;
+};
+
+//! Estimators and detectors work in time, where every waveform meets the same channel.
+void to_samples(const waveform& wave, samples_in symbols, samples_out samples)
+{
+    for (std::size_t start = 0; start < symbols.size(); start += wave.size())
+        wave.modulate(symbols.subspan(start, wave.size()), samples.subspan(start, wave.size()));
+}
+
+class estimator_block final : public frame_block
+{
+public:
+    estimator_block(estimator::sptr method, std::size_t antennas)
+        : gr::block("channel_estimator", streams<sample>(antennas), streams<sample>(antennas)),
+          frame_block(method->layout()->size()), d_estimator(std::move(method))
+    {
+        for (std::size_t port = 0; port < antennas; ++port)
+            prefer_room_for(d_estimator->layout()->size(), port);
+    }
+
+private:
+    void process() override
+    {
+        const waveform& wave = *d_estimator->layout()->wave();
+        const samples_in symbols = frame<sample>();
+        const scratch<sample> samples(symbols.size());
+        to_samples(wave, symbols, samples);
+        const channel_state channel = d_estimator->estimate(samples);
+        set_frame_tag(names().channel, channel_to_pmt(channel));
+        set_frame_tag(names().frame, with_channel_summary(frame_tag(names().frame), channel));
+        for (std::size_t port = 0; connected(port); ++port)
+            std::ranges::copy(symbols.subspan(port * wave.size(), wave.size()),
+                              emit<sample>(wave.size(), port).begin());
+    }
+
+    estimator::sptr d_estimator;
+};
+
+class detector_block final : public frame_block
+{
+public:
+    detector_block(detector::sptr method, std::size_t antennas)
+        : gr::block("detector", streams<sample>(antennas),
+                    gr::io_signature::makev(1, 2, { sizeof(float), sizeof(sample) })),
+          frame_block(method->layout()->size()), d_detector(std::move(method))
+    {
+        prefer_room_for(d_detector->layout()->data_size() *
+                        d_detector->points()->bits_per_symbol());
+        prefer_room_for(d_detector->layout()->data_size(), 1);
+        message_port_register_out(names().monitor);
+    }
+
+private:
+    void process() override
+    {
+        const auto channel = frame_tag(names().channel);
+        remove_frame_tag(names().channel);
+        const scratch<sample> samples(frame<sample>().size());
+        to_samples(*d_detector->layout()->wave(), frame<sample>(), samples);
+        const detection result = d_detector->detect(samples, channel_from_pmt(channel));
+        std::ranges::copy(result.soft_bits, emit<float>(result.soft_bits.size()).begin());
+        if (connected(1))
+            std::ranges::copy(result.symbols, emit<sample>(result.symbols.size(), 1).begin());
+
+        const auto description = frame_tag(names().frame);
+        if (!is_predicted(description) && d_pace.due())
+            message_port_pub(names().monitor,
+                             monitor_message(with_entries(description, { { "channel", channel } }),
+                                             result.symbols));
+    }
+
+    detector::sptr d_detector;
+    monitor_pace d_pace;
+};
+
+} // namespace
+
+gr::block_sptr make_matched_filter(air_format::sptr format)
+{
+    return gnuradio::make_block_sptr<matched_filter_block>(given(format, "an air format"));
+}
+
+gr::block_sptr make_frame_synchroniser(air_format::sptr format, long antennas, bool filtered)
+{
+    given(format, "an air format");
+    return gnuradio::make_block_sptr<synchroniser_block>(std::move(format), antenna_count(antennas),
+                                                         filtered);
+}
+
+gr::block_sptr make_demodulator(waveform::sptr wave, long prefix, long antennas)
+{
+    const std::size_t length = body_length(given(wave, "a waveform"), prefix);
+    return gnuradio::make_block_sptr<demodulator_block>(std::move(wave), length,
+                                                        antenna_count(antennas));
+}
+
+gr::block_sptr make_channel_estimator(estimator::sptr method, long antennas)
+{
+    given(method, "an estimator");
+    return gnuradio::make_block_sptr<estimator_block>(std::move(method), antenna_count(antennas));
+}
+
+gr::block_sptr make_detector(detector::sptr method, long antennas)
+{
+    given(method, "a detector");
+    return gnuradio::make_block_sptr<detector_block>(std::move(method), antenna_count(antennas));
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "registry.h"
+
+#include <gnuradio/ddwave/pdu_queue.h>
+#include <gnuradio/ddwave/receive_blocks.h>
+#include <gnuradio/ddwave/transmit_blocks.h>
+
+// Argument names, defaults and help are in the wrappers, python/ddwave/blocks.
+namespace gr::ddwave::bindings {
+namespace {
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+//! Many times faster than pmt.to_python() for the scalars that describe a frame.
+py::object to_python(const pmt::pmt_t& value)
+{
+    if (pmt::is_bool(value))
+        return py::bool_(pmt::to_bool(value));
+    if (pmt::is_integer(value))
+        return py::int_(pmt::to_long(value));
+    if (pmt::is_uint64(value))
+        return py::int_(pmt::to_uint64(value));
+    if (pmt::is_real(value))
+        return py::float_(pmt::to_double(value));
+    return py::module_::import("pmt").attr("to_python")(value);
+}
+
+py::tuple pdu_to_python(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_dict(pmt::car(message)) ||
+        !pmt::is_uniform_vector(pmt::cdr(message)))
+        throw py::value_error("the PDU queue was sent a message that is not a PDU");
+    py::dict metadata;
+    for (auto items = pmt::car(message); pmt::is_pair(items); items = pmt::cdr(items))
+        metadata[py::str(pmt::write_string(pmt::caar(items)))] = to_python(pmt::cdar(items));
+    std::size_t size = 0;
+    const void* data = pmt::uniform_vector_elements(pmt::cdr(message), size);
+    return py::make_tuple(metadata, py::bytes(static_cast<const char*>(data), size));
+}
+
+py::list pop(pdu_queue& queue, double timeout)
+{
+    std::vector<pmt::pmt_t> messages;
+    {
+        const py::gil_scoped_release release;
+        messages = queue.pop(timeout);
+    }
+    py::list pdus;
+    for (const auto& message : messages)
+        pdus.append(pdu_to_python(message));
+    return pdus;
+}
+
+void bind(py::module_& module)
+{
+    block_class<frame_encoder>(module, "frame_encoder")
+        .def(py::init([](frame_code::sptr code, bool pdus, std::optional<std::uint64_t> total_size,
+                         std::uint32_t transfer_id, std::optional<double> start_time,
+                         long queue_size, bool burst_tags) {
+            return frame_encoder::make(std::move(code), { pdus, total_size, transfer_id, start_time,
+                                                          queue_size, burst_tags });
+        }))
+        .def("frames_sent", &frame_encoder::frames_sent)
+        .def("bytes_sent", &frame_encoder::bytes_sent)
+        .def("pdus_dropped", &frame_encoder::pdus_dropped);
+    module.def("mapper", &make_mapper);
+    module.def("pilot_inserter", &make_pilot_inserter);
+    module.def("modulator", &make_modulator);
+    module.def("preamble_inserter", &make_preamble_inserter);
+    module.def("pulse_shaper", &make_pulse_shaper);
+
+    module.def("matched_filter", &make_matched_filter);
+    module.def("frame_synchroniser", &make_frame_synchroniser);
+    module.def("demodulator", &make_demodulator);
+    module.def("channel_estimator", &make_channel_estimator);
+    module.def("detector_block", &make_detector);
+    py::class_<frame_counts>(module, "frame_counts")
+        .def_readonly("ok", &frame_counts::ok)
+        .def_readonly("failed", &frame_counts::failed)
+        .def_readonly("dropped", &frame_counts::dropped)
+        .def_readonly("foreign", &frame_counts::foreign)
+        .def_readonly("foreign_version", &frame_counts::foreign_version)
+        .def_readonly("payload_bytes", &frame_counts::payload_bytes);
+    block_class<frame_decoder>(module, "frame_decoder")
+        .def(py::init(&frame_decoder::make))
+        .def("counts", &frame_decoder::counts)
+        .def("error", &frame_decoder::error);
+    module.def("iterative_receiver", [](frame_receiver::sptr receiver, long prefix, long antennas,
+                                        long max_passes, long workers, bool realtime) {
+        return make_iterative_receiver(std::move(receiver),
+                                       { prefix, antennas, max_passes, workers, realtime });
+    });
+
+    block_class<pdu_queue>(module, "pdu_queue")
+        .def(py::init(&pdu_queue::make), py::arg("capacity") = 256,
+             "Hands the PDUs of one sender, on port 'pdus', to Python. A full queue makes it wait.")
+        .def("pop", &pop, py::arg("timeout") = 0.1,
+             "All waiting PDUs as (metadata, bytes), after at most `timeout` seconds.")
+        .def("finished", &pdu_queue::finished,
+             "True once the flowgraph has ended and all is popped.");
+}
+
+const registration entry(stage::blocks, bind);
+
+} // namespace
+} // namespace gr::ddwave::bindings

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmitter's blocks, in order."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from ..detection import as_alphabet
+
+
+def frame_encoder(
+    code: Any,
+    pdus: bool = False,
+    total_size: int | None = None,
+    transfer_id: int = 0,
+    start_time: float | None = None,
+    queue_size: int = 256,
+    burst_tags: bool = True,
+) -> Any:
+    """Bytes to frames of coded bits, one bit per byte.
+
+    A stream is one transfer, which begins again after every `total_size` bytes. With `pdus`, each
+    PDU on port "pdus" is a transfer; at most `queue_size` wait, and more are dropped. `burst_tags`
+    marks each transfer as a burst, the first at `start_time` seconds of the radio's clock.
+    Counters: frames_sent(), bytes_sent(), pdus_dropped().
+    """
+    if total_size is not None and not 0 <= total_size < 1 << 63:
+        raise ValueError(f"total_size must be a count of bytes or None, not {total_size}")
+    if not 0 <= transfer_id < 1 << 32:
+        raise ValueError(f"transfer_id must be 0 to {(1 << 32) - 1}, not {transfer_id}")
+    return _native.frame_encoder(
+        code, pdus, total_size, transfer_id, start_time, queue_size, burst_tags
+    )
+
+
+def mapper(constellation: Any, frame_symbols: int) -> gr.basic_block:
+    """Bits to symbols at unit mean power. `frame_symbols` is the pilot layout's data_size."""
+    return _native.mapper(as_alphabet(constellation), frame_symbols)
+
+
+def pilot_inserter(layout: Any) -> gr.basic_block:
+    """Data symbols to all of the waveform's symbols, with pilots and guard."""
+    return _native.pilot_inserter(layout)
+
+
+def modulator(waveform: Any, prefix: int = 0) -> gr.basic_block:
+    """Symbols to samples, with `prefix` samples before each of the waveform's blocks."""
+    return _native.modulator(waveform, prefix)
+
+
+def preamble_inserter(air: Any, antenna: int = 0, antennas: int = 1) -> gr.basic_block:
+    """Puts the preamble before each frame. `antenna` counts from 0, among `antennas`."""
+    return _native.preamble_inserter(air, antenna, antennas)
+
+
+def pulse_shaper(air: Any) -> gr.basic_block:
+    """Shapes each frame with the SRRC pulse. No sample's magnitude is above 1."""
+    return _native.pulse_shaper(air)

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole receiver as one block."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from ..blocks import receive
+from .profile import Profile, load_profile
+
+
+class receiver(gr.hier_block2):
+    """A stream for each antenna to messages "pdus", "failures" and "monitor".
+
+    `profile` is a built-in name, a YAML file or a Profile. `byte_output` adds a stream of the good
+    frames' bytes. `max_passes`, `workers` and `realtime` are those of iterative_receiver(), which
+    serves the profile's default detection, turbo; any other runs as separate blocks.
+    """
+
+    def __init__(
+        self,
+        profile: str | Profile = "otfs",
+        antennas: int = 1,
+        max_passes: int | None = None,
+        workers: int | None = None,
+        realtime: bool = False,
+        byte_output: bool = False,
+    ) -> None:
+        profile = (
+            load_profile(profile)
+            if max_passes is None
+            else load_profile(profile, max_passes=max_passes)
+        )
+        stages = [receive.frame_synchroniser(profile.air, antennas)]
+        outputs = 1 if byte_output else 0
+        super().__init__(
+            "ddwave_receiver",
+            gr.io_signature(antennas, antennas, gr.sizeof_gr_complex),
+            gr.io_signature(outputs, outputs, outputs * gr.sizeof_char),
+        )
+        self.profile = profile
+        for port in ("pdus", "failures", "monitor"):
+            self.message_port_register_hier_out(port)
+
+        if profile.detector is None:
+            self._decoder = receive.iterative_receiver(
+                profile.receiver,
+                profile.prefix_length,
+                antennas,
+                profile.max_passes,
+                workers,
+                realtime,
+            )
+            stages.append(self._decoder)
+        else:
+            stages += [
+                receive.demodulator(profile.wave, profile.prefix_length, antennas),
+                receive.channel_estimator(profile.estimator, antennas),
+                receive.detector(profile.detector, antennas),
+            ]
+            self._decoder = receive.frame_decoder(profile.code)
+            self.connect(stages[-1], self._decoder)
+            self.msg_connect(stages[-1], "monitor", self, "monitor")
+
+        for antenna in range(antennas):
+            self.connect(*((block, antenna) for block in (self, *stages)))
+        for port in ("pdus", "failures", "monitor"):
+            self.msg_connect(self._decoder, port, self, port)
+        if byte_output:
+            self.connect(self._decoder, self)
+
+    def counts(self) -> Any:
+        """Frames so far: ok, failed, dropped, foreign; also foreign_version and payload_bytes."""
+        return self._decoder.counts()
+
+    def error(self) -> str:
+        """Why the receiver ended its stream early; empty if it did not."""
+        return self._decoder.error()

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole transmitter as one block."""
+
+from gnuradio import gr
+
+from ..blocks import transmit
+from .profile import Profile, load_profile
+
+
+class transmitter(gr.hier_block2):
+    """Bytes, or with `pdus` the PDUs on port "pdus", to a stream for each antenna.
+
+    `profile` is a built-in name, a YAML file or a Profile. The other arguments, and the counters,
+    are those of frame_encoder().
+    """
+
+    def __init__(
+        self,
+        profile: str | Profile = "otfs",
+        pdus: bool = False,
+        total_size: int | None = None,
+        transfer_id: int = 0,
+        start_time: float | None = None,
+        queue_size: int = 256,
+        burst_tags: bool = True,
+    ) -> None:
+        profile = load_profile(profile)
+        inputs = 0 if pdus else 1
+        super().__init__(
+            "ddwave_transmitter",
+            gr.io_signature(inputs, inputs, inputs * gr.sizeof_char),
+            gr.io_signature(profile.antennas, profile.antennas, gr.sizeof_gr_complex),
+        )
+        self.profile = profile
+        self.antennas = profile.antennas
+        self._encoder = transmit.frame_encoder(
+            profile.code, pdus, total_size, transfer_id, start_time, queue_size, burst_tags
+        )
+        if pdus:
+            self.message_port_register_hier_in("pdus")
+            self.msg_connect(self, "pdus", self._encoder, "pdus")
+        else:
+            self.connect(self, self._encoder)
+
+        modulator = transmit.modulator(profile.wave, profile.prefix_length)
+        self.connect(
+            self._encoder,
+            transmit.mapper(profile.alphabet, profile.layout.data_size),
+            transmit.pilot_inserter(profile.layout),
+            modulator,
+        )
+        for antenna in range(profile.antennas):
+            self.connect(
+                (modulator, antenna),
+                transmit.preamble_inserter(profile.air, antenna, profile.antennas),
+                transmit.pulse_shaper(profile.air),
+                (self, antenna),
+            )
+
+    def frames_sent(self) -> int:
+        return self._encoder.frames_sent()
+
+    def bytes_sent(self) -> int:
+        return self._encoder.bytes_sent()
+
+    def pdus_dropped(self) -> int:
+        return self._encoder.pdus_dropped()
