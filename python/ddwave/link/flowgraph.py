@@ -14,6 +14,7 @@ TICK = 0.02  # seconds
 
 class Flowgraph(gr.top_block):
     def __init__(self, name: str) -> None:
+        gr.logging().set_default_level(gr.log_levels.warn)  # or every buffer size is announced
         super().__init__(name)
         self._kept: list[Any] = []
         self.interrupted = False

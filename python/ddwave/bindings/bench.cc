@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Timings for `ddwave bench` of calls too short to time from Python. All are CPU seconds per call.
+#include "registry.h"
+#include "simd/filter_kernels.h"
+#include "support/require.h"
+#include <gnuradio/ddwave/waveform.h>
+#include <gnuradio/fft/fft.h>
+
+#include <algorithm>
+#include <ctime>
+#include <fftw3.h>
+#include <limits>
+#include <map>
+#include <numeric>
+#include <volk/volk_alloc.hh>
+
+namespace gr::ddwave::bindings {
+namespace {
+
+using py::arg;
+using buffer = volk::vector<sample>;
+
+double thread_seconds()
+{
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+//! The best batch within `budget` seconds, since other processes can only slow a batch down.
+template <class Call>
+double time_of(double budget, const Call& call)
+{
+    constexpr int batch = 16;
+    double best = std::numeric_limits<double>::infinity();
+    const double end = thread_seconds() + budget;
+    do {
+        const double start = thread_seconds();
+        for (int repeat = 0; repeat < batch; ++repeat)
+            call();
+        best = std::min(best, (thread_seconds() - start) / batch);
+    } while (thread_seconds() < end);
+    return best;
+}
+
+double time_fftw(int size, int batch, bool interleaved, double budget)
+{
+    const auto total = static_cast<std::size_t>(size) * static_cast<std::size_t>(batch);
+    require(size > 0 && batch > 0 && total <= max_frame_size, "the transform must fit in a frame");
+    buffer in(total), out(total);
+    const int stride = interleaved ? batch : 1, distance = interleaved ? 1 : size;
+    const std::scoped_lock lock(gr::fft::planner::mutex());
+    auto* plan =
+        fftwf_plan_many_dft(1, &size, batch, reinterpret_cast<fftwf_complex*>(in.data()), nullptr,
+                            stride, distance, reinterpret_cast<fftwf_complex*>(out.data()), nullptr,
+                            stride, distance, FFTW_FORWARD, FFTW_MEASURE);
+    std::fill(in.begin(), in.end(), sample{ 1, -1 });
+    const double seconds = time_of(budget, [&] { fftwf_execute(plan); });
+    fftwf_destroy_plan(plan);
+    fftwf_forget_wisdom(); // or the module's own plans would gain from this measurement
+    return seconds;
+}
+
+std::pair<double, double> time_waveform(const waveform& wave, double budget)
+{
+    const buffer in(wave.size(), sample{ 1, -1 });
+    buffer out(wave.size());
+    return { time_of(budget, [&] { wave.modulate(in, out); }),
+             time_of(budget, [&] { wave.demodulate(in, out); }) };
+}
+
+//! For one sample through 32 taps or lags.
+std::map<std::string, double> time_filters(double budget)
+{
+    constexpr std::size_t count = 1024, taps = 32, margin = 128;
+    const buffer in(count + margin, sample{ 1, -1 });
+    const volk::vector<float> parts(count + 2 * margin, 1);
+    const simd::planar planar{ parts.data() + margin, parts.data() + margin };
+    buffer out(count + margin);
+    std::vector<int> delays(taps);
+    std::iota(delays.begin(), delays.end(), 0);
+    const auto& kernels = simd::filters();
+    const auto each = [&](const auto& call) { return time_of(budget, call) / count; };
+    return {
+        { "FIR",
+          each([&] { kernels.fir(in.data(), parts.data(), taps, out.data(), count, false); }) },
+        { "moving FIR", each([&] {
+              kernels.moving_fir(planar, delays.data(), in.data(), in.data(), taps, 0, count,
+                                 out.data(), count);
+          }) },
+        { "correlator", each([&] { kernels.correlate(planar, planar, count, out.data(), taps); }) },
+    };
+}
+
+void bind(py::module_& m)
+{
+    m.def("time_fftw", &time_fftw, arg("size"), arg("batch"), arg("interleaved"), arg("budget"));
+    m.def("time_waveform", &time_waveform, arg("waveform"), arg("budget"));
+    m.def("time_filters", &time_filters, arg("budget"));
+}
+
+const registration entry(stage::objects, bind);
+
+} // namespace
+} // namespace gr::ddwave::bindings
