@@ -101,8 +101,9 @@ public:
                                         (channel.noise_variance + channel.estimation_error) *
                                             look_energy(d_data_plan, sent.mean));
         if (pilots_alone_are_better && sent.variance > 0.3F)
-            return;
-        update(d_data_plan, residual, sent.mean, channel);
+            update(d_pilot_plan, residual, pilots.pilot_samples(), channel);
+        else
+            update(d_data_plan, residual, sent.mean, channel);
         cancel(samples, channel, sent.mean, residual);
         channel.noise_variance = without_data(mean_power(residual), sent.variance, channel);
     }

@@ -65,13 +65,17 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
     const double first = first_path(echoes);
     const std::size_t from = static_cast<std::size_t>(std::max(2 * first - 2, 0.0)),
                       to = std::min(from + 2 * (d_taps - 2 * d_lead + 2), profile.size());
-    double excess = 0;
+    double inside = 0;
     sample turned = 0;
     for (std::size_t n = from; n < to; ++n) {
-        excess += 0.5 * (profile[n] - 1);
+        inside += profile[n];
         turned += echoes[n] > 0 ? turning[n] : sample(0);
     }
-    return { .significance = excess / std::sqrt(0.5 * static_cast<double>(to - from)),
+    // Narrowband interference lifts all lags alike, so the level beside the echoes counts too.
+    const auto count = static_cast<double>(to - from);
+    const double beside = (std::reduce(profile.begin(), profile.end(), 0.0) - inside) /
+                          (static_cast<double>(profile.size()) - count);
+    return { .significance = (inside / count / std::max(beside, 1.0) - 1) * std::sqrt(0.5 * count),
              .position = start + first * period,
              .frequency =
                  at.frequency + std::arg(turned) / (2 * pi * static_cast<double>(d_half)) };
