@@ -40,7 +40,7 @@ std::vector<float> probe_missed_shares(const pilot_layout& layout, const channel
 
 std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float> of_cells)
 {
-    if (of_cells.size() == 1 || layout.data_size() == layout.size())
+    if (of_cells.size() == 1 || layout.data_size() == of_cells.size())
         return of_cells;
     const auto cells = layout.data_cells();
     for (std::size_t i = 0; i < cells.size(); ++i)
@@ -73,7 +73,7 @@ void cancel(samples_in samples, const channel_state& channel, samples_in sent, s
 }
 
 noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
-                       const symbol_prior& prior, solve method)
+                       symbol_prior& prior, solve method)
 {
     const scratch<sample> sent(layout.size()), cancelled(samples.size());
     samples_in residual = cancelled;
@@ -91,18 +91,23 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
                 data_power = std::pow(layout.settings().data_amplitude, 2.0F);
     const float noise =
         std::max(channel.noise_variance + channel.estimation_error, 1e-7F * power) / data_power;
+    if (prior.calibrate) {
+        const float unexplained =
+            (mean_power(residual) - noise * data_power) / (power * layout.data_power());
+        prior.variance = std::clamp(unexplained, std::min(prior.variance, 1.0F), 1.0F);
+    }
     const float loading = method == solve::zero_forcing ? 1e-10F * power : noise / prior.variance;
     std::vector<float> missed;
     if (method == solve::short_time) {
         missed = of_data_symbols(
-            layout, solve_short_time(*layout.wave(), channel, loading, residual, sent));
+            layout, solve_short_time(layout.data_waveform(), channel, loading, residual, sent));
     } else {
         const banded_solver solver(channel.antennas, loading);
         solver.solve(residual, sent);
         const bool probed = method == solve::exact && layout.size() <= largest_probed_frame;
         missed = probed ? probe_missed_shares(layout, channel, solver)
-                        : of_data_symbols(
-                              layout, solve_short_time(*layout.wave(), channel, loading, {}, {}));
+                        : of_data_symbols(layout, solve_short_time(layout.data_waveform(), channel,
+                                                                   loading, {}, {}));
     }
 
     noisy_symbols seen{ std::vector<sample>(layout.data_size()), std::move(missed) };

@@ -11,6 +11,7 @@ namespace gr::ddwave {
 struct symbol_prior {
     std::vector<sample> mean; //!< empty while nothing is known
     float variance = 1;
+    bool calibrate = false; //!< let equalise() raise the variance to what the samples show
 };
 
 //! Unbiased values of the data symbols, with one variance or one for each.
@@ -30,7 +31,7 @@ void cancel(samples_in samples, const channel_state& channel, samples_in sent,
 
 //! Cancels what is known, equalises the rest and removes the bias.
 noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
-                       const symbol_prior& prior, solve method);
+                       symbol_prior& prior, solve method);
 
 //! Takes out of the posterior `means` and `spreads` what they learnt from `seen`.
 symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means,

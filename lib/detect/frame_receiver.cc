@@ -59,6 +59,7 @@ reception frame_receiver::receive(samples_in samples, int max_passes,
         spreads(pilots.data_size());
     frame_code::progress progress;
     symbol_prior prior;
+    float last_variance = 1;
     for (bool last = max_passes == 1;;) {
         noisy_symbols seen = equalise(pilots, samples, result.channel, prior, solve::short_time);
         d_points->soft_bits(seen.values, seen.variances, soft_bits);
@@ -76,7 +77,9 @@ reception frame_receiver::receive(samples_in samples, int max_passes,
         std::vector<sample> means(pilots.data_size());
         d_points->soft_map(posterior, means, spreads);
         symbol_prior next = extrinsic(seen, std::move(means), spreads);
-        const bool stalled = result.passes > 2 && next.variance > 0.97F * prior.variance;
+        const bool stalled = result.passes > 2 && next.variance > 0.97F * last_variance;
+        last_variance = next.variance;
+        next.calibrate = !pilots.superimposed(); // a decoder that has failed is too sure of itself
         last = stalled || result.passes + 1 == max_passes;
         prior = std::move(next);
         if (known == nullptr)

@@ -46,8 +46,9 @@ long central_delay(const channel_state& channel)
 class track_average
 {
 public:
-    track_average(const waveform& wave, std::size_t bins)
-        : d_wave(wave), d_bins(bins), d_weights(wave.shape().blocks)
+    track_average(const waveform& wave, std::size_t frame_size, std::size_t bins)
+        : d_wave(wave), d_pace(static_cast<double>(wave.size()) / static_cast<double>(frame_size)),
+          d_bins(bins), d_weights(wave.shape().blocks)
     {
         const auto& track = wave.shape().track;
         // A chirp that crosses the band this often sees nearly the mean of the channel.
@@ -64,7 +65,7 @@ public:
             return;
         }
         const std::size_t shift =
-            wrapped(std::lround(slope() * time * static_cast<double>(d_bins)), d_bins);
+            wrapped(std::lround(slope() * d_pace * time * static_cast<double>(d_bins)), d_bins);
         float* sums = &d_sums[block * d_bins];
         for (std::size_t bin = 0; bin < d_bins - shift; ++bin)
             sums[bin] += weight * missed[bin + shift];
@@ -98,6 +99,7 @@ public:
 private:
     double slope() const { return d_wave.shape().track.value_or(frequency_track{}).slope; }
     const waveform& d_wave;
+    double d_pace; //!< below 1 for a waveform that pauses for pilots
     std::size_t d_bins;
     bool d_even;
     std::vector<float> d_weights, d_sums;
@@ -220,7 +222,7 @@ std::vector<float> solve_short_time(const waveform& wave, const channel_state& c
                                     float loading, samples_in residual, samples_out solution)
 {
     solver windows(channel, loading);
-    track_average missed(wave, windows.bins());
+    track_average missed(wave, channel.antennas[0].size(), windows.bins());
     for (std::size_t block = 0; block < wave.shape().blocks; ++block)
         windows.solve_block(block, residual, solution, missed);
     return missed.of_each_symbol();

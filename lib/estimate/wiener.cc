@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/extended_block.h"
 #include "detect/equaliser.h"
-#include "estimate/doppler_smoother.h"
+#include "estimate/look_plan.h"
+#include "estimate/tap_leakage.h"
 #include "support/require.h"
 #include <gnuradio/ddwave/estimator.h>
 
@@ -10,34 +11,6 @@
 
 namespace gr::ddwave {
 namespace {
-
-// A long frame is smoothed in overlapping runs, so that the cost stays linear.
-constexpr std::size_t longest_run = 64, run_length = 32, run_margin = 4;
-
-//! The windows in which the taps are looked at, and the smoother that goes with them.
-struct look_plan {
-    look_plan(const pilot_layout& layout, std::size_t offset, std::size_t length, std::size_t taps,
-              std::size_t gap)
-        : count(layout.settings().windows.count), size(layout.size()), offset(offset),
-          length(length), spacing(static_cast<double>(size) / static_cast<double>(count) +
-                                  static_cast<double>(gap)),
-          run(count <= longest_run ? count : run_length),
-          smoother(run, taps, static_cast<double>(length) / spacing)
-    {
-    }
-    std::size_t start(std::size_t look) const { return look * size / count + offset; }
-    //! In looks, for a time in samples that counts the prefixes between blocks.
-    double position(double time) const
-    {
-        return (time - static_cast<double>(offset) - 0.5 * static_cast<double>(length - 1)) /
-               spacing;
-    }
-
-    std::size_t count, size, offset, length;
-    double spacing;
-    std::size_t run;
-    doppler_smoother smoother;
-};
 
 class wiener_estimator : public estimator
 {
@@ -48,7 +21,8 @@ public:
           d_passes(passes), d_pilot_plan(*pilots, pilots->settings().windows.offset,
                                          pilots->settings().windows.length, taps, d_gap),
           d_data_plan(*pilots, 0, pilots->size() / pilots->settings().windows.count, taps, d_gap),
-          d_pilot_energy(look_energy(d_pilot_plan, pilots->pilot_samples()))
+          d_pilot_energy(look_energy(d_pilot_plan, pilots->pilot_samples())),
+          d_leakage(*pilots, d_pilot_plan, taps, d_pilot_energy)
     {
         require(d_pilot_energy > 0, "this layout has no pilots to estimate the channel from: use "
                                     "embedded or superimposed ones");
@@ -96,14 +70,16 @@ public:
                 pilots.size());
         const scratch<sample> residual(samples.size());
         cancel(samples, channel, sent.mean, residual);
-        const bool pilots_alone_are_better =
-            !pilots.superimposed() && !(mean_power(residual) * d_pilot_energy <
-                                        (channel.noise_variance + channel.estimation_error) *
-                                            look_energy(d_data_plan, sent.mean));
-        if (pilots_alone_are_better && sent.variance > 0.3F)
-            update(d_pilot_plan, residual, pilots.pilot_samples(), channel);
-        else
-            update(d_data_plan, residual, sent.mean, channel);
+        // Soft data err along with the noise, so they must promise clearly more than the pilots do.
+        const float pilot_look_noise =
+            (channel.noise_variance + channel.estimation_error) / d_pilot_energy;
+        const float data_look_noise = mean_power(residual) / look_energy(d_data_plan, sent.mean);
+        if (!pilots.superimposed() && sent.variance > 0.02F &&
+            2 * data_look_noise > pilot_look_noise)
+            return;
+        update(d_data_plan, residual, sent.mean, channel);
+        if (!pilots.superimposed() && sent.variance > 0)
+            return;
         cancel(samples, channel, sent.mean, residual);
         channel.noise_variance = without_data(mean_power(residual), sent.variance, channel);
     }
@@ -170,6 +146,8 @@ private:
         for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna) {
             std::vector<sample> looks =
                 correlate(plan, residual.subspan(antenna * plan.size, plan.size), reference);
+            if (channel.antennas[antenna].delays.empty() && &plan == &d_pilot_plan)
+                d_leakage.remove(looks);
             add_window_means(plan, channel.antennas[antenna], looks);
             const auto [noise, error] = smooth(plan, looks, channel.antennas[antenna]);
             look_noise += noise / antennas;
@@ -274,6 +252,7 @@ private:
     long d_passes;
     look_plan d_pilot_plan, d_data_plan;
     float d_pilot_energy;
+    tap_leakage d_leakage;
     std::vector<float> d_taper;
 };
 

@@ -58,9 +58,15 @@ pilot_layout::pilot_layout(config settings) : d_config(std::move(settings))
         static_cast<std::size_t>(std::count(reserved.begin(), reserved.end(), false));
     require(free_cells > 0,
             "pilots and guard fill the whole frame: use a larger frame or a smaller guard");
-    d_data_size = foreign() ? size() : free_cells;
-    d_data_runs = foreign() ? std::vector<run>{ { 0, size() } } : runs_of<run>(reserved, false);
-    if (foreign()) {
+    const bool erasing = foreign() && !d_config.inset;
+    require(!d_config.inset ||
+                (foreign() && d_config.inset->size() == free_cells &&
+                 whole_delay_bins(reserved, d_config.pilot_domain->shape().delay_bins)),
+            "an inset waveform must fill the ", free_cells,
+            " samples that a guard of whole delay bins leaves");
+    d_data_size = erasing ? size() : free_cells;
+    d_data_runs = erasing ? std::vector<run>{ { 0, size() } } : runs_of<run>(reserved, false);
+    if (erasing) {
         d_kept_share = static_cast<float>(free_cells) / static_cast<float>(size());
         if (whole_delay_bins(reserved, d_config.pilot_domain->shape().delay_bins))
             d_erased_samples = runs_of<run>(reserved, true);
@@ -78,7 +84,8 @@ std::vector<std::uint32_t> pilot_layout::data_cells() const
     std::vector<std::uint32_t> cells;
     for (const run& part : d_data_runs)
         for (std::size_t n = 0; n < part.length; ++n)
-            cells.push_back(static_cast<std::uint32_t>(part.start + n));
+            cells.push_back(
+                static_cast<std::uint32_t>(d_config.inset ? cells.size() : part.start + n));
     return cells;
 }
 
@@ -131,6 +138,12 @@ void pilot_layout::erase_guard(samples_out samples) const
 
 void pilot_layout::spread(samples_in data, samples_out samples) const
 {
+    if (d_config.inset) {
+        const scratch<sample> chirps(d_data_size);
+        d_config.inset->modulate(data, chirps);
+        place(chirps, samples);
+        return;
+    }
     const scratch<sample> symbols(size());
     place(data, symbols);
     d_config.wave->modulate(symbols, samples);
@@ -141,9 +154,19 @@ void pilot_layout::despread(samples_out samples, samples_out data) const
 {
     require(samples.size() == size() && data.size() == d_data_size, "this frame has ", size(),
             " samples and ", d_data_size, " data symbols");
-    const scratch<sample> symbols(size());
+    const scratch<sample> between(data_waveform().size());
+    if (d_config.inset) {
+        gather(samples, between);
+        d_config.inset->demodulate(between, data);
+        return;
+    }
     erase_guard(samples);
-    d_config.wave->demodulate(samples, symbols);
+    d_config.wave->demodulate(samples, between);
+    gather(between, data);
+}
+
+void pilot_layout::gather(samples_in symbols, samples_out data) const
+{
     sample* out = data.data();
     for (const run& part : d_data_runs) {
         scale(symbols.subspan(part.start, part.length), 1 / d_config.data_amplitude, out);

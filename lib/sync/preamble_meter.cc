@@ -66,16 +66,20 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
     const std::size_t from = static_cast<std::size_t>(std::max(2 * first - 2, 0.0)),
                       to = std::min(from + 2 * (d_taps - 2 * d_lead + 2), profile.size());
     double inside = 0;
-    sample turned = 0;
+    sample turned = 0, shared = 0;
     for (std::size_t n = from; n < to; ++n) {
         inside += profile[n];
+        shared += turning[n];
         turned += echoes[n] > 0 ? turning[n] : sample(0);
     }
     // Narrowband interference lifts all lags alike, so the level beside the echoes counts too.
     const auto count = static_cast<double>(to - from);
     const double beside = (std::reduce(profile.begin(), profile.end(), 0.0) - inside) /
                           (static_cast<double>(profile.size()) - count);
-    return { .significance = (inside / count / std::max(beside, 1.0) - 1) * std::sqrt(0.5 * count),
+    // Both chirps must see the same echoes: then their product holds a quarter of the excess.
+    const double excess =
+        std::min(inside / count / std::max(beside, 1.0) - 1, 6 * std::abs(shared) / count);
+    return { .significance = excess * std::sqrt(0.5 * count),
              .position = start + first * period,
              .frequency =
                  at.frequency + std::arg(turned) / (2 * pi * static_cast<double>(d_half)) };

@@ -80,6 +80,12 @@ private:
 
     double frame_period(double clock) const { return d_frame * (1 + clock); }
 
+    //! Anything found this near a preamble is that preamble again.
+    double echo_clearance() const
+    {
+        return static_cast<double>(d_search.margin() + d_meter.margin()) * d_period;
+    }
+
     sampling shifted(sampling at, double symbols) const
     {
         at.position += symbols * d_period * (1 + at.clock);
@@ -134,7 +140,7 @@ private:
             d_candidate.reset();
             const preamble_measure first = d_meter.measure(d_stream, coarse);
             if (first.significance > acquire_significance &&
-                first.position > d_last_seen + d_preamble) {
+                first.position > d_last_seen + echo_clearance()) {
                 // Once more at the better frequency, which does not split the two chirps' peaks.
                 const preamble_measure second =
                     d_meter.measure(d_stream, { coarse.position, first.frequency });
@@ -217,7 +223,7 @@ private:
             d_last_seen = frame.at.position;
             // If samples are lost, the next preamble lies inside this frame: any search starts
             // here.
-            d_searched = frame.at.position + d_preamble;
+            d_searched = frame.at.position + 2 * echo_clearance();
         }
         lock.next.position += frame_period(lock.next.clock);
         lock.looked = false;

@@ -7,6 +7,7 @@ A frame is `periods` equal periods (its Doppler bins), and the receiver models `
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,16 @@ def pilots_zero_padded(waveform: Any, taps: int, periods: int) -> Any:
     return _delay_bins(waveform, taps, periods, _period(waveform, taps, periods), zeros=taps)
 
 
+def pilots_inset(waveform: Any, taps: int, periods: int, inset: Callable[[int], Any]) -> Any:
+    """The embedded pilot for a chirp waveform, with the data in chirps that fit beside its guard.
+
+    The plain embedded pilot erases part of every chirp, which only BPSK and QPSK can bear.
+    `inset` makes the shorter waveform from its number of delay bins.
+    """
+    period = _period(waveform, taps, periods)
+    return _delay_bins(waveform, taps, periods, period, zeros=0, inset=inset(period - 2 * taps))
+
+
 def pilots_superimposed(waveform: Any, taps: int, periods: int, share: float = 0.15) -> Any:
     """A chirp added to the data, with `share` of the power. It costs no symbols."""
     _period(waveform, taps, periods)
@@ -81,7 +92,9 @@ def _period(waveform: Any, taps: int, periods: int) -> int:
     return period
 
 
-def _delay_bins(waveform: Any, taps: int, periods: int, period: int, zeros: int) -> Any:
+def _delay_bins(
+    waveform: Any, taps: int, periods: int, period: int, zeros: int, inset: Any = None
+) -> Any:
     """A Zadoff-Chu sequence behind its own prefix, in the first delay bins of every period."""
     grid = waveform if waveform.delay_bins else _native.waveform_oddm(period, periods)
     samples = np.zeros((periods, period), complex)
@@ -97,6 +110,7 @@ def _delay_bins(waveform: Any, taps: int, periods: int, period: int, zeros: int)
         pilot_domain=grid,
         data_amplitude=boost,
         windows=(periods, taps, taps),
+        inset=inset,
     )
 
 

@@ -8,7 +8,8 @@ namespace gr::ddwave {
 /*!
  * Where a frame's data and pilots lie: samples = pilot_samples() + spread(data).
  * Cells are the symbols of `pilot_domain`. If that is the waveform itself, data avoid the reserved
- * cells. If it is another, data fill the waveform and lose what falls on the reserved cells.
+ * cells. If it is another, data fill the waveform and lose what falls on the reserved cells,
+ * unless an `inset` waveform, a shorter one, carries them in the samples that are left.
  */
 class pilot_layout
 {
@@ -26,6 +27,7 @@ public:
         float data_amplitude = 1;
         sounding windows;
         std::vector<std::uint32_t> quiet; //!< cells that no echo reaches, to measure noise in
+        waveform::sptr inset = nullptr;
     };
     explicit pilot_layout(config settings);
 
@@ -33,7 +35,12 @@ public:
     const config& settings() const { return d_config; }
     std::size_t size() const { return d_config.wave->size(); }
     std::size_t data_size() const { return d_data_size; }
-    //! The waveform's symbols that carry data, in order.
+    //! The waveform whose symbols are the data.
+    const waveform& data_waveform() const
+    {
+        return d_config.inset ? *d_config.inset : *d_config.wave;
+    }
+    //! The symbols of data_waveform() that carry data, in order.
     std::vector<std::uint32_t> data_cells() const;
     //! Share of each data symbol's energy that a guard in another domain leaves.
     float kept_share() const { return d_kept_share; }
@@ -67,6 +74,7 @@ private:
         std::size_t start, length;
     };
     void place(samples_in data, samples_out symbols) const;
+    void gather(samples_in symbols, samples_out data) const;
     void erase_guard(samples_out samples) const;
     bool foreign() const { return d_config.pilot_domain != d_config.wave; }
 

@@ -152,7 +152,7 @@ void bind_layout(py::module_& m)
                                                  "Where a frame's data and pilots lie.")
         .def(py::init([](waveform::sptr wave, const complex_array& pilots, const cells& reserved,
                          waveform::sptr domain, float amplitude, std::array<std::size_t, 3> windows,
-                         const cells& quiet) {
+                         const cells& quiet, waveform::sptr inset) {
                  return std::make_shared<pilot_layout>(
                      pilot_layout::config{ std::move(wave),
                                            std::move(domain),
@@ -160,11 +160,13 @@ void bind_layout(py::module_& m)
                                            to_vector(pilots),
                                            amplitude,
                                            { windows[0], windows[1], windows[2] },
-                                           to_vector(quiet) });
+                                           to_vector(quiet),
+                                           std::move(inset) });
              }),
              arg("waveform"), arg("pilots") = py::tuple(), arg("reserved") = py::tuple(),
              arg("pilot_domain") = nullptr, arg("data_amplitude") = 1,
-             arg("windows") = py::make_tuple(1, 0, 0), arg("quiet") = py::tuple())
+             arg("windows") = py::make_tuple(1, 0, 0), arg("quiet") = py::tuple(),
+             arg("inset") = nullptr)
         .def_property_readonly("waveform", &pilot_layout::wave)
         .def_property_readonly("size", &pilot_layout::size)
         .def_property_readonly("data_size", &pilot_layout::data_size)
