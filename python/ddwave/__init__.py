@@ -53,6 +53,12 @@ from .detection import (
 from .link.profile import load_profile
 from .link.receiver import receiver
 from .link.transmitter import transmitter
-from .pilots import pilots_embedded, pilots_inset, pilots_none, pilots_superimposed, pilots_zero_padded
+from .pilots import (
+    pilots_embedded,
+    pilots_inset,
+    pilots_none,
+    pilots_superimposed,
+    pilots_zero_padded,
+)
 
 __version__ = "0.1.0"

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a profile can name. A new waveform, pilot or built-in profile is one entry here."""
 
+import functools
+import itertools
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -35,13 +37,37 @@ MULTI_USER: set[str] = set()
 MULTI_ANTENNA: set[str] = set()
 
 
+# For each chirp waveform, the same with fewer delay bins.
+_INSETS: dict[str, Callable[["Profile", int], Any]] = {
+    "cddm": lambda p, bins: _native.waveform_cddm(bins, p.doppler_bins),
+    "ocdm": lambda p, bins: _native.waveform_ocdm(bins * p.doppler_bins),
+    "ccdt": lambda p, bins: _native.waveform_ccdt(
+        bins * p.doppler_bins, _coprime_from(p.chirp_rate, bins * p.doppler_bins)
+    ),
+}
+
+
+def _coprime_from(start: int, size: int) -> int:
+    return next(rate for rate in itertools.count(start) if math.gcd(rate, size) == 1)
+
+
+def _inset(p: "Profile") -> Any:
+    if p.waveform not in _INSETS:
+        raise ValueError(f"pilot inset is for {', '.join(_INSETS)}: use embedded for {p.waveform}")
+    shorter = functools.partial(_INSETS[p.waveform], p)
+    return pilots.pilots_inset(p.wave, p.channel_taps, p.doppler_bins, shorter)
+
+
 def _embedded(p: "Profile") -> Any:
+    if p.waveform in _INSETS and CONSTELLATIONS[p.constellation] > 2:
+        return _inset(p)  # the guard's erasures would leave too little SINR
     make = pilots.pilots_zero_padded if p.prefix == "zero-padding" else pilots.pilots_embedded
     return make(p.wave, p.channel_taps, p.doppler_bins)
 
 
 PILOTS: dict[str, Maker] = {
     "embedded": _embedded,
+    "inset": _inset,
     "none": lambda p: pilots.pilots_none(p.wave),  # for studies that know the channel
     "superimposed": lambda p: pilots.pilots_superimposed(
         p.wave, p.channel_taps, p.doppler_bins, p.pilot_share
