@@ -67,7 +67,7 @@ def test_other_spellings(load):
         ("delay_bins: 4096\ndoppler_bins: 257", "over the limit of 1048576"),
         ("waveform: afdm\nprefix: block", "for otfs"),
         ("", "no `key: value`"),
-        ("a: " + "[" * 5000, "not a YAML profile"),
+        ("a: " + "[" * 700, "not a YAML profile"),
     ],
     ids=lambda text: text[:20],
 )

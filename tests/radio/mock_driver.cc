@@ -123,6 +123,7 @@ public:
             d_file.ignore(lost_in_overflow * sizeof(sample));
             return SOAPY_SDR_OVERFLOW;
         }
+        count = std::min(count, getStreamMTU(nullptr));
         std::fill_n(static_cast<sample*>(buffers[0]), count, sample{});
         d_file.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
         flags = SOAPY_SDR_HAS_TIME;

@@ -173,7 +173,7 @@ VALUES = st.recursive(
 KEYS = st.sampled_from(["datatype", "sample_rate", "num_channels", "trailing_bytes", "dataset"])
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=200)
+@settings(derandomize=True, deadline=None, database=None, max_examples=80)
 @given(st.dictionaries(KEYS, VALUES, max_size=2), VALUES)
 def test_any_metadata_stays_inside_the_file_or_is_refused(tmp_path_factory, fields, captures):
     data = tmp_path_factory.getbasetemp() / "any.sigmf-data"

@@ -64,6 +64,8 @@ def channel_rows(effort: Effort) -> Iterator[Row]:
         )
         for block, count in ((theirs, 500), (ours, 30_000))
     ]
-    baseline = Row("channels.selective_fading_model", speeds[0], SAMPLES)
+    baseline = Row(
+        "channels.selective_fading_model", speeds[0], SAMPLES, note=f"a filter of {taps} taps"
+    )
     yield baseline
     yield Row("channel, nine taps", speeds[1], SAMPLES).against(baseline)

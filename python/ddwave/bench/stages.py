@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each block, by the CPU time of its own thread while the whole chain runs."""
 
+import collections
 import contextlib
 import os
-import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -43,15 +43,17 @@ def _chain(p: Profile) -> dict[str, Any]:
     }
 
 
-def _thread_seconds() -> dict[int, float]:
-    """By the block's id, which GNU Radio puts at the end of its thread's name."""
-    seconds = {}
+def _stem(name: str) -> str:
+    """GNU Radio names a thread after its block and a number, cut to 15 characters."""
+    return name.rstrip("0123456789\n")[:12]
+
+
+def _thread_seconds() -> dict[str, float]:
+    seconds: dict[str, float] = collections.defaultdict(float)
     for thread in map(int, os.listdir("/proc/self/task")):
         with contextlib.suppress(OSError):  # it has ended
             name = Path(f"/proc/self/task/{thread}/comm").read_text()
-            if (number := re.search(r"\d+$", name)) and not name.startswith("python"):
-                # Linux's clock id for the CPU time of a thread.
-                seconds[int(number[0])] = time.clock_gettime(~thread << 3 | 6)
+            seconds[_stem(name)] += time.clock_gettime(~thread << 3 | 6)  # that thread's CPU clock
     return seconds
 
 
@@ -68,7 +70,7 @@ def block_rows(effort: Effort) -> Iterator[Row]:
         # Every block has seen about as many frames as the last: the buffers hold only a few.
         symbols = chain["frame_decoder"].counts().ok * profile.frame_duration * profile.symbol_rate
         rows.extend(
-            Row(name, symbols / seconds[block.unique_id()]) for name, block in chain.items()
+            Row(name, symbols / seconds[_stem(block.name())]) for name, block in chain.items()
         )
         return True
 

@@ -3,7 +3,6 @@
 
 import contextlib
 import dataclasses
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -44,8 +43,8 @@ def recorded_signal(
     return resampling.resample(top, ports, profile, rate, profile.sample_rate)
 
 
-def _decodes(guess: _Guess, position: float) -> bool:
-    """`position` is a share of the recording's length."""
+def _snr(guess: _Guess, position: float) -> float | None:
+    """In dB, if a frame decodes. `position` is a share of the recording's length."""
     recording, top = guess.recording, Flowgraph("diagnosis")
     try:
         rate = recording.sample_rate or guess.profile.sample_rate
@@ -55,10 +54,10 @@ def _decodes(guess: _Guess, position: float) -> bool:
         reception = Reception(top, ports, guess.profile, max_passes=_PASSES, workers=1)
         reception.run()
     except ValueError:  # the guess does not suit the recording
-        return False
+        return None
     if top.interrupted:
         raise KeyboardInterrupt
-    return reception.latest is not None
+    return reception.means()["snr_db"]
 
 
 def _other_readings(recording: Recording, profile: Profile, swap_iq: bool) -> Iterator[_Guess]:
@@ -128,15 +127,18 @@ def diagnose(recording: Recording, reception: Reception, swap_iq: bool) -> str |
     if failure:
         position = failure["first_sample"] / profile.sample_rate / duration
     for place in dict.fromkeys([position] if failure else [position, 0.0]):
-        guesses = itertools.chain(
-            _other_readings(recording, profile, swap_iq),
-            (
-                _Guess(f"it was sent with another profile: use {cure}", recording, other, swap_iq)
-                for cure, other in _other_profiles(profile, failure is not None)
-            ),
-        )
-        for guess in guesses:
-            if _decodes(guess, place):
+        # A near miss, such as ci8 for cu8, may decode too.
+        readings = [
+            (_snr(guess, place), guess.cause)
+            for guess in _other_readings(recording, profile, swap_iq)
+        ]
+        if decoded := [(snr, cause) for snr, cause in readings if snr is not None]:
+            return max(decoded)[1]
+        for cure, other in _other_profiles(profile, failure is not None):
+            guess = _Guess(
+                f"it was sent with another profile: use {cure}", recording, other, swap_iq
+            )
+            if _snr(guess, place) is not None:
                 return guess.cause
     if duration < profile.frame_duration:
         return f"the recording lasts {units.pretty(duration, 's')}, less than one frame"
