@@ -9,6 +9,7 @@ from ._native import (
     alphabet,
     channel_state,
     chirp_zak_transform,
+    dft_spreader,
     estimator_wiener,
     frame_code,
     frame_header,
@@ -23,6 +24,7 @@ from ._native import (
     waveform_ofdm,
     waveform_otfs,
     waveform_precoded_ocdm,
+    windowed_spreader,
 )
 from .blocks.receive import (
     channel_estimator,
@@ -41,6 +43,7 @@ from .blocks.transmit import (
     preamble_inserter,
     pulse_shaper,
 )
+from .cddm import detector_correlation, pilots_guarded, pilots_sparse
 from .channel_block import channel
 from .detection import (
     detect,

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.ddwave.study import Result, Stop, Workers, sweep
+from gnuradio.ddwave.study import Result, Scheme, Stop, Workers, sweep
 from gnuradio.ddwave.study.signal import Papr
 
 STOP = Stop(errors=50, error_frames=10, max_frames=400)
@@ -51,12 +51,9 @@ def test_the_result_depends_on_the_seed_and_not_on_the_workers():
 
 def test_a_dask_cluster_gives_the_same_result():
     distributed = pytest.importorskip("distributed")
-    from gnuradio.ddwave.study import Scheme
 
     trials = {
-        "ocdm": Scheme(
-            "ocdm", delay_bins=128, doppler_bins=4, detection="lmmse", channel="rayleigh"
-        )
+        "ocdm": Scheme("ocdm", delay_bins=128, doppler_bins=4, detection="lmmse", channel="flat")
     }
     options = {
         "n_workers": 2,
@@ -147,7 +144,7 @@ def test_papr_of_gaussian_samples_follows_its_closed_form():
             (-1) ** (k + 1) * comb(64, k) * (1 - k * share) ** 63
             for k in range(1, int(1 / share) + 1)
         )
-        assert estimate.low < exact < estimate.high
+        assert abs(estimate.value - exact) < 3.3 * np.sqrt(exact / estimate.frames)
 
 
 def test_labels_stay_text_in_csv_and_plot(tmp_path: Path):

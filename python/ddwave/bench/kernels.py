@@ -45,6 +45,14 @@ def transform_rows(effort: Effort) -> Iterator[Row]:
         times = _native.time_waveform(load_profile(name).wave, effort.seconds)
         for direction, seconds in zip(("modulate", "demodulate"), times, strict=True):
             yield Row(f"{name} {direction}", grid.size / seconds).against(baselines[ffts])
+    bins, symbols = (grid.delay_bins, grid.doppler_bins), np.ones(grid.size, np.complex64)
+    sparse, fast = (
+        grid.size / effort.time(functools.partial(transform.modulate, symbols))
+        for transform in (_native.sparse_czt(*bins), _native.chirp_zak_transform(*bins))
+    )
+    sparse_sum = Row("czt as a sparse sum", sparse)
+    yield sparse_sum
+    yield Row("czt", fast).against(sparse_sum)
 
 
 def _frame_calls(p: Profile) -> dict[str, functools.partial]:

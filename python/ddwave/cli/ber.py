@@ -9,10 +9,11 @@ import re
 from pathlib import Path
 from typing import Any
 
+from ..fading import MODELS
 from ..link import units
 from ..study import Result, Scheme, Stop, Trial, Workers, sweep
 from ..study.engine import MAX_POINTS
-from ..study.scheme import CHANNELS, key_name
+from ..study.scheme import key_name
 from ..study.signal import Papr, Spectrum
 from .study_options import add_run_options
 
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a profile key in every curve",
     )
-    add("--channel", type=str.lower, choices=CHANNELS, default="eva", help="default: eva")
+    add("--channel", default="eva", help=f"{', '.join(MODELS)}, or a tap table (default: eva)")
     add("--speed", default="500", metavar="KMH", help="default: 500")
     add(
         "--snr",
@@ -191,7 +192,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
 def _print_table(result: Result) -> None:
     for curve in result.curves:
         print(
-            f"\n{curve.label}: {curve.metric}\n{result.parameter:>12}      value   95% interval           frames"
+            f"\n{curve.label}: {curve.metric}\n"
+            f"{result.parameter:>12}      value   95% interval           frames"
         )
         for x, e in zip(curve.x, curve.estimates, strict=True):
             print(f"{x!s:>12} {e.value:10.3e}   {e.low:.2e} to {e.high:<8.2e} {e.frames:8}")

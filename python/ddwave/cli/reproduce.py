@@ -55,9 +55,8 @@ def run(args: argparse.Namespace) -> int:
                 print(f"{figure.heading}: {figure.title}", flush=True)
                 for row in rows:
                     print(
-                        "  {claim}\n    paper:   {paper}\n    ours:    {measured}\n    verdict: {verdict}".format(
-                            **row
-                        ),
+                        "  {claim}\n    paper:   {paper}\n"
+                        "    ours:    {measured}\n    verdict: {verdict}".format(**row),
                         flush=True,
                     )
     # Checkpoints serve an interrupted run only: the folder is free for other settings now.

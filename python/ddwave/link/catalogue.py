@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from .. import _native, pilots
+from .. import _native, cddm, pilots
 
 if TYPE_CHECKING:
     from .profile import Profile
@@ -25,7 +25,9 @@ def _afdm(p: "Profile") -> Any:
 WAVEFORMS: dict[str, Maker] = {
     "otfs": lambda p: _native.waveform_otfs(p.delay_bins, p.doppler_bins, p.prefix == "block"),
     "afdm": _afdm,
-    "cddm": lambda p: _native.waveform_cddm(p.delay_bins, p.doppler_bins),
+    "cddm": lambda p: _native.waveform_cddm(
+        p.delay_bins, p.doppler_bins, p.max_doppler_bins if p.cddm_chirps == "daft" else None
+    ),
     "oddm": lambda p: _native.waveform_oddm(p.delay_bins, p.doppler_bins),
     "ocdm": lambda p: _native.waveform_ocdm(p.size),
     "precoded-ocdm": lambda p: _native.waveform_precoded_ocdm(p.size),
@@ -65,9 +67,22 @@ def _embedded(p: "Profile") -> Any:
     return make(p.wave, p.channel_taps, p.doppler_bins)
 
 
+def _guarded(p: "Profile") -> Any:
+    # In time the pilot is a pulse in every period, which must pass under the transmitter's limit.
+    unclipped = p.doppler_bins * (0.85 / p.amplitude) ** 2
+    guard = (2 * p.channel_taps - 1) * min(4 * p.max_doppler_bins + 1, p.doppler_bins)
+    return cddm.pilots_guarded(
+        p.wave, p.delay_bins, p.channel_taps, p.max_doppler_bins, min(guard, unclipped)
+    )
+
+
 PILOTS: dict[str, Maker] = {
     "embedded": _embedded,
     "inset": _inset,
+    "guarded": _guarded,
+    "sparse": lambda p: cddm.pilots_sparse(
+        p.wave, p.delay_bins, p.channel_taps, p.max_doppler_bins, p.pilot_length, p.pilot_share
+    ),
     "none": lambda p: pilots.pilots_none(p.wave),  # for studies that know the channel
     "superimposed": lambda p: pilots.pilots_superimposed(
         p.wave, p.channel_taps, p.doppler_bins, p.pilot_share
@@ -80,6 +95,7 @@ DETECTORS: dict[str, Maker] = {
     "turbo": lambda p: None,  # the frame receiver iterates with the decoder, and needs no detector
     "iterative": lambda p: _native.detector_iterative(p.layout, p.alphabet, p.max_passes),
     "lmmse": lambda p: _native.detector_lmmse(p.layout, p.alphabet),
+    "correlation": lambda p: _native.detector_correlation(p.layout, p.alphabet, p.delay_bins),
     "zf": lambda p: _native.detector_zf(p.layout, p.alphabet),
     "ml": lambda p: _native.detector_ml(p.layout, p.alphabet),
     "mp": lambda p: _native.detector_mp(p.layout, p.alphabet),

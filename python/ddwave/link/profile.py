@@ -94,10 +94,12 @@ class Profile:
     prefix: str = _key("frame", _one_of(catalogue.PREFIXES))
     pilot: str = _key("embedded", _one_of(catalogue.PILOTS))
     pilot_share: float = _key(0.15, _within(units.ratio, 0.01, 0.9))
+    pilot_length: int | None = _key(None, _or_auto(_within(units.whole, 1, MAX_FRAME_SIZE)))
     constellation: str = _key("qpsk", _one_of(catalogue.CONSTELLATIONS))
     code_rate: float = _key(1 / 2, _within(_code_rate, 1 / 3, 5 / 6))
     afdm_c1: float | None = _key(None, _or_auto(units.ratio))
     afdm_c2: float | None = _key(None, _or_auto(units.ratio))
+    cddm_chirps: str = _key("fresnel", _one_of(("fresnel", "daft")))
     chirp_rate: int = _key(7, _within(units.whole, 1, MAX_FRAME_SIZE))
     antennas: int = _key(1, _within(units.whole, 1, 8))
     users: int = _key(1, _within(units.whole, 1, 64))
@@ -177,6 +179,11 @@ class Profile:
         """The largest Doppler shift, in Hz, that the pilots can follow."""
         period = (self.size + (self.wave.blocks - 1) * self.prefix_length) / self.symbol_rate
         return float(self.doppler_bins / BINS_PER_CYCLE / period)
+
+    @property
+    def max_doppler_bins(self) -> int:
+        """The whole Doppler shifts, of either sign, that guards and path searches allow for."""
+        return min(math.ceil(self.doppler_bins / BINS_PER_CYCLE), (self.doppler_bins - 1) // 2)
 
     @cached_property
     def wave(self) -> Any:

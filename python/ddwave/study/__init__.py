@@ -3,7 +3,19 @@
 
 from .engine import Counts, Point, Stop, Trial, sweep
 from .result import Curve, Result
+from .scheme import Scheme
 from .statistics import Estimate
 from .workers import Workers
 
-__all__ = ["Counts", "Curve", "Estimate", "Point", "Result", "Stop", "Trial", "Workers", "sweep"]
+__all__ = [
+    "Counts",
+    "Curve",
+    "Estimate",
+    "Point",
+    "Result",
+    "Scheme",
+    "Stop",
+    "Trial",
+    "Workers",
+    "sweep",
+]

@@ -97,12 +97,14 @@ class Checkpoint:
             raise ValueError(f"{path} is not a sweep checkpoint; name another file")
         if found.get("version") != VERSION:
             raise ValueError(
-                f"{path} has checkpoint version {found.get('version')}, not {VERSION}; delete it to start again"
+                f"{path} has checkpoint version {found.get('version')}, not {VERSION}; "
+                "delete it to start again"
             )
         if found.get("settings") != header["settings"]:
             name = _difference(found.get("settings"), header["settings"], "settings")
             raise ValueError(
-                f"{path} was made with other settings ({name}); repeat them, or delete it to start again"
+                f"{path} was made with other settings ({name}); "
+                "repeat them, or delete it to start again"
             )
 
     def _load(self, lines: list[bytes], path: object) -> None:

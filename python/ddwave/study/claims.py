@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A paper's claims, and checks that judge them by the 95% intervals.
 
-A check maps a Result to (what was measured, verdict). A curve is named by its label, or (label, metric).
+A check maps a Result to (what was measured, verdict). A curve is a label, or (label, metric).
 """
 
 import math
@@ -76,7 +76,7 @@ def between(name: Name, x: Any, low: float = -math.inf, high: float = math.inf) 
 def ratio(
     name: Name, other: Name, x: Any, low: float = 0, high: float = 1, other_x: Any = None
 ) -> Check:
-    """One curve over another at `x` lies between `low` and `high`: by default, the first is the lower."""
+    """One curve over another at `x` lies between `low` and `high`: by default, below 1."""
 
     def check(result: Result) -> Finding:
         first, second = (

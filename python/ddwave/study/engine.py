@@ -23,7 +23,7 @@ from .statistics import tally
 from .workers import Workers
 
 Point = Mapping[str, Any]
-#: For each metric, a numerator for each frame and its denominator (one number, or one for each frame).
+#: For each metric, a numerator for each frame, and one denominator or one for each frame.
 Counts = Mapping[str, tuple[ArrayLike, ArrayLike]]
 Trial = Callable[[int, Point], Counts]
 
@@ -32,9 +32,9 @@ MAX_POINTS = 10_000
 
 @dataclass(frozen=True)
 class Stop:
-    """A point ends at `max_frames`, or once each watched rate has `errors` in `error_frames` frames.
+    """A point ends at `max_frames`, or once each watched rate has `errors` in `error_frames`.
 
-    `watch` names the rates; by default, all that the trial gives. With none, it runs to `max_frames`.
+    `watch` names the rates; by default, all. A trial with no rate runs to `max_frames`.
     """
 
     errors: int = 200

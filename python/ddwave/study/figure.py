@@ -16,9 +16,9 @@ from .workers import Workers
 
 @dataclass(frozen=True)
 class Figure:
-    """A sweep of `trials` over `values` of `parameter` or, if `compute` is given, whatever that returns.
+    """A sweep of `trials` over `values` of `parameter`, or else whatever `compute` returns.
 
-    `name` is the paper's number, such as "13a" or "Table I". `draw(result, path)` replaces the usual plot.
+    `name` is the paper's, such as "13a" or "Table I". `draw(result, path)` replaces the usual plot.
     """
 
     name: str

@@ -1,26 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One frame, at the symbol rate and perfectly synchronised, from bits through a channel to counts."""
+"""One frame, at the symbol rate and perfectly synchronised, from bits to counts of errors."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from .. import _native
 from .engine import Counts
 
-Path = tuple[complex, float, float]
 FrameCounts = dict[str, tuple[float, float]]
-DECODER_ITERATIONS = 30
 _NOISE, _DATA = 1, 2  # streams of a frame's seed; the channel takes the seed itself
 
 
 def qam_ber(snr: float, bits_per_symbol: int) -> float:
-    """The exact bit error rate of BPSK or Gray-coded square QAM in white noise, at a linear Es/N0."""
+    """The exact bit error rate of BPSK or Gray square QAM in white noise, at a linear Es/N0."""
     if bits_per_symbol == 1:
         return float(special.ndtr(-math.sqrt(2 * snr)))
     levels = 1 << bits_per_symbol // 2
@@ -42,7 +40,7 @@ def complex_noise(rng: np.random.Generator, size: int, variance: float) -> NDArr
 
 
 def channel_error(estimate: Any, truth: Any) -> tuple[float, float]:
-    """Squared error and power of a tap channel, each summed over taps and averaged over the frame."""
+    """Squared error and power of a channel, summed over taps and averaged over the frame."""
     delays = np.union1d(estimate.delays, truth.delays)
     gains = truth.gains()
     error = np.zeros((len(gains), len(delays)), np.complex64)
@@ -70,7 +68,7 @@ def stacked(frames: Iterable[FrameCounts]) -> Counts:
 class Chain:
     """The objects that send and receive a frame. With no `estimator` the channel is known.
 
-    With a `code`, the `receiver` iterates if one is given; else the `detector` feeds the decoder once.
+    With a `code`, the `receiver` iterates if there is one; else the `detector` feeds the decoder.
     With neither `detector` nor `receiver`, only the estimate is judged.
     """
 
@@ -83,6 +81,7 @@ class Chain:
     max_passes: int = 8
     prefix: int = 0
     rolloff: float = 0.1
+    known_noise: bool = False  # the detector gets the true variance, even with an estimated channel
 
     @property
     def data_power(self) -> float:
@@ -105,25 +104,25 @@ class Chain:
                 2, size=self.layout.data_size * self.alphabet.bits_per_symbol, dtype=np.uint8
             )
         else:
-            bits = self.code.encode(rng.bytes(self.code.payload_size))
+            bits = self.code.encode(_native.frame_header(), rng.bytes(self.code.payload_size))
         return bits, self.layout.waveform.modulate(self.layout.insert(self.alphabet.map(bits)))
 
-    def run(self, paths: Sequence[Path], noise_variance: float, seed: int) -> FrameCounts:
-        """Gives "ber" and "fer", "nmse" if the channel is estimated, and "bound" if there is no code."""
+    def run(self, paths: ArrayLike, noise_variance: float, seed: int) -> FrameCounts:
+        """Gives "ber", "fer", "nmse" if the channel is estimated, and "bound" if uncoded."""
         bits, sent = self.send(seed)
         channel = _native.tap_channel(self.layout.waveform, paths, self.prefix, self.rolloff, True)
         samples = channel.apply(sent) + complex_noise(
             np.random.default_rng([seed, _NOISE]), len(sent), noise_variance
         )
         known = None if self.estimator else _native.channel_state([channel], noise_variance)
-        soft_bits, state = self._receive(samples, known)
+        soft_bits, state = self._receive(samples, known, noise_variance)
         counts: FrameCounts = {}
         if self.detector or self.receiver:
             errors = 0 if soft_bits is None else int(np.count_nonzero((soft_bits > 0) != bits))
             lost = errors > 0 if self.code is None else soft_bits is not None
             counts = {"ber": (errors, len(bits)), "fer": (int(lost), 1)}
             if self.code is None:
-                # A symbol alone on the channel, with the frame's mean gain. The error rate is convex
+                # A lone symbol with the frame's mean gain. The error rate is convex
                 # in the gain, so no unitary waveform does better, however it shares that gain out.
                 snr = channel.power() * self.data_power / noise_variance
                 counts["bound"] = (qam_ber(snr, self.alphabet.bits_per_symbol), 1)
@@ -131,16 +130,22 @@ class Chain:
             counts["nmse"] = channel_error(state.antennas[0], channel)
         return counts
 
-    def _receive(self, samples: NDArray[np.complex64], known: Any) -> tuple[Any, Any]:
-        """The last soft bits (None for a frame that passed its CRC), and the channel that was used."""
+    def _receive(
+        self, samples: NDArray[np.complex64], known: Any, noise_variance: float
+    ) -> tuple[Any, Any]:
+        """The last soft bits (None if the frame passed its CRC), and the channel used."""
         if self.receiver:
             reception = self.receiver.receive(samples, self.max_passes, known)
             return reception.soft_bits if reception.frame is None else None, reception.channel
         state = known or self.estimator.estimate(samples)
+        if self.known_noise:
+            state = _native.channel_state(state.antennas, noise_variance)
         if not self.detector:
             return None, state
         soft_bits = self.detector.detect(samples, state).soft_bits
         if self.code is None:
             return soft_bits, state
-        outcome = self.code.decode(soft_bits, DECODER_ITERATIONS)
-        return outcome.posterior if outcome.frame is None else None, state
+        posterior = np.empty_like(soft_bits)
+        return posterior if self.code.decode(
+            soft_bits, posterior=posterior
+        ) is None else None, state

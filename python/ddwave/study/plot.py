@@ -72,7 +72,7 @@ def draw(
     panels: Mapping[str, Sequence[str]] | None = None,
     log_y: bool = True,
 ) -> None:
-    """`panels` maps each y label to the metrics drawn there; by default each metric has its own, with "bound" beside "ber"."""
+    """`panels` maps each y label to the metrics drawn there; by default, one for each metric."""
     if panels is None:
         metrics = dict.fromkeys(curve.metric for curve in result.curves if curve.metric != "bound")
         panels = {

@@ -31,9 +31,9 @@ class Curve:
         return self.estimates[list(self.x).index(x)]
 
     def crossing(self, level: float) -> Estimate:
-        """Where the curve first falls to `level`, interpolating its logarithm, and where its interval does.
+        """Where the curve and its interval first fall to `level`, interpolating their logarithms.
 
-        An end of the interval is infinite, and the value NaN, if the measured range does not show it.
+        The value is NaN, or an end infinite, if the measured range does not show it.
         """
 
         def first(heights: Sequence[float], if_zero: int | None) -> float:

@@ -10,19 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import fading
+from .. import _native, fading
 from ..link import units
 from ..link.profile import Profile, load_profile
 from .engine import Counts, Point
-from .frames import Chain, Path, frame_seeds, stacked
+from .frames import Chain, frame_seeds, stacked
 
 BATCH_SYMBOLS = 1 << 16
 MAX_BATCH_FRAMES = 256
 MAX_SNR_DB = 100
-LIGHT_SPEED_KMH = 299_792_458 * 3.6
-#: Channels with a closed form, beside the models of `fading`.
-STILL_CHANNELS = ("awgn", "rayleigh")
-CHANNELS = (*STILL_CHANNELS, "epa", "eva", "etu")
 
 
 def _switch(value: object) -> bool:
@@ -32,10 +28,12 @@ def _switch(value: object) -> bool:
     return word in ("true", "yes", "1")
 
 
-def _channel(value: object) -> str:
-    if str(value).lower() not in CHANNELS:
-        raise ValueError(f"{value!r} is not one of {', '.join(CHANNELS)}")
-    return str(value).lower()
+def _channel(model: Any) -> Any:
+    """A model's name, or the rows of a tap table, so that workers and checkpoints need no file."""
+    if isinstance(model, str) and model.lower() in fading.MODELS:
+        return model.lower()
+    delays, powers = fading.delay_profile(model)
+    return tuple(zip(delays.tolist(), (10 * np.log10(powers)).tolist(), strict=True))
 
 
 _STUDY_KEYS: dict[str, Callable[[object], Any]] = {
@@ -44,6 +42,7 @@ _STUDY_KEYS: dict[str, Callable[[object], Any]] = {
     "channel": _channel,
     "estimated": _switch,
     "coded": _switch,
+    "dft_ramp": units.whole,
 }
 _ALIASES = {"snr": "snr_db", "speed": "speed_kmh"}
 
@@ -54,10 +53,11 @@ def key_name(key: str) -> str:
 
 
 class Scheme:
-    """A trial that counts "ber", "fer", and "bound" or "nmse", for a profile with some keys changed.
+    """A trial that counts "ber", "fer", "bound" and "nmse" for a profile with some keys changed.
 
-    Settings, and the swept parameter, are any profile key or: snr_db (10), speed_kmh (500), channel ("eva"),
-    estimated (False), coded (False). Uncoded with the channel known, no pilot is sent unless `pilot` is set.
+    Settings, and the swept parameter, are any profile key or: snr_db (10), speed_kmh (500),
+    channel ("eva"), estimated (False), coded (False).
+    Uncoded with the channel known, no pilot is sent unless `pilot` is set.
     """
 
     def __init__(
@@ -65,6 +65,8 @@ class Scheme:
     ) -> None:
         self.profile = load_profile(profile)
         self.settings = {key_name(key): value for key, value in settings.items()}
+        if "channel" in self.settings:
+            self.settings["channel"] = _channel(self.settings["channel"])
 
     def at(self, point: Point) -> "Setup":
         """What runs at this point. Raises ValueError if it cannot."""
@@ -73,6 +75,10 @@ class Scheme:
 
     def __call__(self, seed: int, point: Point) -> Counts:
         setup = self.at(point)
+        if setup.dft_ramp is not None:
+            raise ValueError(
+                "dft_ramp shapes what is sent, so it serves only for PAPR and spectrum"
+            )
         frames = min(max(BATCH_SYMBOLS // setup.profile.size, 1), MAX_BATCH_FRAMES)
         variance = setup.chain.power * 10 ** (-setup.snr_db / 10)
         return stacked(
@@ -80,10 +86,19 @@ class Scheme:
         )
 
     def signal(self, seed: int) -> NDArray[np.complex64]:
-        """A frame with prefix, preamble and pulse shaping, without the silence after it."""
+        """A frame with prefix, preamble and pulse shaping, without the silence after it.
+
+        With `dft_ramp` it is DFT-spread instead, with edges of that many symbols and no preamble.
+        """
         setup = self.at({})
         profile, air = setup.profile, setup.profile.air
-        body = profile.wave.add_prefix(setup.chain.send(seed)[1], profile.prefix_length)
+        frame = setup.chain.send(seed)[1]
+        if setup.dft_ramp is not None:
+            spreader = _native.windowed_spreader(
+                profile.size, profile.samples_per_symbol, profile.prefix_length, setup.dft_ramp
+            )
+            return np.asarray(spreader.shape(frame))
+        body = profile.wave.add_prefix(frame, profile.prefix_length)
         samples = air.shape(np.concatenate([air.preamble(), body]))
         return np.asarray(samples[: np.flatnonzero(samples)[-1] + 1])
 
@@ -93,36 +108,38 @@ class Setup:
     profile: Profile
     snr_db: float = 10
     speed_kmh: float = 500
-    channel: str = "eva"
+    channel: Any = "eva"
     estimated: bool = False
     coded: bool = False
+    dft_ramp: int | None = None
 
     def __post_init__(self) -> None:
         if abs(self.snr_db) > MAX_SNR_DB:
             raise ValueError(
                 f"an SNR of {self.snr_db:g} dB is outside -{MAX_SNR_DB} to {MAX_SNR_DB} dB"
             )
-        if not 0 <= self.max_doppler_hz < self.profile.symbol_rate / 2:
+        if self.max_doppler_hz >= self.profile.symbol_rate / 2:
             raise ValueError(
-                f"a speed of {self.speed_kmh:g} km/h is negative, or shifts the signal out of its band"
+                f"a speed of {self.speed_kmh:g} km/h shifts the signal out of its band"
             )
         if self.profile.users > 1 or self.profile.antennas > 1 or "dsk" in self.profile.waveform:
             raise ValueError(
-                "sweeps take one user, one antenna and a QAM waveform; use `reproduce dsk` or `reproduce cdds`"
+                "sweeps take one user, one antenna and a QAM waveform; "
+                "use `reproduce dsk` or `reproduce cdds`"
             )
         if self.estimated and self.profile.pilot == "none":
             raise ValueError(
                 "an estimated channel needs a pilot: set pilot to embedded or superimposed"
             )
-        longest = max(delay for _, delay, _ in self._physical_paths(0))
+        longest = fading.delay_profile(self.channel)[0][-1]
         if longest > self.profile.max_delay * (1 + 1e-6):
             raise ValueError(
-                f"{self.channel} outlasts the profile's prefix: set max_delay to {longest:g}"
+                f"the channel outlasts the profile's prefix: set max_delay to {longest:g}"
             )
 
     @property
     def max_doppler_hz(self) -> float:
-        return self.speed_kmh / LIGHT_SPEED_KMH * self.profile.carrier_frequency
+        return fading.doppler_hz(self.speed_kmh, self.profile.carrier_frequency)
 
     @functools.cached_property
     def chain(self) -> Chain:
@@ -140,29 +157,19 @@ class Setup:
             rolloff=p.rolloff,
         )
 
-    def _physical_paths(self, seed: int) -> list[Path]:
-        """Delays in seconds, Dopplers in Hz."""
-        if self.channel == "awgn":
-            return [(1, 0, 0)]
-        if self.channel == "rayleigh":
-            return [(complex(*np.random.default_rng(seed).normal(0, 0.5**0.5, 2)), 0, 0)]
-        return list(fading.fading_paths(self.channel, self.max_doppler_hz, seed))
-
-    def paths(self, seed: int) -> list[Path]:
+    def paths(self, seed: int) -> NDArray[np.complex128]:
         p = self.profile
-        # The first path stands where the synchroniser would put it, so that estimators see the pulse's tail.
+        # As the synchroniser does, leave taps for the pulse's tail before the first path.
         lead = 0 if p.pilot == "none" else p.air.lead
-        return [
-            (gain, lead + delay * p.symbol_rate, doppler * p.size / p.symbol_rate)
-            for gain, delay, doppler in self._physical_paths(seed)
-        ]
+        paths = fading.fading_paths(self.channel, self.max_doppler_hz, seed)
+        return paths * [1, p.symbol_rate, p.size / p.symbol_rate] + [0, lead, 0]
 
 
 @functools.lru_cache(maxsize=16)
 def _profile(
     base: Profile, changes: tuple[tuple[str, object], ...], coded: bool, estimated: bool
 ) -> Profile:
-    """Cached apart from the channel's settings, as a profile holds the objects that are slow to make."""
+    """Cached apart from the channel's settings, as a profile's objects are slow to make."""
     keys = dict(changes)
     if not (coded or estimated) and keys.get("prefix", base.prefix) != "zero-padding":
         keys.setdefault("pilot", "none")

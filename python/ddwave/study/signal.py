@@ -18,7 +18,7 @@ KAISER_BETA = 14  # sidelobes 105 dB down
 
 @dataclass(frozen=True)
 class Papr:
-    """Gives "ccdf": whether each frame's peak over its mean power exceeds each of the point's `papr_db`."""
+    """Gives "ccdf": whether a frame's peak over its mean power exceeds each `papr_db`."""
 
     source: Source
     frames: int = 16
@@ -31,7 +31,7 @@ class Papr:
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Gives "psd" at each of the point's `frequency`, in symbol rates. A flat band of one symbol rate reads 1."""
+    """Gives "psd" at each `frequency`, in symbol rates. A flat band of one symbol rate reads 1."""
 
     source: Source
     samples_per_symbol: int

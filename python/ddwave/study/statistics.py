@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
-    count: float = 0
+    count: float = 0  # type: ignore[assignment]
     total: float = 0
     frames: int = 0
     events: int = 0
@@ -89,7 +89,7 @@ class Tally(NamedTuple):
 
 
 def tally(numerators: ArrayLike, denominators: ArrayLike) -> list[Tally]:
-    """One tally for each column of [frames] or [frames, columns]. Integers make a rate, floats a mean."""
+    """A tally for each column of [frames] or [frames, columns]. Integers make a rate."""
     top, bottom = np.atleast_1d(numerators), np.atleast_1d(denominators)
     is_rate = top.dtype.kind in "biu"
     top = top.reshape(len(top), -1).astype(float)

@@ -27,7 +27,7 @@ def _follow_parent() -> None:
 
 
 class Workers:
-    """A context manager for `processes` local processes (default: every core), or the Dask `scheduler`."""
+    """A context manager for local `processes` (default: every core), or a Dask `scheduler`."""
 
     def __init__(self, processes: int | None = None, scheduler: str | None = None) -> None:
         if processes is not None and scheduler is not None:
@@ -42,7 +42,7 @@ class Workers:
         if scheduler is not None:
             self._connect(scheduler)
         elif self._processes > 1:
-            # Forked workers know the trials that a script or notebook defined, with no __main__ guard.
+            # Forked workers know the trials of a script or notebook, with no __main__ guard.
             self._executor = ProcessPoolExecutor(
                 self._processes, multiprocessing.get_context("fork"), _follow_parent
             )

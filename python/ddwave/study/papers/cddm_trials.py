@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The CDDM paper's link: Table II, four paths on the grid, and its baselines."""
+
+import dataclasses
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from ... import _native, cddm, fading, guarded_pilots, pilots
+from ..engine import Counts, Point
+from ..frames import Chain, frame_seeds, stacked
+
+SUBCARRIER_SPACING = 15e3
+CARRIER = 5e9
+DELAYS = np.array([0, 310e-9, 710e-9, 1090e-9])
+POWERS_DB = {"EVA": np.array([0, -3.6, -9.1, -7.0]), "uniform": np.zeros(4)}
+PILOT_SNR = 1e6
+BATCH_FRAMES = 4
+OVERSAMPLING = 4
+
+
+@dataclasses.dataclass(frozen=True)
+class Link:
+    """A trial. `pilot` is "EP", "SP", or "" for a known channel. The noise variance is known."""
+
+    waveform: str
+    detection: str = "lmmse"
+    speed_kmh: float = 500
+    powers: str = "EVA"
+    delay_bins: int = 512
+    doppler_bins: int = 32
+    pilot: str = ""
+    share: float = 0.3
+    length: int = 128
+    ebn0_db: float = 12
+
+    @property
+    def delays(self) -> NDArray[np.float64]:
+        return np.round(DELAYS * self.delay_bins * SUBCARRIER_SPACING)
+
+    @property
+    def peak_doppler(self) -> float:
+        """In bins."""
+        return fading.doppler_hz(self.speed_kmh, CARRIER) * self.doppler_bins / SUBCARRIER_SPACING
+
+    @property
+    def spread(self) -> tuple[int, int]:
+        """Taps, and the largest whole Doppler shift."""
+        return int(self.delays[-1]) + 1, round(self.peak_doppler)
+
+    @property
+    def noise_variance(self) -> float:
+        return 10 ** (-self.ebn0_db / 10) / 2
+
+    def paths(self, seed: int) -> NDArray[np.complex128]:
+        rng = np.random.default_rng(seed)
+        powers = 10 ** (POWERS_DB[self.powers] / 10)
+        gains = rng.normal(size=8).view(complex) * np.sqrt(powers / powers.sum() / 2)
+        dopplers = np.round(self.peak_doppler * np.cos(rng.uniform(0, np.pi, 4)))
+        return np.column_stack([gains, self.delays, dopplers])
+
+    def wave(self) -> Any:
+        grid, size, max_doppler = (
+            (self.delay_bins, self.doppler_bins),
+            self.delay_bins * self.doppler_bins,
+            self.spread[1],
+        )
+        makers = {
+            "OFDM": lambda: _native.waveform_ofdm(*grid),
+            "OCDM": lambda: _native.waveform_ocdm(size),
+            "CCDT": lambda: _native.waveform_ccdt(size, 7),
+            "AFDM": lambda: _native.waveform_afdm(
+                size, (2 * max_doppler + 1) / (2 * size), 1 / (2 * math.pi * size)
+            ),
+            "OTFS": lambda: _native.waveform_otfs(*grid),
+            "ODDM": lambda: _native.waveform_oddm(*grid),
+            "CDDM": lambda: _native.waveform_cddm(
+                *grid, max_doppler if self.pilot == "SP" else None
+            ),
+        }
+        return makers[self.waveform]()
+
+    def __call__(self, seed: int, point: Point) -> Counts:
+        link = dataclasses.replace(self, **point)
+        chain = chain_of(link)
+        # Eb/N0 counts a superimposed pilot's power; the embedded one's follows the noise.
+        variance = link.noise_variance * (
+            chain.layout.data_amplitude**2 if link.pilot == "EP" else 1
+        )
+        counts = stacked(
+            chain.run(link.paths(one), variance, one) for one in frame_seeds(seed, BATCH_FRAMES)
+        )
+        return {metric: counts[metric] for metric in ("ber", "nmse") if metric in counts}
+
+
+@dataclasses.dataclass(frozen=True)
+class Handicap:
+    """Gives "ratio": the errors of `link`, with `decibels` less signal, over those of `rival`.
+
+    It is below 1 where `link` gains more than `decibels`. Both meet the same frames, which removes
+    most of the fading's scatter.
+    """
+
+    link: Link
+    rival: Link
+    decibels: float
+
+    def __call__(self, seed: int, point: Point) -> Counts:
+        ours = self.link(seed, {"ebn0_db": point["ebn0_db"] - self.decibels})["ber"][0]
+        return {"ratio": (np.asarray(ours, float), self.rival(seed, point)["ber"][0])}
+
+
+def _afdm_comb(link: Link, wave: Any) -> Any:
+    """Superimposed impulses, as many as keep their echoes apart."""
+    taps, max_doppler = link.spread
+    spacing = 1 << (taps * (2 * max_doppler + 1)).bit_length()
+    cells = (np.arange(wave.size) % spacing == 0) * math.sqrt(link.share * spacing)
+    return _native.pilot_layout(
+        wave, pilots=cells.astype(np.complex64), data_amplitude=math.sqrt(1 - link.share)
+    )
+
+
+def _pilots(link: Link, wave: Any) -> tuple[Any, Any]:
+    """The layout and its estimator."""
+    spread, ours = link.spread, link.waveform == "CDDM"
+    if not link.pilot:
+        return pilots.pilots_none(wave), None
+    if link.pilot == "EP":
+        gain = PILOT_SNR * link.noise_variance
+        if ours:
+            layout = cddm.pilots_guarded(wave, link.delay_bins, *spread, gain)
+        else:
+            layout = guarded_pilots.pilots_impulse(wave, *spread, gain)
+        return layout, _native.estimator_threshold(layout, *spread)
+    if ours:
+        layout = cddm.pilots_sparse(wave, link.delay_bins, *spread, link.length, link.share)
+        return layout, _native.estimator_threshold(layout, *spread)
+    if link.waveform == "AFDM":
+        layout = _afdm_comb(link, wave)
+    else:
+        layout = pilots.pilots_superimposed(wave, spread[0], link.doppler_bins, link.share)
+    return layout, _native.estimator_omp(layout, *spread, oversampling=1)
+
+
+@functools.lru_cache(maxsize=64)
+def chain_of(link: Link) -> Chain:
+    layout, estimator = _pilots(link, link.wave())
+    points = _native.alphabet.qam(2)
+    detectors = {
+        "": lambda: None,
+        "lmmse": lambda: _native.detector_lmmse(layout, points),
+        "iterative": lambda: _native.detector_iterative(layout, points),
+        "mp": lambda: _native.detector_mp(layout, points),
+        "correlation": lambda: _native.detector_correlation(layout, points, link.delay_bins),
+    }
+    return Chain(layout, points, detectors[link.detection](), estimator, known_noise=True)
+
+
+def analogue_ocdm(seed: int) -> NDArray[np.complex64]:
+    """Equation 1 between its samples too: chirps of one frame's length, with no filter."""
+    chain = chain_of(Link("OCDM"))
+    symbols = chain.alphabet.map(chain.send(seed)[0])
+    size = len(symbols)
+    impulses = np.zeros(size * OVERSAMPLING, complex)
+    impulses[::OVERSAMPLING] = symbols
+    time = np.arange(1 - len(impulses), len(impulses)) / OVERSAMPLING
+    return np.asarray(
+        signal.fftconvolve(np.exp(-1j * np.pi * time**2 / size), impulses, "valid"), np.complex64
+    )
