@@ -9,12 +9,18 @@ from ._native import (
     alphabet,
     channel_state,
     chirp_zak_transform,
+    detector_whitened,
     dft_spreader,
+    estimator_omp,
+    estimator_one_pilot,
+    estimator_threshold,
+    estimator_two_pilot,
     estimator_wiener,
     frame_code,
     frame_header,
     frame_receiver,
     pdu_queue,
+    receive_window,
     tap_channel,
     waveform_afdm,
     waveform_ccdt,
@@ -24,6 +30,8 @@ from ._native import (
     waveform_ofdm,
     waveform_otfs,
     waveform_precoded_ocdm,
+    window_kaiser,
+    window_raised_cosine,
     windowed_spreader,
 )
 from .blocks.receive import (
@@ -53,6 +61,7 @@ from .detection import (
     detector_mp,
     detector_zf,
 )
+from .guarded_pilots import pilots_impulse, pilots_tones
 from .link.profile import load_profile
 from .link.receiver import receiver
 from .link.transmitter import transmitter

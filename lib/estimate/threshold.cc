@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "estimate/ambiguity.h"
+#include "estimate/path_estimator.h"
+#include "support/require.h"
+
+#include <algorithm>
+
+namespace gr::ddwave {
+namespace {
+
+class threshold_estimator : public path_estimator
+{
+public:
+    threshold_estimator(pilot_layout::sptr cells, long taps, long max_doppler, double threshold)
+        : path_estimator(std::move(cells)),
+          d_ambiguity(*layout()->wave(), { 0, taps, max_doppler }),
+          d_threshold(checked_threshold(threshold))
+    {
+        const shift_grid differences{
+            0, taps, std::min(2 * max_doppler, static_cast<long>(layout()->size() / 2))
+        };
+        const auto likeness = cross_ambiguity(*layout()->wave(), differences)(
+            layout()->pilot_samples(), layout()->pilot_samples());
+        for (std::size_t cell = 0; cell < likeness.size(); ++cell) {
+            const path shift = differences.at(cell);
+            require(std::abs(likeness[cell]) < 0.7F || (shift.delay == 0 && shift.doppler == 0),
+                    "this pilot cannot tell apart paths that differ by ", shift.delay,
+                    " in delay and ", shift.doppler,
+                    " in Doppler: lower taps or max_doppler, or use another pilot");
+        }
+    }
+
+private:
+    finding find(samples_in frame) const override
+    {
+        const auto cells = d_ambiguity(frame, layout()->pilot_samples());
+        const double floor = noise_floor(cells);
+        finding found{ {}, floor * pilot_energy() };
+        for (std::size_t cell = 0; cell < cells.size(); ++cell)
+            if (std::norm(cells[cell]) > d_threshold * d_threshold * floor)
+                found.paths.push_back(d_ambiguity.grid().at(cell, cells[cell]));
+        return found;
+    }
+
+    cross_ambiguity d_ambiguity;
+    double d_threshold;
+};
+
+class one_pilot_estimator : public path_estimator
+{
+public:
+    one_pilot_estimator(pilot_layout::sptr cells, long taps, long max_doppler, double threshold,
+                        std::vector<std::pair<long, long>> known_shifts)
+        : path_estimator(std::move(cells)),
+          d_ambiguity(*layout()->wave(), { -max_doppler, taps + 2 * max_doppler, max_doppler }),
+          d_threshold(checked_threshold(threshold))
+    {
+        const shift_grid& grid = d_ambiguity.grid();
+        const auto cell_of = [&](long delay, long doppler) {
+            return (delay + max_doppler) * grid.columns() + doppler + max_doppler;
+        };
+        for (long sum = -max_doppler; sum < taps + max_doppler; ++sum)
+            d_cell_of_sum.push_back(cell_of(sum, 0));
+        std::ranges::reverse(known_shifts);
+        for (const auto& [delay, doppler] : known_shifts) {
+            require(delay >= 0 && delay < taps && doppler >= -max_doppler && doppler <= max_doppler,
+                    "the known shift (", delay, ", ", doppler, ") is outside taps and max_doppler");
+            d_cell_of_sum[delay + doppler + max_doppler] = cell_of(delay, doppler);
+        }
+    }
+
+private:
+    finding find(samples_in frame) const override
+    {
+        const auto cells = d_ambiguity(frame, layout()->pilot_samples());
+        std::vector<sample> echoes(d_cell_of_sum.size());
+        std::ranges::transform(d_cell_of_sum, echoes.begin(),
+                               [&](std::size_t cell) { return cells[cell]; });
+        const double floor = noise_floor(echoes);
+        finding found{ {}, floor * pilot_energy() };
+        for (const std::size_t cell : d_cell_of_sum)
+            if (std::norm(cells[cell]) > d_threshold * d_threshold * floor)
+                found.paths.push_back(d_ambiguity.grid().at(cell, cells[cell]));
+        return found;
+    }
+
+    cross_ambiguity d_ambiguity;
+    double d_threshold;
+    std::vector<std::size_t> d_cell_of_sum;
+};
+
+} // namespace
+
+estimator::sptr estimator_threshold(pilot_layout::sptr layout, long taps, long max_doppler,
+                                    double threshold)
+{
+    return std::make_shared<threshold_estimator>(std::move(layout), taps, max_doppler, threshold);
+}
+
+estimator::sptr estimator_one_pilot(pilot_layout::sptr layout, long taps, long max_doppler,
+                                    double threshold,
+                                    std::vector<std::pair<long, long>> known_shifts)
+{
+    require(layout && layout->wave()->shape().name == "ocdm",
+            "the one-pilot estimator is for plain OCDM: use the threshold estimator");
+    const auto size = static_cast<long>(layout->size());
+    require(taps >= 1 && taps <= size && max_doppler >= 0 && max_doppler <= (size - taps) / 2,
+            "taps must be positive, max_doppler not negative, and taps + 2 * max_doppler at most ",
+            size);
+    return std::make_shared<one_pilot_estimator>(std::move(layout), taps, max_doppler, threshold,
+                                                 std::move(known_shifts));
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The simulation behind the OCDM paper's figures. docs/ocdm.md explains its settings."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ... import _native
+from ...guarded_pilots import pilots_impulse, pilots_tones
+from ..engine import Counts, Point
+from ..frames import FrameCounts, Path, channel_error, complex_noise, frame_seeds, stacked
+
+SIZE = 1024
+TAPS = 8
+OVERLAP = 64
+#: Four bins apart, so that the main lobes of two paths hardly meet: the method's best case.
+DOPPLER_BINS = (-8, -4, 0, 4, 8)
+GUARD = 11
+BATCH_FRAMES = 8
+#: Of an estimated channel's noise, the part that the window has not coloured.
+WHITE_SHARE = 0.3
+
+
+@dataclasses.dataclass(frozen=True)
+class Link:
+    """BPSK frames. With no `detector` only the estimate is judged; with no `beta`, no window."""
+
+    precoded: bool = True
+    estimated: bool = True
+    detector: str | None = "mp"
+    beta: float | None = 4
+    path_count: int = 5
+    spaced_dopplers: bool = True
+    snr_db: float = 12
+    pilot_snr_db: float = 35
+    threshold: float = 3
+
+    def __call__(self, seed: int, point: Point) -> Counts:
+        return dataclasses.replace(self, **point).batch(seed)
+
+    def batch(self, seed: int) -> Counts:
+        wave = (
+            _native.waveform_precoded_ocdm(SIZE) if self.precoded else _native.waveform_ocdm(SIZE)
+        )
+        pilots = pilots_tones if self.precoded else pilots_impulse
+        layout = pilots(
+            wave, TAPS, GUARD, pilot_gain=10 ** ((self.pilot_snr_db - self.snr_db) / 10)
+        )
+        window = _native.window_kaiser(wave, self.beta or 0, 0 if self.beta is None else OVERLAP)
+        return stacked(
+            self._frame(layout, window, np.random.default_rng(one))
+            for one in frame_seeds(seed, BATCH_FRAMES)
+        )
+
+    def _paths(self, rng: np.random.Generator) -> list[Path]:
+        count = self.path_count
+        gains, delays = complex_noise(rng, count, 1 / count), rng.choice(TAPS, count, replace=False)
+        bins = (
+            rng.choice(DOPPLER_BINS, count, replace=False)
+            if self.spaced_dopplers
+            else rng.integers(-8, 9, count)
+        )
+        return list(
+            zip(
+                gains.tolist(),
+                delays.tolist(),
+                (bins + rng.uniform(-0.5, 0.5, count)).tolist(),
+                strict=True,
+            )
+        )
+
+    def _estimator(self, layout: Any, paths: list[Path], noise_variance: float) -> Any:
+        if self.precoded:
+            return _native.estimator_two_pilot(
+                layout, TAPS, GUARD, self.threshold, True, noise_variance
+            )
+        # One pilot cannot split delay from Doppler, so it is told them, strongest path first.
+        shifts = [
+            (round(delay), round(doppler))
+            for _, delay, doppler in sorted(paths, key=lambda path: -abs(path[0]))
+        ]
+        return _native.estimator_one_pilot(layout, TAPS, GUARD, self.threshold, shifts)
+
+    def _frame(self, layout: Any, window: Any, rng: np.random.Generator) -> FrameCounts:
+        wave, bpsk = layout.waveform, _native.alphabet.qam(1)
+        paths = self._paths(rng)
+        variance = layout.data_amplitude**2 * 10 ** (-self.snr_db / 10)
+        noise = wave.remove_prefix(window.apply(complex_noise(rng, SIZE + OVERLAP, variance)))
+        bits = rng.integers(2, size=layout.data_size, dtype=np.uint8)
+        channel = window.channel(paths)
+        samples = channel.apply(wave.modulate(layout.insert(bpsk.map(bits)))) + noise
+        state = (
+            self._estimator(layout, paths, variance).estimate(samples)
+            if self.estimated
+            else _native.channel_state([channel], variance)
+        )
+        if self.detector is None:
+            return {"nmse": channel_error(state.antennas[0], channel)}
+        if self.detector == "mp":
+            detector = _native.detector_mp(layout, bpsk)
+        else:
+            detector = _native.detector_whitened(
+                _native.detector_lmmse(layout, bpsk), window, WHITE_SHARE if self.estimated else 0
+            )
+        return {
+            "ber": (
+                np.count_nonzero((detector.detect(samples, state).soft_bits > 0) != bits),
+                len(bits),
+            )
+        }
