@@ -55,7 +55,9 @@ def through(source, *stages, sink=blocks.vector_sink_c, max_items=10_000_000):
 
 
 def tags_of(sink):
-    return [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()]
+    """All but the marks at the start of each frame."""
+    tags = [(tag.offset, str(tag.key), tag.value) for tag in sink.tags()]
+    return [(offset, key, pmt.to_python(value)) for offset, key, value in tags if key != "frame"]
 
 
 def send(profile, data, **settings):

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_block.h"
 
+#include "frame_tags.h"
 #include "support/require.h"
 
 #include <gnuradio/block_detail.h>
@@ -207,6 +208,17 @@ std::size_t frame_block::take(input_pointers inputs, std::size_t count)
 {
     count = std::min(count, d_frame_items - d_gathered_items);
     get_tags_in_range(d_new_tags, 0, input_position(), input_position() + count);
+    const std::uint64_t start = input_position() - d_gathered_items;
+    for (const gr::tag_t& tag : d_new_tags) {
+        if (tag.offset == start || !pmt::eq(tag.key, names().frame))
+            continue;
+        // Items went missing, as they do when a flowgraph is locked: begin again at the tag.
+        if (!std::exchange(d_complained, true))
+            log_error("dropping a short frame: if this goes on, give this block the frame size of "
+                      "the one before it");
+        frame_block::reset();
+        return tag.offset > input_position() ? tag.offset - input_position() : take(inputs, count);
+    }
     d_tags.insert(d_tags.end(), d_new_tags.begin(), d_new_tags.end());
     d_input_count = inputs.size();
     if (count == d_frame_items && inputs.size() == 1) {

@@ -12,7 +12,8 @@ namespace gr::ddwave {
 /*!
  * A block that works on frames of a fixed number of items, counted from the start of the stream.
  * A frame's tags on input 0 go to the first item that process() emits on each output, except that
- * tags on its last item go to the last. An incomplete last frame is dropped.
+ * tags on its last item go to the last. An incomplete frame, at the end or before a tag
+ * "frame", is dropped.
  *
  * gr::block is a virtual base: the most derived class names the block and its streams.
  */
@@ -49,6 +50,7 @@ private:
     std::uint64_t d_last_position = 0; //!< of the frame's last item in the input
     std::vector<gr::tag_t> d_tags, d_new_tags;
     std::vector<std::uint64_t> d_output_starts;
+    bool d_complained = false;
 };
 
 //! A block that applies a function to each frame of one stream.

@@ -191,6 +191,9 @@ private:
     void process() override
     {
         const auto channel = frame_tag(names().channel);
+        if (pmt::is_null(channel) && d_tagged)
+            return; // locking a flowgraph erases the tags of the frames under way
+        d_tagged = true;
         remove_frame_tag(names().channel);
         const scratch<sample> samples(frame<sample>().size());
         to_samples(*d_detector->layout()->wave(), frame<sample>(), samples);
@@ -208,6 +211,7 @@ private:
 
     detector::sptr d_detector;
     monitor_pace d_pace;
+    bool d_tagged = false;
 };
 
 } // namespace

@@ -146,6 +146,7 @@ private:
                 add_item_tag(0, output_position(), pmt::intern("tx_time"),
                              std::exchange(d_time, pmt::PMT_NIL));
         }
+        add_item_tag(0, output_position(), names().frame, pmt::make_dict());
         d_code->encode(d_header, payload, emit<std::uint8_t>(d_code->coded_bits()));
         d_header.offset = end;
         d_bytes += payload.size();
