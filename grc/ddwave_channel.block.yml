@@ -4,8 +4,8 @@ category: '[ddwave]'
 flags: [python]
 
 parameters:
-- {id: sample_rate, label: Sample rate (Hz), dtype: real, default: samp_rate}
-- {id: symbol_rate, label: Symbol rate (Hz), dtype: real, default: samp_rate / 2}
+- {id: sample_rate, label: Sample rate (Hz), dtype: real, default: 15.36e6}
+- {id: symbol_rate, label: Symbol rate (Hz), dtype: real, default: 7.68e6}
 - id: model
   label: Model
   dtype: enum
@@ -38,7 +38,7 @@ parameters:
   default: None
   hide: ${ 'all' if model in ('awgn', 'paths') else 'part' }
 - {id: snr_db, label: SNR (dB), dtype: real, default: '15'}
-- {id: signal_power, label: Signal power, dtype: real, default: '1.0'}
+- {id: signal_power, label: Signal power, dtype: real, default: '0.0625'}
 - {id: carrier_offset_hz, label: Carrier offset (Hz), dtype: real, default: '0', hide: part}
 - {id: tx_antennas, label: Transmit antennas, dtype: int, default: '1', hide: part}
 - {id: rx_antennas, label: Receive antennas, dtype: int, default: '1', hide: part}
@@ -98,7 +98,7 @@ documentation: |-
   Rician K: None, or the first tap's line of sight over its scattered power.
   SNR: the signal power over the noise power in a band as wide as the symbol rate.
   Signal power: the mean power of the input, summed over the antennas. For the ddwave
-  transmitter it is ddwave.load_profile(name).signal_power.
+  transmitter it is the profile's signal_power. The defaults suit the built-in otfs profile.
   Seed: the same seed gives the same fading and noise.
 
 file_format: 1

@@ -11,7 +11,7 @@ from ..link.flowgraph import Flowgraph
 from ..link.receiving import Reception
 from ..link.sending import open_payload, send
 from ..link.simulation import simulated_air
-from . import console, options, report
+from . import console, options, report, view
 from .options import typed
 
 BUILT_IN_FRAMES = 200
@@ -40,16 +40,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="of the channel and the noise",
     )
+    view.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    view.check(args)
     profile = options.chosen_profile(args)
     speed = profile.speed if args.speed is None else args.speed
     doppler = doppler_hz(speed, profile.carrier_frequency)
     outputs = options.user_outputs(args.output, profile.users)
     inputs = [*filter(None, [args.input]), *options.profile_files(args), Path(args.channel)]
-    options.check_outputs(filter(None, outputs), inputs)
+    options.check_outputs(filter(None, [*outputs, args.plot]), inputs)
     built_in_size = min(BUILT_IN_FRAMES * profile.code.payload_size, 1 << 20)
+    if args.gui:
+        built_in_size *= 20  # long enough to watch
 
     with (
         open_payload(args.input or random.Random(0).randbytes(built_in_size)) as payload,
@@ -62,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         )
         reception = Reception(top, ports, profile, outputs, max_size=payload.size)
         with console.status_line(lambda: report.status(reception, {})):
-            reception.run()
+            view.run(args, reception)
 
     if doppler > profile.max_doppler and not reception.complete:
         reception.notes.append(

@@ -18,7 +18,7 @@ from ..link.receiving import Reception
 from ..radio import device, playback, resampling
 from ..radio.capture import Capture
 from ..radio.recording import files_of, open_recording
-from . import console, options, report
+from . import console, options, report, view
 from .options import typed
 
 RADIO_BUFFER = 1 << 21  # samples that may wait while the receiver is busy
@@ -67,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="frames decoded side by side (default: by the number of cores)",
     )
+    view.add_arguments(parser)
     radio = options.add_radio(parser)
     radio.add_argument(
         "--duration",
@@ -111,7 +112,7 @@ def _receive(
         capture or contextlib.nullcontext(),
         console.status_line(status, radio.console_filter if radio else None),
     ):
-        reception.run(done)
+        view.run(args, reception, done)
     if watchdog and watchdog.tripped:
         reception.notes.append("the radio stopped delivering samples: check its cable and power")
     return reception
@@ -168,11 +169,12 @@ def _from_recording(
 
 
 def _written(args: argparse.Namespace, profile: Profile) -> list[Path]:
-    outputs = filter(None, options.user_outputs(args.output, profile.users))
+    outputs = filter(None, [*options.user_outputs(args.output, profile.users), args.plot])
     return [*outputs, *(files_of(args.capture) if args.capture else [])]
 
 
 def run(args: argparse.Namespace) -> int:
+    view.check(args)
     profile = options.chosen_profile(args)
     path = Path("/dev/stdin" if args.source == "-" else args.source)
     options.check_outputs(_written(args, profile), files_of(path) + options.profile_files(args))

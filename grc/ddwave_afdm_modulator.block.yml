@@ -1,0 +1,39 @@
+id: ddwave_afdm_modulator
+label: AFDM Modulator
+category: '[ddwave]/Waveforms/AFDM'
+flags: [python]
+
+parameters:
+- {id: size, label: Size (symbols), dtype: int, default: '16384'}
+- {id: c1, label: c1, dtype: real, default: 32 / (2 * 16384)}
+- {id: c2, label: c2, dtype: real, default: 1 / (2 * 3.141592653589793 * 16384)}
+- {id: prefix, label: Prefix (samples), dtype: int, default: '32'}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ 1 <= size <= 2**20 }
+- ${ 0 <= prefix <= size }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.modulator(ddwave.waveform_afdm(${size}, ${c1}, ${c2}), ${prefix})
+
+documentation: |-
+  Affine frequency division multiplexing: each symbol rides on a chirp. The prefix is chirp-
+  periodic.
+
+  Input: symbols.
+  Output: as many samples, and the prefix.
+
+  Size: the symbols in one frame.
+  c1: the chirp over time, in cycles per sample squared. The embedded pilot wants Doppler bins /
+  (2 size).
+  c2: the chirp over symbols.
+  Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
+
+file_format: 1

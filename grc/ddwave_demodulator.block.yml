@@ -1,0 +1,36 @@
+id: ddwave_demodulator
+label: Demodulator (any waveform)
+category: '[ddwave]/Receive'
+flags: [python]
+
+parameters:
+- {id: waveform, label: Waveform, dtype: raw, default: ddwave.load_profile().wave, hide: part}
+- {id: prefix, label: Prefix (samples), dtype: int, default: '32'}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+outputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+asserts:
+- ${ hasattr(waveform, 'modulate') }
+- ${ 0 <= prefix <= waveform.block_length }
+- ${ 1 <= antennas <= 8 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.demodulator(${waveform}, prefix=${prefix}, antennas=${antennas})
+
+documentation: |-
+  Removes the prefix, and turns samples into the waveform's symbols.
+
+  Inputs: frames with their prefix, from the Frame Synchroniser.
+  Outputs: symbols, not yet equalised, for the Channel Estimator.
+
+  Waveform: a profile's wave, or a waveform variable.
+  Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
+  Antennas: the number of receive antennas, each with its own stream.
+
+file_format: 1

@@ -1,0 +1,41 @@
+id: ddwave_detector
+label: Detector
+category: '[ddwave]/Receive'
+flags: [python]
+
+parameters:
+- id: method
+  label: Detector
+  dtype: raw
+  default: ddwave.load_profile(detection='lmmse').detector
+  hide: part
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+outputs:
+- {domain: stream, dtype: float, label: soft bits}
+- {domain: stream, dtype: complex, label: symbols, optional: true}
+- {domain: message, id: monitor, optional: true}
+
+asserts:
+- ${ hasattr(method, 'detect') }
+- ${ 1 <= antennas <= 8 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.detector(${method}, antennas=${antennas})
+
+documentation: |-
+  Undoes the channel, and finds each frame's data.
+
+  Inputs: symbols with the tag "channel", from the Channel Estimator.
+  Output soft bits: log-likelihood ratios, positive for 1, for the Frame Decoder.
+  Output symbols: the equalised data symbols.
+  Output monitor: the channel and symbols for the Live View, at most ten times a second.
+
+  Detector: a detector variable, such as LMMSE Detector.
+  Antennas: the number of receive antennas, each with its own stream.
+
+file_format: 1

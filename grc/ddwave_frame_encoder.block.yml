@@ -1,0 +1,75 @@
+id: ddwave_frame_encoder
+label: Frame Encoder
+category: '[ddwave]/Transmit'
+flags: [python]
+
+parameters:
+- {id: code, label: Frame code, dtype: raw, default: ddwave.load_profile().code, hide: part}
+- id: pdus
+  label: Take PDUs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: total_size
+  label: File size (bytes)
+  dtype: raw
+  default: None
+  hide: "${ 'all' if pdus else 'part' }"
+- {id: transfer_id, label: Transfer ID, dtype: int, default: '0', hide: part}
+- id: burst_tags
+  label: Burst tags
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: start_time
+  label: Start time (s)
+  dtype: raw
+  default: None
+  hide: "${ 'part' if burst_tags else 'all' }"
+- id: queue_size
+  label: Queue (PDUs)
+  dtype: int
+  default: '256'
+  hide: "${ 'part' if pdus else 'all' }"
+
+inputs:
+- {domain: stream, dtype: byte, hide: '${ pdus }'}
+- {domain: message, id: pdus, optional: true, hide: '${ not pdus }'}
+
+outputs:
+- {domain: stream, dtype: byte, label: bits}
+
+asserts:
+- ${ hasattr(code, 'payload_size') }
+- ${ total_size is None or (total_size >= 0 and not pdus) }
+- ${ 0 <= transfer_id < 2**32 }
+- ${ start_time is None or start_time >= 0 }
+- ${ queue_size >= 1 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: |-
+    ddwave.frame_encoder(
+        ${code}, pdus=${pdus}, total_size=${total_size}, transfer_id=${transfer_id},
+        burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size})
+
+documentation: |-
+  Cuts bytes into frames, and adds header, CRC-32, LDPC code, interleaving and scrambling.
+
+  Input: bytes, or PDUs of bytes.
+  Output: coded bits, one in each byte, for the Mapper.
+
+  Frame code: a profile's code, or a Frame Code variable.
+  Take PDUs: each PDU, of any length, is one transfer and leaves whole with no more input.
+  Otherwise the stream is one transfer, and a frame leaves when it is full or the stream ends.
+  File size: None, or the size that each header states. Bytes beyond it begin the file again.
+  Transfer ID: tells one file from another. It rises by one for each PDU.
+  Burst tags: tx_sob and tx_eob on a transfer's first and last item, for the USRP Sink.
+  Start time: None, or the radio's time for the first burst. A PDU can bring its own, as tx_time
+  in its metadata.
+  Queue: the PDUs that may wait. More are dropped and counted.
+
+file_format: 1

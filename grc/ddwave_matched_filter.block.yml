@@ -1,0 +1,30 @@
+id: ddwave_matched_filter
+label: Matched Filter
+category: '[ddwave]/Receive'
+flags: [python]
+
+parameters:
+- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ hasattr(air, 'preamble') }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.matched_filter(${air})
+
+documentation: |-
+  The square-root raised-cosine filter that matches the Pulse Shaper. It does not decimate.
+
+  Input: samples at the sample rate.
+  Output: filtered samples, for a Frame Synchroniser with Filtered set to Yes. Tags are dropped.
+
+  Air format: a profile's air, or an Air Format variable.
+
+file_format: 1

@@ -1,0 +1,36 @@
+id: ddwave_ocdm_demodulator
+label: OCDM Demodulator
+category: '[ddwave]/Waveforms/OCDM'
+flags: [python]
+
+parameters:
+- {id: size, label: Size (symbols), dtype: int, default: '16384'}
+- {id: prefix, label: Prefix (samples), dtype: int, default: '32'}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+outputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+asserts:
+- ${ 1 <= size <= 2**20 }
+- ${ 0 <= prefix <= size }
+- ${ 1 <= antennas <= 8 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.demodulator(ddwave.waveform_ocdm(${size}), ${prefix}, ${antennas})
+
+documentation: |-
+  Orthogonal chirp division multiplexing: the inverse discrete Fresnel transform.
+
+  Inputs: frames with their prefix, from the Frame Synchroniser.
+  Outputs: symbols, not yet equalised, for the Channel Estimator.
+
+  Size: the symbols in one frame.
+  Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
+  Antennas: the number of receive antennas, each with its own stream.
+
+file_format: 1

@@ -1,0 +1,30 @@
+id: ddwave_pilot_inserter
+label: Pilot Inserter
+category: '[ddwave]/Transmit'
+flags: [python]
+
+parameters:
+- {id: layout, label: Pilot layout, dtype: raw, default: ddwave.load_profile().layout, hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ hasattr(layout, 'data_size') }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.pilot_inserter(${layout})
+
+documentation: |-
+  Places a frame's data among its pilots and their guard.
+
+  Input: data_size symbols a frame.
+  Output: all of the waveform's symbols, for a modulator.
+
+  Pilot layout: a profile's layout, or a pilot variable.
+
+file_format: 1

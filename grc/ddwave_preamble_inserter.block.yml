@@ -1,0 +1,35 @@
+id: ddwave_preamble_inserter
+label: Preamble Inserter
+category: '[ddwave]/Transmit'
+flags: [python]
+
+parameters:
+- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+- {id: antenna, label: Antenna, dtype: int, default: '0', hide: part}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ hasattr(air, 'preamble') }
+- ${ 0 <= antenna < antennas <= 8 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.preamble_inserter(${air}, antenna=${antenna}, antennas=${antennas})
+
+documentation: |-
+  Puts the preamble, an up-chirp and a down-chirp, before each frame.
+
+  Input: frames from a modulator.
+  Output: frames for the Pulse Shaper.
+
+  Air format: a profile's air, or an Air Format variable.
+  Antenna: the transmit antenna that this block feeds, from 0.
+  Antennas: how many share the preamble's power.
+
+file_format: 1

@@ -1,0 +1,62 @@
+id: ddwave_receiver
+label: Receiver (ddwave)
+category: '[ddwave]'
+flags: [python]
+
+parameters:
+- {id: profile, label: Profile, dtype: raw, default: "'otfs'"}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+- {id: workers, label: Threads, dtype: raw, default: None, hide: part}
+- id: realtime
+  label: Real time
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: byte_output
+  label: Byte output
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+
+inputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+outputs:
+- {domain: stream, dtype: byte, label: bytes, hide: '${ not byte_output }'}
+- {domain: message, id: pdus, optional: true}
+- {domain: message, id: failures, optional: true}
+- {domain: message, id: monitor, optional: true}
+
+asserts:
+- ${ ddwave.load_profile(profile) }
+- ${ 1 <= antennas <= 8 }
+- ${ workers is None or 1 <= workers <= 256 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: |-
+    ddwave.receiver(
+        ${profile}, antennas=${antennas}, workers=${workers}, realtime=${realtime},
+        byte_output=${byte_output})
+
+documentation: |-
+  The whole receiver: synchronisation, channel estimation, detection and decoding.
+
+  Inputs: samples from each antenna, at the profile's sample_rate and at any level.
+  Output pdus: each good frame, in order, with its offset in the file, SNR, carrier offset and
+  more as metadata.
+  Output failures: the metadata of each frame that was seen but did not decode.
+  Output monitor: for the Live View, at most ten times a second.
+  Output bytes: the good frames' bytes, joined. A lost frame leaves no gap.
+
+  Profile: a Profile variable or, in quotes, a built-in name or a YAML file. Both ends need the
+  same.
+  Antennas: the number of receive antennas, each with its own stream.
+  Threads: frames received side by side. None takes one for each core, up to 8.
+  Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
+  drops frames, rather than hold up the source.
+
+file_format: 1

@@ -1,0 +1,45 @@
+id: variable_ddwave_detector_iterative
+label: Iterative Detector
+category: '[ddwave]/Estimators and Detectors'
+flags: [show_id, python]
+
+parameters:
+- {id: layout, label: Pilot layout, dtype: raw, default: ddwave.load_profile().layout, hide: part}
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: "'qpsk'"
+  options: ["'bpsk'", "'qpsk'", "'16qam'", "'64qam'"]
+  option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+- {id: iterations, label: Iterations, dtype: int, default: '8'}
+- id: exact
+  label: Exact solves
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+
+value: ${ ddwave.detector_iterative(layout, constellation, iterations, exact) }
+
+asserts:
+- ${ hasattr(layout, 'data_size') }
+- ${ constellation in ('bpsk', 'qpsk', '16qam', '64qam') or hasattr(constellation, 'points') }
+- ${ iterations >= 1 }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: |-
+    self.${id} = ${id} = ddwave.detector_iterative(
+        ${layout}, ${constellation}, ${iterations}, ${exact})
+
+documentation: |-
+  Expectation propagation: equalises again with what it has learnt of the symbols. An object for
+  the Detector block.
+
+  Pilot layout: a profile's layout, or a pilot variable.
+  Constellation: a name in quotes, a profile's alphabet, or a GNU Radio constellation object,
+  which is scaled to unit mean power.
+  Iterations: the most for one frame.
+  Exact solves: No takes short-time FFT solves, which cost far less and suit BPSK and QPSK.
+
+file_format: 1

@@ -1,0 +1,32 @@
+id: variable_ddwave_frame_code
+label: Frame Code
+category: '[ddwave]/Frame Format'
+flags: [show_id, python]
+
+parameters:
+- id: coded_bits
+  label: Coded bits
+  dtype: int
+  default: 2 * ddwave.load_profile().layout.data_size
+- {id: code_rate, label: Code rate, dtype: real, default: 1 / 2}
+- {id: bits_per_symbol, label: Bits per symbol, dtype: int, default: '2'}
+
+value: ${ ddwave.frame_code(coded_bits, code_rate, bits_per_symbol) }
+
+asserts:
+- ${ 1 / 3 <= code_rate <= 5 / 6 }
+- ${ bits_per_symbol >= 1 and coded_bits % bits_per_symbol == 0 }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: self.${id} = ${id} = ddwave.frame_code(${coded_bits}, ${code_rate}, ${bits_per_symbol})
+
+documentation: |-
+  Header, CRC-32, 5G NR LDPC code, interleaver and scrambler. An object for the Frame Encoder and
+  the Frame Decoder.
+
+  Coded bits: in one frame; the layout's data_size times the bits per symbol.
+  Code rate: 1/3 to 5/6.
+  Bits per symbol: of the constellation.
+
+file_format: 1

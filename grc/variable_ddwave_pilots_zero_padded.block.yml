@@ -1,0 +1,31 @@
+id: variable_ddwave_pilots_zero_padded
+label: Zero-Padded Pilot
+category: '[ddwave]/Pilots'
+flags: [show_id, python]
+
+parameters:
+- {id: waveform, label: Waveform, dtype: raw, default: ddwave.load_profile().wave, hide: part}
+- {id: taps, label: Channel taps, dtype: int, default: '32'}
+- {id: periods, label: Periods, dtype: int, default: '32'}
+
+value: ${ ddwave.pilots_zero_padded(waveform, taps, periods) }
+
+asserts:
+- ${ hasattr(waveform, 'modulate') }
+- ${ taps >= 1 }
+- ${ periods >= 1 and waveform.size % periods == 0 }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: self.${id} = ${id} = ddwave.pilots_zero_padded(${waveform}, ${taps}, ${periods})
+
+documentation: |-
+  A pilot within the padding of zero-padded OTFS. A layout for the Pilot Inserter, estimators and
+  detectors.
+
+  Waveform: a profile's wave, or a waveform variable.
+  Channel taps: the longest delay in symbols, plus 12 for the pulse's tails; a profile's
+  channel_taps.
+  Periods: how often in a frame the channel is sounded; the Doppler bins of a grid.
+
+file_format: 1

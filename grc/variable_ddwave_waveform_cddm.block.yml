@@ -1,0 +1,28 @@
+id: variable_ddwave_waveform_cddm
+label: CDDM Waveform
+category: '[ddwave]/Waveforms/CDDM'
+flags: [show_id, python]
+
+parameters:
+- {id: delay_bins, label: Delay bins, dtype: int, default: '512'}
+- {id: doppler_bins, label: Doppler bins, dtype: int, default: '32'}
+
+value: ${ ddwave.waveform_cddm(delay_bins, doppler_bins) }
+
+asserts:
+- ${ delay_bins >= 1 and doppler_bins >= 1 }
+- ${ delay_bins * doppler_bins <= 2**20 }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: self.${id} = ${id} = ddwave.waveform_cddm(${delay_bins}, ${doppler_bins})
+
+documentation: |-
+  Chirp delay-Doppler modulation: each symbol rides on a chirp that is spread over the delay-
+  Doppler grid.
+
+  An object for pilot layouts, and for the modulator and demodulator of any waveform.
+
+  Delay bins, Doppler bins: the grid of one frame, delay fastest.
+
+file_format: 1

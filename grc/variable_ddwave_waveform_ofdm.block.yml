@@ -1,0 +1,28 @@
+id: variable_ddwave_waveform_ofdm
+label: OFDM Waveform
+category: '[ddwave]/Waveforms/OFDM'
+flags: [show_id, python]
+
+parameters:
+- {id: subcarriers, label: Subcarriers, dtype: int, default: '512'}
+- {id: blocks, label: OFDM symbols, dtype: int, default: '32'}
+
+value: ${ ddwave.waveform_ofdm(subcarriers, blocks) }
+
+asserts:
+- ${ subcarriers >= 1 and blocks >= 1 }
+- ${ subcarriers * blocks <= 2**20 }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: self.${id} = ${id} = ddwave.waveform_ofdm(${subcarriers}, ${blocks})
+
+documentation: |-
+  Orthogonal frequency division multiplexing, as the baseline for the other waveforms.
+
+  An object for pilot layouts, and for the modulator and demodulator of any waveform.
+
+  Subcarriers: in each OFDM symbol.
+  OFDM symbols: in one frame, each with its own prefix.
+
+file_format: 1

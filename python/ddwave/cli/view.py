@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""--gui and --plot: the live view of a reception."""
+
+import argparse
+import os
+import signal
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..link.receiving import Reception
+
+PICTURE_FORMATS = (".png", ".svg", ".pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gui",
+        action="store_true",
+        help="show the channel, constellation, spectrum and frame errors in a window",
+    )
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE.png",
+        help="write the same picture at the end; needs no screen",
+    )
+
+
+def check(args: argparse.Namespace) -> None:
+    """Refuses, before any work is done, what would fail after it."""
+    if args.gui and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise ValueError("--gui needs a screen and DISPLAY is not set; --plot FILE.png needs none")
+    if args.plot is None:
+        return
+    if args.plot.suffix.lower() not in PICTURE_FORMATS:
+        raise ValueError(f"--plot {args.plot}: end the name with {', '.join(PICTURE_FORMATS)}")
+    if args.plot.is_dir() or not os.access(args.plot.parent, os.W_OK):
+        raise ValueError(f"--plot {args.plot}: name a file in a folder that can be written to")
+
+
+def run(
+    args: argparse.Namespace, reception: Reception, done: Callable[[], bool] = lambda: False
+) -> None:
+    """Reception.run(), with the view that the arguments ask for. Closing the window ends it."""
+    if not args.gui and args.plot is None:
+        reception.run(done)
+        return
+    from ..gui import live_view  # Matplotlib takes a second to load
+
+    top, profile = reception.top, reception.profile
+    view = top.keep(live_view(profile.sample_rate, title=profile.waveform.upper()))
+    top.connect(reception.ports[0], view)
+    top.msg_connect(reception.receiver, "monitor", view, "monitor")
+    if args.gui:
+        _run_in_window(view, reception, done)
+    else:
+        reception.run(done)
+    if args.plot is not None:
+        view.save(args.plot)
+
+
+def _run_in_window(view: Any, reception: Reception, done: Callable[[], bool]) -> None:
+    from PyQt5 import QtCore, QtWidgets
+
+    application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(["ddwave"])
+    window = view.qwidget()
+    window.setWindowTitle("ddwave")
+    window.show()
+
+    def tick() -> bool:
+        application.processEvents()
+        reception.top.interrupted |= not window.isVisible()
+        return done()
+
+    reception.run(tick)
+    if reception.top.interrupted:
+        return
+    window.setWindowTitle("ddwave: finished; close this window for the report")
+    handlers = {
+        number: signal.signal(number, lambda *_: window.close())
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    while window.isVisible():
+        application.processEvents(QtCore.QEventLoop.WaitForMoreEvents)
+    for number, handler in handlers.items():
+        signal.signal(number, handler)

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draws a link's state on a Matplotlib figure, for the screen and for files alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .state import ERROR_WINDOW, LinkState, channel_map
+
+PANELS = ("channel", "constellation", "spectrum", "errors")
+CHANNEL_RANGE_DB = 35
+
+
+class Picture:
+    def __init__(self, panels: Sequence[str], sample_rate: float, title: str) -> None:
+        columns = min(len(panels), 2)
+        rows = -(-len(panels) // columns)
+        self.figure = Figure(figsize=(5 * columns, 3.3 * rows + 0.3), layout="constrained")
+        self._sample_rate = sample_rate
+        self._title = title
+        self._heading = self.figure.suptitle(title, fontsize=11, parse_math=False)
+        self._axes = {
+            name: self.figure.add_subplot(rows, columns, index + 1)
+            for index, name in enumerate(panels)
+        }
+        self._artists = {
+            name: getattr(self, f"_make_{name}")(axes) for name, axes in self._axes.items()
+        }
+
+    def _make_channel(self, axes: Any) -> Any:
+        axes.set(title="Estimated channel", xlabel="Delay (µs)", ylabel="Doppler (Hz)")
+        empty = np.full((2, 2), -CHANNEL_RANGE_DB)
+        image = axes.imshow(
+            empty,
+            vmin=-CHANNEL_RANGE_DB,
+            vmax=0,
+            origin="lower",
+            aspect="auto",
+            interpolation="bilinear",
+        )
+        self.figure.colorbar(image, ax=axes, label="Power (dB)")
+        return image
+
+    def _make_constellation(self, axes: Any) -> Any:
+        axes.set(title="Equalised symbols", xlabel="I", ylabel="Q", xlim=(-2, 2), ylim=(-2, 2))
+        axes.set_aspect("equal")
+        axes.grid(alpha=0.3)
+        return axes.plot([], [], ".", markersize=2, alpha=0.6)[0]
+
+    def _make_spectrum(self, axes: Any) -> Any:
+        edge = self._sample_rate / 2e6
+        axes.set(
+            title="Spectrum",
+            xlabel="Frequency (MHz)",
+            ylabel="Power (dBFS per bin)",
+            xlim=(-edge, edge),
+        )
+        axes.grid(alpha=0.3)
+        return axes.plot([], [], linewidth=1)[0]
+
+    def _make_errors(self, axes: Any) -> Any:
+        axes.set(
+            title="No frame yet",
+            xlabel="Frames found",
+            ylabel=f"Error rate, last {ERROR_WINDOW} or more",
+        )
+        axes.set_yscale("symlog", linthresh=0.02, linscale=0.5)
+        axes.set_yticks([0, 0.02, 0.1, 0.3, 1], ["0", "2%", "10%", "30%", "100%"])
+        axes.set_ylim(-0.004, 1.3)
+        axes.grid(alpha=0.3)
+        return axes.plot([], [], ".-", color="tab:red", markersize=3)[0]
+
+    def update(self, state: LinkState) -> None:
+        if estimate := state.estimate():
+            self._show_frame(*estimate)
+        if "spectrum" in self._axes and state.spectrum is not None:
+            self._show_spectrum(state.spectrum)
+        if "errors" in self._axes:
+            self._show_errors(*state.errors())
+
+    def _show_frame(self, description: dict[str, Any], symbols: np.ndarray) -> None:
+        figures = f"SNR {description.get('snr_db', np.nan):.1f} dB, carrier offset {description['cfo_hz'] / 1e3:+.1f} kHz"
+        self._heading.set_text(f"{self._title}: {figures}" if self._title else figures)
+        if "constellation" in self._axes:
+            self._artists["constellation"].set_data(symbols.real, symbols.imag)
+        if "channel" in self._axes:
+            channel = channel_map(description)
+            delays, dopplers = channel.delays * 1e6, channel.dopplers
+            half_tap = (delays[1] - delays[0]) / 2
+            self._artists["channel"].set_data(np.maximum(channel.power_db, -CHANNEL_RANGE_DB))
+            self._artists["channel"].set_extent(
+                (delays[0] - half_tap, delays[-1] + half_tap, dopplers[0], dopplers[-1])
+            )
+
+    def _show_spectrum(self, power: np.ndarray) -> None:
+        frequencies = np.fft.fftshift(np.fft.fftfreq(len(power))) * self._sample_rate / 1e6
+        level = 10 * np.log10(power + 1e-30)
+        self._artists["spectrum"].set_data(frequencies, level)
+        top = 10 * np.ceil(level.max() / 10 + 0.2)
+        self._axes["spectrum"].set_ylim(top - 50, top)
+
+    def _show_errors(self, frames: np.ndarray, rates: np.ndarray, lost: int) -> None:
+        if len(frames):
+            self._artists["errors"].set_data(frames, rates)
+            self._axes["errors"].set_xlim(frames[0] - 1, frames[-1] + 1)
+            self._axes["errors"].set_title(
+                f"Frame error rate {lost / frames[-1]:.1%} ({lost} of {frames[-1]})"
+            )

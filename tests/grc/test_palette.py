@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import shutil
+import textwrap
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import ddwave, gr
+from gnuradio.grc.core.platform import Platform
+
+FOLDER = Path(__file__).parents[2] / "grc"
+ENTRIES = {
+    path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+    for path in sorted(FOLDER.glob("*.block.yml"))
+}
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        folder = tmp_path_factory.mktemp("grc")
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(folder / "cache.json"))
+        patch.setenv("QT_QPA_PLATFORM", "offscreen")
+        version = (gr.major_version(), gr.api_version(), gr.minor_version())
+        platform = Platform(version=gr.version(), version_parts=version, prefs=gr.prefs())
+        # GNU Radio's own blocks take many seconds to load, and only these are needed.
+        for stock in map(Path, platform.config.block_paths):
+            for name in ("options.block.yml", "stream.domain.yml", "message.domain.yml"):
+                if (stock / name).exists():
+                    shutil.copy(stock / name, folder)
+        platform.build_library([str(folder), str(FOLDER)])
+        yield platform
+
+
+def place(platform, key, **parameters):
+    """A block in an empty flowgraph, and what GRC holds against it."""
+    graph = platform.make_flow_graph()
+    graph.options_block.params["generate_options"].set_value("qt_gui")
+    block = graph.new_block(key)
+    for name, value in ({"id": "placed"} | parameters).items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    return block, [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+def build(block):
+    """Runs the code that GRC writes for a block."""
+
+    class Window:
+        pass
+
+    window = Window()
+    if "gui_hint" in block.params:
+        from PyQt5 import QtWidgets
+
+        Window.application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
+        window.top_layout = QtWidgets.QVBoxLayout()
+    render = block.templates.render
+    code = render("var_make") if block.is_variable else "self.placed = " + render("make")
+    exec(render("imports") + "\n" + textwrap.dedent(code), {"self": window})
+    return window.placed
+
+
+@pytest.mark.parametrize("key", ENTRIES)
+def test_entry_builds_with_its_defaults_and_has_the_ports_that_it_shows(platform, key):
+    entry = ENTRIES[key]
+    assert entry["category"].startswith("[ddwave]") and entry["asserts"] and entry["documentation"]
+    block, errors = place(platform, key)
+    assert errors == []
+    made = build(block)
+    if block.is_variable:
+        assert made is not None
+        return
+    for ports, signature in (
+        (block.sinks, made.input_signature()),
+        (block.sources, made.output_signature()),
+    ):
+        streams = [port for port in ports if port.domain == "stream" and not port.hidden]
+        assert signature.min_streams() == sum(not port.optional for port in streams)
+        for index, port in enumerate(streams):
+            assert port.item_size == signature.sizeof_stream_item(index)
+
+
+@pytest.mark.parametrize(
+    "name", ["otfs", "oddm", "cddm", "afdm", "ocdm", "precoded-ocdm", "ccdt", "ofdm"]
+)
+def test_a_waveforms_defaults_are_those_of_its_profile(platform, name):
+    key = name.replace("-", "_")
+    symbols = [1, 1j, -1] * 5461 + [2]
+    expected = ddwave.load_profile(name).wave.modulate(symbols)
+    wave = build(place(platform, f"variable_ddwave_waveform_{key}")[0])
+    assert abs(wave.modulate(symbols) - expected).max() < 1e-3
+    defaults = ENTRIES[f"variable_ddwave_waveform_{key}"]["parameters"]
+    for end in ("modulator", "demodulator"):
+        assert ENTRIES[f"ddwave_{key}_{end}"]["parameters"][: len(defaults)] == defaults
+
+
+@pytest.mark.parametrize(
+    ("key", "parameters"),
+    [
+        ("ddwave_otfs_modulator", {"delay_bins": "2**20"}),
+        ("ddwave_pulse_shaper", {"air": "ddwave.load_profile().layout"}),
+        ("ddwave_receiver", {"profile": "'otfz'"}),
+        ("variable_ddwave_profile", {"changes": "dict(code_rate=2)"}),
+    ],
+)
+def test_a_bad_parameter_is_marked(platform, key, parameters):
+    assert place(platform, key, **parameters)[1]
+
+
+def test_a_users_text_stays_text(platform, tmp_path):
+    path = tmp_path / 'it\'s "mine" \\n ${x} $\\oops$.yml'
+    path.write_text("waveform: afdm\n")
+    assert build(place(platform, "variable_ddwave_profile", source=str(path))[0]).waveform == "afdm"
+    view = build(place(platform, "ddwave_live_view", title=path.name)[0])
+    view.qwidget().draw()
+    assert view.qwidget().figure.texts[0].get_text() == path.name

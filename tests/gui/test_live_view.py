@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import signal
+import subprocess
+
+import matplotlib.image
+import numpy as np
+import pytest
+from flowgraph_tools import payload, run, small_profile, source_of, wait_until
+from gnuradio import blocks, ddwave, gr
+from gnuradio.ddwave.gui import live_view
+from gnuradio.ddwave.gui.state import LinkState, channel_map
+
+SMALL = ["--set", "delay_bins=128", "--set", "doppler_bins=16"]
+
+
+@pytest.mark.parametrize(
+    ("name", "detection"), [("otfs", "turbo"), ("ofdm", "turbo"), ("afdm", "lmmse")]
+)
+def test_the_map_shows_each_path_at_its_delay_and_doppler(name, detection):
+    profile = ddwave.load_profile(name, detection=detection)
+    paths = [(0.8, 0, 1000), (0.6, 1.7e-6, -1000)]
+    channel = ddwave.channel(
+        profile.sample_rate,
+        profile.symbol_rate,
+        paths=paths,
+        snr_db=25,
+        signal_power=profile.signal_power,
+    )
+    top, receiver, view = gr.top_block(), ddwave.receiver(profile), live_view(profile.sample_rate)
+    top.connect(source_of(payload(5000)), ddwave.transmitter(profile), channel, receiver)
+    top.connect(channel, view)
+    top.msg_connect(receiver, "monitor", view, "monitor")
+    run(top)
+
+    description, symbols = view._state.estimate()
+    assert np.median(np.abs(symbols)) == pytest.approx(1, abs=0.1)
+    found = channel_map(description)
+    peaks = []
+    for region in (found.delays < 0.8e-6, found.delays > 0.8e-6):
+        power = np.where(region, found.power_db, -np.inf)
+        row, column = np.unravel_index(power.argmax(), power.shape)
+        peaks.append((found.delays[column], found.dopplers[row]))
+    assert [delay for delay, _ in peaks] == pytest.approx([0, 1.7e-6], abs=0.2e-6)
+    # The synchroniser takes a Doppler shift that all paths share for carrier offset.
+    assert peaks[0][1] - peaks[1][1] == pytest.approx(2000, abs=120)
+    assert view._state.errors()[0][-1] == 3
+
+
+def test_the_spectrum_shows_a_tone_at_its_frequency_and_power():
+    state = LinkState()
+    state.add_samples(np.full(4096, np.nan))
+    state.add_samples(0.1 * np.exp(2j * np.pi * np.arange(4096) / 4))
+    assert state.spectrum.argmax() == 128 + 64
+    assert state.spectrum.sum() == pytest.approx(0.01)
+
+
+def test_the_error_rate_follows_the_recent_frames():
+    state = LinkState()
+    for ok, lost in [(5, 5), (5, 5), (50, 10), (110, 10)]:
+        state.add_totals(ok, lost)
+    frames, rates, lost = state.errors()
+    assert (list(frames), list(rates), lost) == ([10, 60, 120], [0.5, 0.1, 0], 10)
+
+
+def test_a_view_of_silence_is_still_a_picture(tmp_path):
+    profile = small_profile()
+    top, receiver, view = gr.top_block(), ddwave.receiver(profile), live_view(profile.sample_rate)
+    source = blocks.vector_source_c([0] * 20_000)
+    top.connect(source, receiver)
+    top.connect(source, view)
+    top.msg_connect(receiver, "monitor", view, "monitor")
+    run(top)
+    view.save(tmp_path / "view.png")
+    assert matplotlib.image.imread(tmp_path / "view.png").std() > 0
+
+
+def ddwave_command(*arguments, **environment):
+    screenless = {
+        key: value
+        for key, value in os.environ.items()
+        if "DISPLAY" not in key and key != "QT_QPA_PLATFORM"
+    }
+    return subprocess.Popen(
+        ["ddwave", *map(str, arguments)],
+        env=screenless | environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def test_plot_draws_a_recording_with_no_screen(tmp_path):
+    (tmp_path / "in").write_bytes(payload(2000))
+    recording, picture = tmp_path / "x.sigmf-data", tmp_path / "view.png"
+    assert ddwave_command("tx", *SMALL, "--input", tmp_path / "in", "--to", recording).wait() == 0
+    assert (
+        ddwave_command(
+            "rx", *SMALL, "--from", recording, "--output", tmp_path / "out", "--plot", picture
+        ).wait()
+        == 0
+    )
+    pixels = matplotlib.image.imread(picture)
+    yellow = (pixels[..., 0] > 0.8) & (pixels[..., 1] > 0.8) & (pixels[..., 2] < 0.3)
+    assert yellow[:, : pixels.shape[1] // 3].any(), "the map has no peak"
+
+
+def test_the_window_gives_way_to_the_report_on_ctrl_c(tmp_path):
+    (tmp_path / "in").write_bytes(data := payload(2000))
+    output = tmp_path / "out"
+    link = ddwave_command(
+        "link",
+        "--gui",
+        "--input",
+        tmp_path / "in",
+        "--output",
+        output,
+        "--plot",
+        tmp_path / "view.png",
+        QT_QPA_PLATFORM="offscreen",
+    )
+    try:
+        wait_until(
+            lambda: link.poll() is not None or (output.exists() and output.read_bytes() == data)
+        )
+        link.send_signal(signal.SIGINT)
+        report, errors = link.communicate(timeout=100)
+    finally:
+        link.kill()
+    assert link.returncode == 0 and "SNR" in report, errors
+    assert (tmp_path / "view.png").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--gui"], ["--plot", "view.doc"], ["--plot", "no/such/view.png"]]
+)
+def test_a_view_that_cannot_work_is_refused_at_once(arguments):
+    link = ddwave_command("link", *arguments)
+    _, errors = link.communicate()
+    assert link.returncode == 2 and errors.count("\n") == 1 and arguments[0] in errors
