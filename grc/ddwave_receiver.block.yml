@@ -4,7 +4,11 @@ category: '[ddwave]'
 flags: [python]
 
 parameters:
-- {id: profile, label: Profile, dtype: raw, default: "'otfs'"}
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'otfs'"
+  hide: "${ 'none' if isinstance(profile, str) else 'part' }"
 - {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 - {id: workers, label: Threads, dtype: raw, default: None, hide: part}
 - id: realtime

@@ -4,7 +4,11 @@ category: '[ddwave]'
 flags: [python]
 
 parameters:
-- {id: profile, label: Profile, dtype: raw, default: "'otfs'"}
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'otfs'"
+  hide: "${ 'none' if isinstance(profile, str) else 'part' }"
 - id: pdus
   label: Take PDUs
   dtype: bool

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .state import ERROR_WINDOW, LinkState, channel_map
+from .state import LinkState, channel_map
 
 PANELS = ("channel", "constellation", "spectrum", "errors")
 CHANNEL_RANGE_DB = 35
@@ -64,7 +64,7 @@ class Picture:
         axes.set(
             title="No frame yet",
             xlabel="Frames found",
-            ylabel=f"Error rate, last {ERROR_WINDOW} or more",
+            ylabel="Recent error rate",
         )
         axes.set_yscale("symlog", linthresh=0.02, linscale=0.5)
         axes.set_yticks([0, 0.02, 0.1, 0.3, 1], ["0", "2%", "10%", "30%", "100%"])

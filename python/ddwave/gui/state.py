@@ -41,7 +41,7 @@ def channel_map(description: dict[str, Any]) -> ChannelMap:
     transform = window * np.exp(-2j * np.pi * np.outer(dopplers, times))
 
     taps = np.concatenate([antenna["delays"] for antenna in antennas])
-    delays = np.arange(taps.min(initial=0), taps.max(initial=1) + 1)
+    delays = np.arange(taps.min(initial=0), taps.max(initial=0) // 16 * 16 + 16)  # likewise
     power = np.full((len(dopplers), len(delays)), 1e-30)
     for antenna in antennas:
         if count := len(antenna["delays"]):
