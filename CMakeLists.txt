@@ -28,7 +28,7 @@ target_compile_definitions(gnuradio-ddwave PRIVATE ${highway_definitions})
 file(GLOB binding_sources CONFIGURE_DEPENDS python/ddwave/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_include_directories(_native PRIVATE lib)
-target_link_libraries(_native PRIVATE gnuradio-ddwave gnuradio::gnuradio-fft PkgConfig::fftw)
+target_link_libraries(_native PRIVATE gnuradio-ddwave gnuradio::gnuradio-fft PkgConfig::fftw Volk::volk)
 # Bindings only pass arrays along, and compile far sooner this way.
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY python/gnuradio/ddwave)

@@ -173,6 +173,7 @@ def test_the_report_lists_missing_ranges(bench):
         ("link --output received.bin --snr nan", "--snr"),
         ("link --set delay_bin=3", "delay_bins"),
         ("link --set pilot=none", "needs a pilot"),
+        ("link --set pilot=superimposed --set constellation=16qam", "use qpsk"),
         ("link --profile otsf", "otfs"),
         ("link --output no/folder", "no folder"),
         ("tx --input absent --to air.sigmf-data", "absent"),

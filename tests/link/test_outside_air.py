@@ -101,6 +101,19 @@ def test_a_fault_costs_only_the_frame_that_it_touches(tmp_path, rng, fault, plac
     assert bench.lost_frames(result) <= {3}
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_random_damage_costs_only_the_frames_that_it_touches(tmp_path, seed):
+    bench, rng = Bench(tmp_path), np.random.default_rng(seed)
+    frames = np.split(air.noisy(air.shifted(bench.transmit(8), rng.uniform(-1e5, 1e5)), 15, rng), 8)
+    damaged = set(rng.choice(8, 3, replace=False).tolist())
+    for index in damaged:
+        start, end = np.sort(rng.integers(0, len(frames[index]), 2))
+        # Any bit pattern, of any length, in place of any part of the frame.
+        junk = np.frombuffer(rng.bytes(8 * int(10 ** rng.uniform(0, 4.5))), np.complex64)
+        frames[index] = np.concatenate([frames[index][:start], junk, frames[index][end:]])
+    assert bench.lost_frames(bench.receive(np.concatenate(frames))) <= damaged
+
+
 def test_joining_late_and_a_cut_file(tmp_path, rng):
     bench = Bench(tmp_path)
     frame = bench.profile.air.frame_samples

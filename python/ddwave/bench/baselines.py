@@ -15,7 +15,7 @@ from .row import SAMPLES, Effort, Row
 
 _PACKET_BYTES = 500
 _PACKETS = 20
-_GAP = 400  # samples: digital.ofdm_rx loses packets that come back to back
+_GAP = 400  # samples: digital.ofdm_rx is faster with a gap than with packets back to back
 
 
 def _samples_per_cpu_second(samples: np.ndarray, count: int, *chain: Any) -> float:

@@ -7,7 +7,7 @@ import random
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -122,6 +122,16 @@ def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
             yield limit.against(baseline)
 
 
+def _idle_air(length: int) -> dict[str, Callable[[], np.ndarray]]:
+    rng = np.random.default_rng(0)
+    tone = np.exp(2j * np.pi * (length // 11) * np.arange(length) / length).astype(np.complex64)
+    return {
+        "empty air": lambda: rng.standard_normal(2 * length, np.float32),
+        "a tone": lambda: tone,
+        "DC": lambda: np.ones(length, np.complex64),
+    }
+
+
 def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     """Cores, empty air, frame length, memory and start-up, with otfs."""
     station = _Station(folder, load_profile(), effort.frames)
@@ -139,11 +149,11 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
         )
         yield from (one, two.against(one))
 
-    rng = np.random.default_rng(0)
-    with station.recording.open("wb") as file:
-        for _ in range(station.frames):
-            file.write(rng.standard_normal(2 * station.profile.air.frame_samples, np.float32).data)
-    yield station.row("rx searching empty air", station.receive()).against(receiver)
+    for name, make_samples in _idle_air(station.profile.air.frame_samples).items():
+        with station.recording.open("wb") as file:
+            for _ in range(station.frames):
+                file.write(make_samples().data)
+        yield station.row(f"rx searching {name}", station.receive()).against(receiver)
 
     station = _Station(folder, load_profile(doppler_bins=320), effort.frames // 10)
     station.record(SNR_DB)

@@ -92,6 +92,7 @@ def run(args: argparse.Namespace) -> int:
     )
     # Keys given with --set outrank the plan's.
     profile = options.chosen_profile(argparse.Namespace(profile=profile, set=args.set))
+    profile.check_for_link()
     figures = _figures(profile)
     text = _comment(figures) + profile.to_yaml()
     if args.output:

@@ -6,6 +6,7 @@ import difflib
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +27,7 @@ Parser = Callable[[object], Any]
 
 
 def _bare(word: object) -> str:
-    return re.sub(r"[\s_\-\u2010-\u2015]", "", str(word).lower())
+    return re.sub(r"[\s_\-\u2010-\u2015]", "", unicodedata.normalize("NFKC", str(word)).lower())
 
 
 def _nearest(word: object, known: Iterable[str]) -> str:
@@ -227,6 +228,18 @@ class Profile:
     @cached_property
     def receiver(self) -> Any:
         return _native.frame_receiver(self.estimator, self.alphabet, self.code)
+
+    def check_for_link(self) -> None:
+        """Refuses what only a study can use."""
+        if self.pilot == "none":
+            raise ValueError(
+                "pilot none is for studies that know the channel: a link needs a pilot"
+            )
+        if self.pilot == "superimposed" and catalogue.CONSTELLATIONS[self.constellation] > 2:
+            raise ValueError(
+                f"a superimposed pilot's estimate is too rough for {self.constellation}: "
+                "use qpsk, or pilot embedded"
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached objects cannot be pickled, and are made again on demand.

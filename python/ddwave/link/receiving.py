@@ -30,10 +30,7 @@ class Reception:
         transfer_id: int | None = None,
         **receiver_options: Any,
     ) -> None:
-        if profile.pilot == "none":
-            raise ValueError(
-                "pilot none is for studies that know the channel: a link needs a pilot"
-            )
+        profile.check_for_link()
         self.top, self.ports, self.profile = top, ports, profile
         self.receiver = receiver(profile, antennas=len(ports), **receiver_options)
         self.files = [

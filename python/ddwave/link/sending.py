@@ -63,8 +63,7 @@ def send(
     top: Any, profile: Profile, payload: Payload, user: int = 0, repeats: int = 1
 ) -> list[Port]:
     """Adds a transmitter to the flowgraph, and gives a stream for each antenna."""
-    if profile.pilot == "none":
-        raise ValueError("pilot none is for studies that know the channel: a link needs a pilot")
+    profile.check_for_link()
     if not 0 <= user < profile.users:
         raise ValueError(f"this profile has no user {user}: choose from 0 to {profile.users - 1}")
     extra = {"user": user} if profile.users > 1 else {}

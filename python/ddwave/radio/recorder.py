@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import __version__
+from .. import __version__, _native
 from .formats import SampleFormat
 from .recording import ARCHIVES, sigmf_pair
 
@@ -26,11 +26,7 @@ class PeakMeter(gr.sync_block):
         self.peak = 0.0
 
     def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        for stream in inputs:
-            # Several times faster than abs().
-            with np.errstate(all="ignore"):
-                squares = np.square(stream.view(np.float32))
-                self.peak = max(self.peak, float((squares[::2] + squares[1::2]).max()) ** 0.5)
+        self.peak = max(self.peak, *map(_native.peak_magnitude, inputs))
         self.samples += len(inputs[0])
         return len(inputs[0])
 
