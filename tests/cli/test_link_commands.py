@@ -73,7 +73,7 @@ def test_link_is_seeded_and_reports_losses(bench):
     words = ["link", "--input", bench.input, "--json"]
     first, again, other = (run(*words, "--seed", seed)["snr_db"] for seed in (4, 4, 5))
     assert first == again != other
-    hopeless = run(*words, "--snr=-10")
+    hopeless = run(*words, "--snr", "-10dB")
     assert (hopeless.status, hopeless["frames_ok"], hopeless["frames_lost"]) == (1, 0, 3)
 
 

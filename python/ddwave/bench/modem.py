@@ -71,10 +71,13 @@ class _Station:
             str(self._yaml),
             "--json",
         ]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         allowed, began = os.sched_getaffinity(0), time.monotonic()
         os.sched_setaffinity(0, cores or allowed)  # the child inherits it
         try:
-            done = subprocess.run(command, capture_output=True, text=True, check=False)
+            done = subprocess.run(
+                command, capture_output=True, text=True, check=False, env=environment
+            )
         finally:
             os.sched_setaffinity(0, allowed)
         if not done.stdout:
