@@ -66,7 +66,7 @@ def send(
     profile.check_for_link()
     if not 0 <= user < profile.users:
         raise ValueError(f"this profile has no user {user}: choose from 0 to {profile.users - 1}")
-    extra = {"user": user} if profile.users > 1 else {}
+    extra: dict[str, Any] = {"user": user} if profile.users > 1 else {}
     modem = top.keep(
         transmitter(
             profile,
