@@ -46,7 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--snr",
         metavar="VALUES",
-        help=f"in dB: a list 4,8,12 or START:STEP:STOP (default: {DEFAULT_SNRS}); one value with --sweep (default: 10)",
+        help=f"in dB: a list 4,8,12 or START:STEP:STOP (default: {DEFAULT_SNRS}); "
+        "one value with --sweep (default: 10)",
     )
     add(
         "--sweep",
