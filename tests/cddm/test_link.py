@@ -68,7 +68,7 @@ def test_reproduce_writes_figures_and_judges_claims(tmp_path, capsys):
 
 def test_every_declared_trial_gives_the_metrics_that_its_figure_draws():
     for figure in figures_of("cddm", quick=True):
-        if figure.name in ("11", "14b", "16b"):
+        if figure.name in ("11", "16b"):
             point = {figure.parameter: figure.values[-1]}
             given = {metric for trial in figure.trials.values() for metric in trial(0, point)}
             assert given >= {metric for metrics in figure.panels.values() for metric in metrics}

@@ -20,6 +20,7 @@ AXIS_LABELS = {
     "ber": "Bit error rate",
     "fer": "Frame error rate",
     "nmse": "Channel NMSE",
+    "ratio": "Ratio",
     "ccdf": "Share of frames above",
     "frequency": "Frequency / symbol rate",
     "psd": "Power density, relative to flat in band",

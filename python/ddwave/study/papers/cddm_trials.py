@@ -85,33 +85,40 @@ class Link:
         return makers[self.waveform]()
 
     def __call__(self, seed: int, point: Point) -> Counts:
-        link = dataclasses.replace(self, **point)
-        chain = chain_of(link)
-        # Eb/N0 counts a superimposed pilot's power; the embedded one's follows the noise.
-        variance = link.noise_variance * (
-            chain.layout.data_amplitude**2 if link.pilot == "EP" else 1
-        )
-        counts = stacked(
-            chain.run(link.paths(one), variance, one) for one in frame_seeds(seed, BATCH_FRAMES)
-        )
-        return {metric: counts[metric] for metric in ("ber", "nmse") if metric in counts}
+        return _batch(dataclasses.replace(self, **point), seed)
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def _batch(link: Link, seed: int) -> Counts:
+    """Cached, since paired trials ask again for frames that the curves have run."""
+    chain = chain_of(link)
+    # Eb/N0 counts a superimposed pilot's power; the embedded one's follows the noise.
+    variance = link.noise_variance * (chain.layout.data_amplitude**2 if link.pilot == "EP" else 1)
+    counts = stacked(
+        chain.run(link.paths(one), variance, one) for one in frame_seeds(seed, BATCH_FRAMES)
+    )
+    return {metric: counts[metric] for metric in ("ber", "nmse") if metric in counts}
 
 
 @dataclasses.dataclass(frozen=True)
-class Handicap:
-    """Gives "ratio": the errors of `link`, with `decibels` less signal, over those of `rival`.
+class Paired:
+    """Gives "ratio": the errors of `link` over those of `rival` on the same frames.
 
-    It is below 1 where `link` gains more than `decibels`. Both meet the same frames, which removes
-    most of the fading's scatter.
+    Pairing removes most of the fading's scatter. With `handicap_db` less signal for `link`, the
+    ratio is below 1 where it gains more than that. A `fixed` rival ignores the swept parameter.
     """
 
     link: Link
     rival: Link
-    decibels: float
+    metric: str = "ber"
+    handicap_db: float = 0
+    fixed: bool = False
 
     def __call__(self, seed: int, point: Point) -> Counts:
-        ours = self.link(seed, {"ebn0_db": point["ebn0_db"] - self.decibels})["ber"][0]
-        return {"ratio": (np.asarray(ours, float), self.rival(seed, point)["ber"][0])}
+        link = dataclasses.replace(self.link, **point)
+        ours = link(seed, {"ebn0_db": link.ebn0_db - self.handicap_db})[self.metric][0]
+        theirs = self.rival(seed, {} if self.fixed else point)[self.metric][0]
+        return {"ratio": (np.asarray(ours, float), theirs)}
 
 
 def _afdm_comb(link: Link, wave: Any) -> Any:
