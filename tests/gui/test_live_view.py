@@ -32,6 +32,7 @@ def test_the_map_shows_each_path_at_its_delay_and_doppler(name, detection):
     top.connect(channel, view)
     top.msg_connect(receiver, "monitor", view, "monitor")
     run(top)
+    view._catch_up()
 
     description, symbols = view._state.estimate()
     assert np.median(np.abs(symbols)) == pytest.approx(1, abs=0.1)

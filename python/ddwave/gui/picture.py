@@ -106,5 +106,5 @@ class Picture:
             self._artists["errors"].set_data(frames, rates)
             self._axes["errors"].set_xlim(frames[0] - 1, frames[-1] + 1)
             self._axes["errors"].set_title(
-                f"Frame error rate {lost / frames[-1]:.1%} ({lost} of {frames[-1]})"
+                f"Frame errors: {lost / frames[-1]:.1%} ({lost} of {frames[-1]})"
             )

@@ -66,8 +66,14 @@ class live_view(gr.hier_block2):
         if self._probe:
             self._state.add_samples(np.array(self._probe.level()))
 
-    def _update(self, picture: Picture) -> None:
+    def _catch_up(self) -> None:
+        # The listener ends with the first of its senders; what the others say after that waits here.
+        while (message := self._listener.delete_head_nowait(pmt.intern("monitor"))) is not None:
+            self._state.add_message(message)
         self._take_samples()
+
+    def _update(self, picture: Picture) -> None:
+        self._catch_up()
         picture.update(self._state)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -86,7 +92,9 @@ class live_view(gr.hier_block2):
 
             picture = Picture(*self._layout)
             self._canvas = FigureCanvasQTAgg(picture.figure)
-            self._canvas.setMinimumSize(400, 280)
+            self._canvas.setMinimumSize(
+                *(int(80 * inches) for inches in picture.figure.get_size_inches())
+            )
             timer = QtCore.QTimer(self._canvas)
             timer.setSingleShot(True)
 
@@ -97,4 +105,14 @@ class live_view(gr.hier_block2):
 
             timer.timeout.connect(redraw)
             timer.start(0)
+            QtCore.QTimer.singleShot(0, self._make_room)
         return self._canvas
+
+    def _make_room(self) -> None:
+        """A window from GRC opens small, and would hide panels behind scroll bars."""
+        window, holder = self._canvas.window(), self._canvas.parentWidget()
+        if holder is not None:
+            wanted = holder.minimumSizeHint() * 1.1
+            window.resize(
+                window.size().expandedTo(wanted.boundedTo(window.screen().availableSize()))
+            )
