@@ -156,6 +156,8 @@ public:
         : detector(std::move(cells), std::move(constellation)), d_iterations(iterations),
           d_damping(static_cast<float>(damping))
     {
+        require(!layout()->settings().inset, "an inset pilot leaves no sparse channel for message "
+                                             "passing: use the iterative detector");
         const auto& all = points()->points();
         float gap = std::numeric_limits<float>::max();
         for (std::size_t i = 0; i < all.size(); ++i)
@@ -175,7 +177,8 @@ private:
         factor_graph graph;
         for (std::size_t antenna = 0; antenna < channel.antennas.size(); ++antenna)
             graph.add_antenna(*layout(), samples.subspan(antenna * size, size),
-                              channel.antennas[antenna], channel.noise_variance, row_limit);
+                              channel.antennas[antenna],
+                              channel.noise_variance + channel.estimation_error, row_limit);
         return graph;
     }
 

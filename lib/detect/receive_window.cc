@@ -54,7 +54,7 @@ private:
         std::vector<sample> white(samples.size());
         for (std::size_t n = 0; n < samples.size(); ++n)
             white[n] = samples[n] * d_weights[n % length];
-        channel_state weighted{ {}, channel.noise_variance };
+        channel_state weighted{ {}, channel.noise_variance, channel.estimation_error };
         for (const tap_channel& antenna : channel.antennas)
             weighted.antennas.push_back(
                 tabulated(antenna, [&](std::size_t block, std::size_t n, samples_out gains) {

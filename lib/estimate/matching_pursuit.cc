@@ -89,7 +89,7 @@ public:
         const std::size_t size = layout()->size(), antennas = channel.antennas.size();
         require(samples.size() == antennas * size, "samples must hold a frame of ", size,
                 " values for each antenna");
-        channel.noise_variance = 0;
+        channel.noise_variance = channel.estimation_error = 0;
         for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
             const auto frame = samples.subspan(antenna * size, size);
             channel.antennas[antenna] = channel_of(pursue(frame, sent.mean).paths);

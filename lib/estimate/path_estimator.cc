@@ -62,6 +62,10 @@ channel_state path_estimator::estimate(samples_in samples) const
     for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
         const auto frame = samples.subspan(antenna * size, size);
         finding found = find(frame);
+        // Each gain brings the noise of one cell with it.
+        state.estimation_error +=
+            static_cast<float>(static_cast<double>(found.paths.size()) * found.noise_variance /
+                               (d_pilot_energy * static_cast<double>(antennas)));
         state.antennas.push_back(channel_of(std::move(found.paths)));
         const double noise = layout()->superimposed()
                                  ? unexplained(frame, state.antennas.back(), sent)

@@ -33,6 +33,7 @@ from ._native import (
     window_kaiser,
     window_raised_cosine,
     windowed_spreader,
+    windower,
 )
 from .blocks.receive import (
     channel_estimator,

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .. import _native, cddm, pilots
+from . import classic
 
 if TYPE_CHECKING:
     from .profile import Profile
@@ -79,6 +80,8 @@ def _guarded(p: "Profile") -> Any:
 PILOTS: dict[str, Maker] = {
     "embedded": _embedded,
     "inset": _inset,
+    "impulse": classic.impulse,
+    "tones": classic.tones,
     "guarded": _guarded,
     "sparse": lambda p: cddm.pilots_sparse(
         p.wave, p.delay_bins, p.channel_taps, p.max_doppler_bins, p.pilot_length, p.pilot_share
@@ -89,6 +92,11 @@ PILOTS: dict[str, Maker] = {
     ),
 }
 ESTIMATORS: dict[str, Maker] = {
+    "auto": lambda p: ESTIMATORS[classic.natural_estimator(p)](p),
+    "threshold": classic.threshold,
+    "omp": classic.omp,
+    "one-pilot": classic.one_pilot,
+    "two-pilot": classic.two_pilot,
     "wiener": lambda p: _native.estimator_wiener(p.layout, p.channel_taps, p.prefix_length),
 }
 DETECTORS: dict[str, Maker] = {

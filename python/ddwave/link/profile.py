@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from . import catalogue, units
+from . import catalogue, classic, units
 
 VERSION = 1
 MAX_FRAME_SIZE = 1 << 20
@@ -96,6 +96,10 @@ class Profile:
     pilot: str = _key("embedded", _one_of(catalogue.PILOTS))
     pilot_share: float = _key(0.15, _within(units.ratio, 0.01, 0.9))
     pilot_length: int | None = _key(None, _or_auto(_within(units.whole, 1, MAX_FRAME_SIZE)))
+    pilot_count: int = _key(2, _within(units.whole, 2, MAX_FRAME_SIZE))
+    pilot_spacing: int | None = _key(None, _or_auto(_within(units.whole, 1, MAX_FRAME_SIZE)))
+    window: str = _key("none", _one_of(classic.WINDOWS))
+    window_overlap: int = _key(64, _within(units.whole, 0, MAX_FRAME_SIZE))
     constellation: str = _key("qpsk", _one_of(catalogue.CONSTELLATIONS))
     code_rate: float = _key(1 / 2, _within(_code_rate, 1 / 3, 5 / 6))
     afdm_c1: float | None = _key(None, _or_auto(units.ratio))
@@ -104,7 +108,9 @@ class Profile:
     chirp_rate: int = _key(7, _within(units.whole, 1, MAX_FRAME_SIZE))
     antennas: int = _key(1, _within(units.whole, 1, 8))
     users: int = _key(1, _within(units.whole, 1, 64))
-    estimation: str = _key("wiener", _one_of(catalogue.ESTIMATORS))
+    estimation: str = _key("auto", _one_of(catalogue.ESTIMATORS))
+    threshold: float = _key(3.0, _within(units.ratio, 0, 100))
+    window_beta: float = _key(4.0, _within(units.ratio, 0, 12))
     detection: str = _key("turbo", _one_of(catalogue.DETECTORS))
     max_passes: int = _key(8, _within(units.whole, 1, 64))
 
@@ -158,7 +164,7 @@ class Profile:
     @property
     def prefix_length(self) -> int:
         """Symbols before each of the waveform's blocks."""
-        return self.channel_taps
+        return self.channel_taps + (0 if self.window == "none" else self.window_overlap)
 
     @property
     def signal_power(self) -> float:
@@ -223,7 +229,12 @@ class Profile:
     @cached_property
     def detector(self) -> Any:
         """None for turbo detection, which `receiver` does."""
-        return catalogue.DETECTORS[self.detection](self)
+        return classic.behind_window(self, catalogue.DETECTORS[self.detection](self))
+
+    @cached_property
+    def receive_window(self) -> Any:
+        """None if there is no window."""
+        return classic.window(self)
 
     @cached_property
     def receiver(self) -> Any:

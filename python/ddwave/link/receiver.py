@@ -5,6 +5,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from .._native import windower
 from ..blocks import receive
 from .profile import Profile, load_profile
 
@@ -32,6 +33,8 @@ class receiver(gr.hier_block2):
             else load_profile(profile, max_passes=max_passes)
         )
         stages = [receive.frame_synchroniser(profile.air, antennas)]
+        if profile.receive_window:
+            stages.append(windower(profile.receive_window, profile.prefix_length, antennas))
         outputs = 1 if byte_output else 0
         super().__init__(
             "ddwave_receiver",

@@ -81,6 +81,7 @@ class Chain:
     max_passes: int = 8
     prefix: int = 0
     rolloff: float = 0.1
+    window: Any = None
     known_noise: bool = False  # the detector gets the true variance, even with an estimated channel
 
     @property
@@ -111,9 +112,15 @@ class Chain:
         """Gives "ber", "fer", "nmse" if the channel is estimated, and "bound" if uncoded."""
         bits, sent = self.send(seed)
         channel = _native.tap_channel(self.layout.waveform, paths, self.prefix, self.rolloff, True)
-        samples = channel.apply(sent) + complex_noise(
-            np.random.default_rng([seed, _NOISE]), len(sent), noise_variance
-        )
+        gain, rng = channel.power(), np.random.default_rng([seed, _NOISE])
+        if self.window:
+            wave = self.layout.waveform
+            channel = self.window.channel(paths, self.prefix, self.rolloff)
+            noise = complex_noise(rng, len(sent) + wave.blocks * self.prefix, noise_variance)
+            noise = wave.remove_prefix(self.window.apply(noise))
+        else:
+            noise = complex_noise(rng, len(sent), noise_variance)
+        samples = channel.apply(sent) + noise
         known = None if self.estimator else _native.channel_state([channel], noise_variance)
         soft_bits, state = self._receive(samples, known, noise_variance)
         counts: FrameCounts = {}
@@ -124,7 +131,7 @@ class Chain:
             if self.code is None:
                 # A lone symbol with the frame's mean gain. The error rate is convex
                 # in the gain, so no unitary waveform does better, however it shares that gain out.
-                snr = channel.power() * self.data_power / noise_variance
+                snr = gain * self.data_power / noise_variance
                 counts["bound"] = (qam_ber(snr, self.alphabet.bits_per_symbol), 1)
         if self.estimator:
             counts["nmse"] = channel_error(state.antennas[0], channel)

@@ -155,6 +155,7 @@ class Setup:
             max_passes=p.max_passes,
             prefix=p.prefix_length,
             rolloff=p.rolloff,
+            window=p.receive_window,
         )
 
     def paths(self, seed: int) -> NDArray[np.complex128]:

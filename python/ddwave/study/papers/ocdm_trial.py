@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import _native
 from ...guarded_pilots import pilots_impulse, pilots_tones
+from ...link.classic import WHITE_SHARE
 from ..engine import Counts, Point
 from ..frames import FrameCounts, Path, channel_error, complex_noise, frame_seeds, stacked
 
@@ -18,8 +19,6 @@ OVERLAP = 64
 DOPPLER_BINS = (-8, -4, 0, 4, 8)
 GUARD = 11
 BATCH_FRAMES = 8
-#: Of an estimated channel's noise, the part that the window has not coloured.
-WHITE_SHARE = 0.3
 
 
 @dataclasses.dataclass(frozen=True)

@@ -1,0 +1,40 @@
+id: ddwave_windower
+label: Receive Window
+category: '[ddwave]/Receive'
+flags: [python]
+
+parameters:
+- id: window
+  label: Window
+  dtype: raw
+  default: ddwave.load_profile(window='kaiser').receive_window
+  hide: part
+- {id: prefix, label: Prefix (samples), dtype: int, default: '96'}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+outputs:
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+asserts:
+- ${ hasattr(window, 'taper') }
+- ${ window.overlap <= prefix <= window.waveform.block_length }
+- ${ 1 <= antennas <= 8 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.windower(${window}, ${prefix}, antennas=${antennas})
+
+documentation: |-
+  Tapers each frame with the end of its prefix, for any waveform.
+
+  Inputs: frames with their prefix, from the Frame Synchroniser.
+  Outputs: the same, windowed, for a demodulator or the Iterative Receiver.
+
+  Window: a profile's receive_window, or a window variable.
+  Prefix: the channel's taps plus the window's overlap; a profile's prefix_length.
+  Antennas: the number of receive antennas, each with its own stream.
+
+file_format: 1

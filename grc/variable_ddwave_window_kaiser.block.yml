@@ -1,0 +1,31 @@
+id: variable_ddwave_window_kaiser
+label: Kaiser Window
+category: '[ddwave]/Estimators and Detectors'
+flags: [show_id, python]
+
+parameters:
+- {id: waveform, label: Waveform, dtype: raw, default: "ddwave.load_profile().wave", hide: part}
+- {id: beta, label: Beta, dtype: real, default: "4"}
+- {id: overlap, label: Overlap (samples), dtype: int, default: "64"}
+
+value: ${ ddwave.window_kaiser(waveform, beta, overlap) }
+
+asserts:
+- ${ hasattr(waveform, 'modulate') }
+- ${ 0 <= beta <= 12 }
+- ${ 0 <= overlap <= waveform.block_length }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: |-
+    self.${id} = ${id} = ddwave.window_kaiser(
+        ${waveform}, ${beta}, ${overlap})
+
+documentation: |-
+  Confines the leakage of fractional Doppler. An object for the Receive Window block.
+
+  Waveform: a profile's wave, or a waveform variable.
+  Beta: 0 is flat; more gives lower side lobes and a wider main lobe.
+  Overlap (samples): of the prefix, which must be this much longer than the channel.
+
+file_format: 1
