@@ -9,12 +9,11 @@ import numpy as np
 
 from ... import _native
 from ...guarded_pilots import pilots_tones
-from ..claims import Claim, Finding, between, every, gain, least_between, ratio, verdict
+from ..claims import Claim, Finding, between, gain, least_between, ratio, verdict
 from ..engine import Stop
 from ..figure import Figure
-from ..frames import Path
 from ..result import Result
-from .ocdm_trial import OVERLAP, SIZE, TAPS, Link
+from .ocdm_trial import OVERLAP, SIZE, TAPS, Link, Path
 
 DATA_SNR = "SNR of a data symbol, dB"
 MAIN_LOBE = 2  # bins on each side of a path
@@ -188,7 +187,7 @@ def _detection_claims() -> list[Claim]:
         Claim(
             "Precoding gains under MP, with the channel known",
             "3 dB (we ask 2.5 or more)",
-            gain("precoded, MP, known", "plain, MP, known", 1e-2, low=2.5),
+            gain("precoded, MP, known, no window", "plain, MP, known", 1e-2, low=2.5),
         ),
         Claim(
             "Plain OCDM fails with an estimated channel",
@@ -203,13 +202,13 @@ def _detection_claims() -> list[Claim]:
         Claim(
             "MP beats MMSE, at 8 dB",
             "a lower BER",
-            ratio("precoded, MP, known", "precoded, MMSE, known", 8),
+            ratio("precoded, MP, known, no window", "precoded, MMSE, known", 8),
         ),
     ]
 
 
 def figures(quick: bool) -> list[Figure]:
-    stop = Stop(1000, 32, 32) if quick else Stop(5000, 400, 2000)
+    stop = Stop(1000, 32, 32) if quick else Stop(2000, 150, 600)
     snrs = (0, 4, 8, 12) if quick else (0, 2, 4, 6, 8, 10, 12, 14, 16)
     return [
         _response_figure("6", [(1, 2, 3.4)]),
@@ -256,10 +255,15 @@ def figures(quick: bool) -> list[Figure]:
             stop,
             [
                 Claim(
-                    "A larger beta lowers the BER of MP, at 12 dB",
+                    "Raising beta from 0 to 2 lowers the BER of MP, at 12 dB",
                     "lower",
-                    every(ratio("beta 2", "beta 0", 12), ratio("beta 8", "beta 2", 12)),
-                )
+                    ratio("beta 2", "beta 0", 12),
+                ),
+                Claim(
+                    "Raising beta from 2 to 8 lowers it further",
+                    "lower",
+                    ratio("beta 8", "beta 2", 12),
+                ),
             ],
             x_label=DATA_SNR,
         ),

@@ -10,7 +10,9 @@ from ... import _native
 from ...guarded_pilots import pilots_impulse, pilots_tones
 from ...link.classic import WHITE_SHARE
 from ..engine import Counts, Point
-from ..frames import FrameCounts, Path, channel_error, complex_noise, frame_seeds, stacked
+from ..frames import FrameCounts, channel_error, complex_noise, frame_seeds, stacked
+
+Path = tuple[complex, float, float]
 
 SIZE = 1024
 TAPS = 8
