@@ -9,6 +9,11 @@ parameters:
   dtype: raw
   default: "'otfs'"
   hide: "${ 'none' if isinstance(profile, str) else 'part' }"
+- id: user
+  label: User
+  dtype: int
+  default: '0'
+  hide: "${ 'none' if user else 'part' }"
 - id: pdus
   label: Take PDUs
   dtype: bool
@@ -48,6 +53,7 @@ outputs:
 
 asserts:
 - ${ ddwave.load_profile(profile) }
+- ${ 0 <= user < ddwave.load_profile(profile).users }
 - ${ total_size is None or (total_size >= 0 and not pdus) }
 - ${ 0 <= transfer_id < 2**32 }
 - ${ start_time is None or start_time >= 0 }
@@ -58,7 +64,8 @@ templates:
   make: |-
     ddwave.transmitter(
         ${profile}, pdus=${pdus}, total_size=${total_size}, transfer_id=${transfer_id},
-        burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size})
+        burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size},
+        user=${user})
 
 documentation: |-
   The whole transmitter: coding, pilots, modulation, preamble and pulse shaping.
@@ -68,6 +75,7 @@ documentation: |-
 
   Profile: a Profile variable or, in quotes, a built-in name or a YAML file. Both ends need the
   same.
+  User: counted from 0, for a profile with several, such as dsk-uplink.
   Take PDUs: each PDU, of any length, is one transfer and leaves whole with no more input.
   Otherwise the stream is one transfer, and a frame leaves when it is full or the stream ends.
   File size: None, or the size that each header states. Bytes beyond it begin the file again.

@@ -8,7 +8,7 @@ parameters:
   label: Name or file
   dtype: string
   default: otfs
-  options: [otfs, afdm, cddm, oddm, ocdm, precoded-ocdm, ccdt, ofdm, low-rate]
+  options: [otfs, afdm, cddm, oddm, ocdm, precoded-ocdm, ccdt, ofdm, dsk, dsk-uplink, low-rate]
 - id: changes
   label: Changes
   dtype: raw

@@ -28,9 +28,9 @@ def jakes(length, rng, step=64, sinusoids=32):
     return (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()[:length]
 
 
-def eva(samples, rng):
+def eva(samples, rng, start=None):
     """Off-grid delays, Jakes fading at 500 km/h on 5 GHz, and an unknown start."""
-    start = int(rng.integers(1000, 30000))
+    start = start or int(rng.integers(1000, 30000))
     length = fft.next_fast_len(start + len(samples) + 2000)
     spectrum = fft.fft(np.pad(samples, (start, 0)), length)
     frequencies = fft.fftfreq(length, 1 / SAMPLE_RATE)

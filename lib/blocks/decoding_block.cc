@@ -3,6 +3,7 @@
 
 #include "arguments.h"
 #include "ordered_pool.h"
+#include "support/scratch.h"
 
 namespace gr::ddwave {
 
@@ -110,12 +111,11 @@ private:
 class iterative_receiver_block final : public decoding_block
 {
 public:
-    iterative_receiver_block(frame_receiver::sptr receiver,
-                             const iterative_receiver_config& settings)
-        : gr::block("iterative_receiver", streams<sample>(antenna_count(settings.antennas)),
+    iterative_receiver_block(const std::string& name, std::size_t body_length,
+                             const iterative_receiver_config& settings, frame_work work)
+        : gr::block(name, streams<sample>(antenna_count(settings.antennas)),
                     streams<std::uint8_t>(0, 1)),
-          decoding_block(body_length(*receiver->layout()->wave(), settings.prefix)),
-          d_receiver(std::move(receiver)), d_antennas(settings.antennas),
+          decoding_block(body_length), d_work(std::move(work)),
           d_max_passes(static_cast<int>(within("max_passes", settings.max_passes, 1, 1000))),
           d_workers(within("workers", settings.workers, 1, 256)), d_realtime(settings.realtime),
           d_pool([this](job& work, std::size_t waiting) { receive(work, waiting); },
@@ -123,8 +123,7 @@ public:
     {
         // Enough that one hard frame does not leave the other workers idle; a radio needs more,
         // to ride out a run of hard frames.
-        const std::size_t frames =
-            (d_realtime ? realtime_symbols : queued_symbols) / d_receiver->layout()->size();
+        const std::size_t frames = (d_realtime ? realtime_symbols : queued_symbols) / body_length;
         d_capacity =
             std::max(2 * d_workers, std::min<std::size_t>(frames, d_realtime ? 64 : 8 * d_workers));
     }
@@ -149,7 +148,7 @@ private:
     struct job {
         std::vector<sample> samples;
         pmt::pmt_t description;
-        reception result;
+        std::vector<described_reception> reports;
         std::exception_ptr error;
     };
 
@@ -173,13 +172,7 @@ private:
             }
             deliver();
         }
-        const waveform& wave = *d_receiver->layout()->wave();
-        const std::size_t length = frame<sample>().size() / d_antennas;
-        work.samples.resize(d_antennas * wave.size());
-        for (std::size_t antenna = 0; antenna < d_antennas; ++antenna)
-            wave.remove_prefix(
-                frame<sample>().subspan(antenna * length, length),
-                samples_out(work.samples).subspan(antenna * wave.size(), wave.size()));
+        work.samples.assign(frame<sample>().begin(), frame<sample>().end());
         if (threaded())
             return d_pool.push(std::move(work));
         receive(work, 0);
@@ -190,8 +183,7 @@ private:
     {
         const bool hurry = d_realtime && waiting > d_capacity / 4;
         try {
-            work.result = d_receiver->receive(work.samples, hurry ? 1 : d_max_passes);
-            work.description = with_channel_summary(work.description, work.result.channel);
+            work.reports = d_work(work.samples, work.description, hurry ? 1 : d_max_passes);
         } catch (...) {
             work.error = std::current_exception();
         }
@@ -201,7 +193,8 @@ private:
     {
         if (work.error)
             std::rethrow_exception(work.error);
-        report(work.result, work.description);
+        for (const auto& [result, description] : work.reports)
+            report(result, description);
     }
 
     bool ready() override { return d_pool.front_done(); }
@@ -214,8 +207,7 @@ private:
         decoding_block::finish();
     }
 
-    frame_receiver::sptr d_receiver;
-    std::size_t d_antennas;
+    frame_work d_work;
     int d_max_passes;
     std::size_t d_workers;
     bool d_realtime;
@@ -232,11 +224,32 @@ frame_decoder::sptr frame_decoder::make(frame_code::sptr code, long max_iteratio
         std::move(code), within("max_iterations", max_iterations, 1, 1000));
 }
 
+frame_decoder::sptr make_pooled_receiver(const std::string& name, std::size_t body_length,
+                                         const iterative_receiver_config& settings, frame_work work)
+{
+    return gnuradio::make_block_sptr<iterative_receiver_block>(name, body_length, settings,
+                                                               std::move(work));
+}
+
 frame_decoder::sptr make_iterative_receiver(frame_receiver::sptr receiver,
                                             const iterative_receiver_config& settings)
 {
-    given(receiver, "a frame receiver");
-    return gnuradio::make_block_sptr<iterative_receiver_block>(std::move(receiver), settings);
+    const std::size_t length =
+        body_length(*given(receiver, "a frame receiver").layout()->wave(), settings.prefix);
+    const auto work = [receiver, length](samples_in bodies, const pmt::pmt_t& description,
+                                         int passes) {
+        const waveform& wave = *receiver->layout()->wave();
+        const std::size_t antennas = bodies.size() / length;
+        const scratch<sample> samples(antennas * wave.size());
+        for (std::size_t antenna = 0; antenna < antennas; ++antenna)
+            wave.remove_prefix(bodies.subspan(antenna * length, length),
+                               samples.subspan(antenna * wave.size(), wave.size()));
+        std::vector<described_reception> reports(1);
+        reports[0].result = receiver->receive(samples, passes);
+        reports[0].description = with_channel_summary(description, reports[0].result.channel);
+        return reports;
+    };
+    return make_pooled_receiver("iterative_receiver", length, settings, work);
 }
 
 } // namespace gr::ddwave

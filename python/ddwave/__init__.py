@@ -11,6 +11,8 @@ from ._native import (
     chirp_zak_transform,
     detector_whitened,
     dft_spreader,
+    dsk,
+    dsk_frame_receiver,
     estimator_omp,
     estimator_one_pilot,
     estimator_threshold,
@@ -35,6 +37,7 @@ from ._native import (
     windowed_spreader,
     windower,
 )
+from .blocks.dsk import dsk_correlator, dsk_detector, dsk_mapper, dsk_receiver
 from .blocks.receive import (
     channel_estimator,
     demodulator,

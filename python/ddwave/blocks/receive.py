@@ -11,6 +11,10 @@ from .. import _native
 MAX_AUTOMATIC_WORKERS = 8  # beyond this, one synchroniser cannot feed them
 
 
+def automatic_workers() -> int:
+    return min(len(os.sched_getaffinity(0)), MAX_AUTOMATIC_WORKERS)
+
+
 def matched_filter(air: Any) -> gr.basic_block:
     """The SRRC filter, without decimation."""
     return _native.matched_filter(air)
@@ -65,5 +69,5 @@ def iterative_receiver(
     source is never held up.
     """
     if workers is None:
-        workers = min(len(os.sched_getaffinity(0)), MAX_AUTOMATIC_WORKERS)
+        workers = automatic_workers()
     return _native.iterative_receiver(receiver, prefix, antennas, max_passes, workers, realtime)

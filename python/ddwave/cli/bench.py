@@ -14,7 +14,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import baselines, kernels, modem, stages
+from ..bench import baselines, dsk, kernels, modem, stages
 from ..bench.row import Effort, Row
 from ..link import units
 from . import console
@@ -28,6 +28,7 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "blocks": lambda effort, _: stages.block_rows(effort),
     "transforms": lambda effort, _: kernels.transform_rows(effort),
     "kernels": lambda effort, _: kernels.kernel_rows(effort),
+    "dsk": lambda effort, _: dsk.detection_rows(effort),
 }
 
 

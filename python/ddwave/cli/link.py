@@ -77,6 +77,7 @@ def run(args: argparse.Namespace) -> int:
     summary = report.summarise(
         reception, None if top.interrupted else frames * profile.frame_duration
     )
+    summary["complete"] = reception.complete  # here every user sends
     summary["frames_lost"] = frames * profile.users - summary["frames_ok"]
     channel = f"{args.channel}, SNR {args.snr:g} dB"
     if args.channel.lower() != "awgn":

@@ -51,7 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _figures(profile: Profile) -> dict[str, float]:
     period = profile.air.frame_samples / profile.samples_per_symbol
     prefixes = profile.wave.blocks * profile.prefix_length
-    data = profile.layout.data_size
+    is_dsk = profile.waveform == "dsk"
+    data = profile.dsk.data_bins * profile.doppler_bins if is_dsk else profile.layout.data_size
     return {
         "bit_rate": profile.bit_rate,
         "bits_per_symbol": profile.bit_rate / profile.symbol_rate,

@@ -21,9 +21,11 @@ _RANGES_SHOWN = 20
 
 def describe(profile: Profile) -> str:
     rate = Fraction(profile.code_rate).limit_denominator(100)
+    users = f"{profile.users} users" if profile.users > 1 else "one user"
+    carries = users if profile.waveform == "dsk" else profile.constellation
     return (
         f"{profile.waveform}, {profile.delay_bins} x {profile.doppler_bins}, "
-        f"{units.pretty(profile.symbol_rate, 'Bd')}, {profile.constellation}, rate {rate}"
+        f"{units.pretty(profile.symbol_rate, 'Bd')}, {carries}, rate {rate}"
     )
 
 
@@ -99,9 +101,9 @@ def _peak_memory() -> int | None:
 
 def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]:
     counts, files = reception.receiver.counts(), reception.files
-    summary: dict[str, Any] = (
-        _file_summary(files[0]) if len(files) == 1 else {"users": list(map(_file_summary, files))}
-    )
+    absent = reception.absent
+    users = [_file_summary(file) | {"absent": user in absent} for user, file in enumerate(files)]
+    summary: dict[str, Any] = _file_summary(files[0]) if len(files) == 1 else {"users": users}
     for key in ("frames_ok", "frames_lost", "payload_bytes", "frames_foreign", "frames_refused"):
         summary[key] = reception.total(key)
     if not summary["frames_ok"]:  # with no header to go by, only the frames seen can be counted
@@ -110,7 +112,7 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
         summary
         | {key: _finite(mean) for key, mean in reception.means().items()}
         | {
-            "complete": reception.complete,
+            "complete": all(user["complete"] or user["absent"] for user in users),
             "frames_dropped": counts.dropped,
             "bit_rate": reception.profile.bit_rate,
             "air_seconds": air_seconds,
@@ -146,7 +148,8 @@ def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]
     profile = reception.profile
     rows = [("frames", f"{summary['frames_ok']} good, {summary['frames_lost']} lost")]
     for user, file in enumerate(reception.files):
-        rows += _file_rows(file, f"user {user}" if profile.users > 1 else "file")
+        label = f"user {user}" if profile.users > 1 else "file"
+        rows += [(label, "absent")] if user in reception.absent else _file_rows(file, label)
     if summary["snr_db"] is not None:
         offset = units.pretty(round(summary["cfo_hz"]), "Hz")
         rows.append(("measured", f"SNR {summary['snr_db']:.1f} dB, carrier offset {offset}"))
@@ -170,4 +173,4 @@ def finish(
             print("ddwave:", note, file=sys.stderr)
     else:
         print_rows([("profile", describe(reception.profile)), *heading, *_rows(reception, summary)])
-    return 0 if reception.complete else 1
+    return 0 if summary["complete"] else 1

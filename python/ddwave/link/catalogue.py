@@ -34,9 +34,10 @@ WAVEFORMS: dict[str, Maker] = {
     "precoded-ocdm": lambda p: _native.waveform_precoded_ocdm(p.size),
     "ccdt": lambda p: _native.waveform_ccdt(p.size, p.chirp_rate),
     "ofdm": lambda p: _native.waveform_ofdm(p.delay_bins, p.doppler_bins),
+    "dsk": lambda p: p.dsk.waveform,
 }
 # The waveforms that allow `users` or `antennas` above 1.
-MULTI_USER: set[str] = set()
+MULTI_USER = {"dsk"}
 MULTI_ANTENNA: set[str] = set()
 
 
@@ -111,6 +112,14 @@ DETECTORS: dict[str, Maker] = {
 CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
 PREFIXES = ("frame", "block", "zero-padding")
 
+_DSK = {
+    "waveform": "dsk",
+    "symbol_rate": 3.84e6,
+    "delay_bins": 256,
+    "doppler_bins": 64,
+    "speed": 360.0,
+    "code_rate": 2 / 3,
+}
 # Each lists only the keys that differ from the defaults.
 BUILT_IN: dict[str, dict[str, object]] = {
     "otfs": {},
@@ -121,6 +130,9 @@ BUILT_IN: dict[str, dict[str, object]] = {
     "precoded-ocdm": {"waveform": "precoded-ocdm"},
     "ccdt": {"waveform": "ccdt"},
     "ofdm": {"waveform": "ofdm"},
+    "dsk": _DSK,
+    # Half of this delay is for users who start late.
+    "dsk-uplink": _DSK | {"users": 4, "max_delay": 5.2e-6},
     "low-rate": {
         "symbol_rate": 1e6,
         "delay_bins": 128,

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from . import catalogue, classic, units
+from . import catalogue, classic, dsk, units
 
 VERSION = 1
 MAX_FRAME_SIZE = 1 << 20
@@ -197,7 +197,15 @@ class Profile:
         return catalogue.WAVEFORMS[self.waveform](self)
 
     @cached_property
+    def dsk(self) -> Any:
+        return dsk.scheme(self)
+
+    @cached_property
     def layout(self) -> Any:
+        if self.waveform == "dsk":
+            raise ValueError(
+                "dsk carries no constellation points: use the DSK blocks, with profile.dsk"
+            )
         return catalogue.PILOTS[self.pilot](self)
 
     @cached_property
@@ -206,6 +214,8 @@ class Profile:
 
     @cached_property
     def code(self) -> Any:
+        if self.waveform == "dsk":
+            return _native.frame_code(self.dsk.frame_bits, self.code_rate, 1)
         bits = self.alphabet.bits_per_symbol
         return _native.frame_code(self.layout.data_size * bits, self.code_rate, bits)
 
@@ -238,6 +248,8 @@ class Profile:
 
     @cached_property
     def receiver(self) -> Any:
+        if self.waveform == "dsk":
+            return _native.dsk_frame_receiver(self.dsk, self.code, self.prefix_length)
         return _native.frame_receiver(self.estimator, self.alphabet, self.code)
 
     def check_for_link(self) -> None:

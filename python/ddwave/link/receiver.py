@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .._native import windower
-from ..blocks import receive
+from ..blocks import dsk, receive
 from .profile import Profile, load_profile
 
 
@@ -45,7 +45,14 @@ class receiver(gr.hier_block2):
         for port in ("pdus", "failures", "monitor"):
             self.message_port_register_hier_out(port)
 
-        if profile.detector is None:
+        if profile.waveform == "dsk":
+            if antennas != 1:
+                raise ValueError(f"the dsk receiver takes one antenna, not {antennas}")
+            self._decoder = dsk.dsk_receiver(
+                profile.receiver, profile.max_passes, workers, realtime
+            )
+            stages.append(self._decoder)
+        elif profile.detector is None:
             self._decoder = receive.iterative_receiver(
                 profile.receiver,
                 profile.prefix_length,

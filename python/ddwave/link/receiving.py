@@ -42,6 +42,7 @@ class Reception:
         self.first_failure: Metadata | None = None
         self.notes: list[str] = []  # for the report
         self._decoded = 0
+        self._heard = [0] * profile.users
         self._sums: dict[str, float] = collections.defaultdict(float)
         self._queue = _native.pdu_queue()
         feed(top, ports, self.receiver)
@@ -68,6 +69,16 @@ class Reception:
     def complete(self) -> bool:
         return all(file.complete for file in self.files)
 
+    @property
+    def absent(self) -> list[int]:
+        """The users who sent nothing while others did. Noise passes for a user now and then."""
+        rarely = max(self._heard) / 10
+        return [
+            user
+            for user, file in enumerate(self.files)
+            if not file.frames_ok and self._heard[user] < rarely
+        ]
+
     def total(self, count: str) -> int:
         """One of the files' counts, over all users."""
         return sum(getattr(file, count) for file in self.files)
@@ -81,8 +92,11 @@ class Reception:
     def _drain(self) -> None:
         for metadata, payload in self._queue.pop(0):
             self.on_frame(metadata)
+            if "user" in metadata:
+                self._heard[metadata["user"]] += 1
             if not metadata["ok"]:
-                self.first_failure = self.first_failure or metadata
+                if "snr_db" in metadata:  # a DSK frame in which nobody was heard has none
+                    self.first_failure = self.first_failure or metadata
                 continue
             self.latest = metadata
             self._decoded += 1

@@ -7,13 +7,16 @@ from gnuradio import blocks
 
 from ..channel_block import channel
 from ..radio.playback import Port, buffered, feed
+from . import dsk
 from .profile import Profile
 
 
 def simulated_air(
     top: Any, senders: list[list[Port]], profile: Profile, seed: int, snr_db: float, **settings: Any
 ) -> list[Port]:
-    """Senders fade independently, and noise is added once. `settings` go to channel()."""
+    """Senders fade independently, and the SNR is that of them all. `settings` go to channel()."""
+    if profile.waveform == "dsk":
+        dsk.require_within_padding(profile, settings.get("model", "eva"))
     paths = []
     for user, ports in enumerate(senders):
         block = channel(
@@ -21,7 +24,7 @@ def simulated_air(
             profile.symbol_rate,
             carrier_hz=profile.carrier_frequency,
             snr_db=None if user else snr_db,
-            signal_power=profile.signal_power,
+            signal_power=profile.signal_power * len(senders),
             seed=seed * len(senders) + user,
             tx_antennas=len(ports),
             **settings,

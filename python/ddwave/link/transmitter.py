@@ -3,7 +3,7 @@
 
 from gnuradio import gr
 
-from ..blocks import transmit
+from ..blocks import dsk, transmit
 from .profile import Profile, load_profile
 
 
@@ -11,7 +11,7 @@ class transmitter(gr.hier_block2):
     """Bytes, or with `pdus` the PDUs on port "pdus", to a stream for each antenna.
 
     `profile` is a built-in name, a YAML file or a Profile. The other arguments, and the counters,
-    are those of frame_encoder().
+    are those of frame_encoder(). `user` counts from 0, for a profile with several.
     """
 
     def __init__(
@@ -23,8 +23,13 @@ class transmitter(gr.hier_block2):
         start_time: float | None = None,
         queue_size: int = 256,
         burst_tags: bool = True,
+        user: int = 0,
     ) -> None:
         profile = load_profile(profile)
+        if not 0 <= user < profile.users:
+            raise ValueError(
+                f"this profile has no user {user}: choose from 0 to {profile.users - 1}"
+            )
         inputs = 0 if pdus else 1
         super().__init__(
             "ddwave_transmitter",
@@ -43,12 +48,14 @@ class transmitter(gr.hier_block2):
             self.connect(self, self._encoder)
 
         modulator = transmit.modulator(profile.wave, profile.prefix_length)
-        self.connect(
-            self._encoder,
-            transmit.mapper(profile.alphabet, profile.layout.data_size),
-            transmit.pilot_inserter(profile.layout),
-            modulator,
-        )
+        if profile.waveform == "dsk":
+            mapping = [dsk.dsk_mapper(profile.dsk, user)]
+        else:
+            mapping = [
+                transmit.mapper(profile.alphabet, profile.layout.data_size),
+                transmit.pilot_inserter(profile.layout),
+            ]
+        self.connect(self._encoder, *mapping, modulator)
         for antenna in range(profile.antennas):
             self.connect(
                 (modulator, antenna),

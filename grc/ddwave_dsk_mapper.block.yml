@@ -1,0 +1,33 @@
+id: ddwave_dsk_mapper
+label: DSK Mapper
+category: '[ddwave]/Waveforms/DSK'
+flags: [python]
+
+parameters:
+- {id: scheme, label: Scheme, dtype: raw, default: ddwave.dsk(), hide: part}
+- {id: user, label: User, dtype: int, default: '0'}
+
+inputs:
+- {domain: stream, dtype: byte, label: bits}
+
+outputs:
+- {domain: stream, dtype: complex, label: grid}
+
+asserts:
+- ${ isinstance(scheme, ddwave.dsk) }
+- ${ 0 <= user < scheme.users }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.dsk_mapper(${scheme}, user=${user})
+
+documentation: |-
+  Maps bits to cyclic shifts of the user's sequence, one in each delay bin.
+
+  Input: bits, one in each byte, most significant first; the scheme's frame_bits for each frame.
+  Output: the delay-Doppler grid with its pilots and zero padding, for the ODDM Modulator.
+
+  Scheme: a DSK Scheme variable, or a DSK profile's dsk.
+  User: counted from 0.
+
+file_format: 1

@@ -1,0 +1,57 @@
+id: ddwave_dsk_receiver
+label: DSK Receiver
+category: '[ddwave]/Waveforms/DSK'
+flags: [python]
+
+parameters:
+- id: receiver
+  label: Frame receiver
+  dtype: raw
+  default: ddwave.load_profile('dsk').receiver
+  hide: part
+- {id: max_passes, label: Max passes, dtype: int, default: '8'}
+- {id: workers, label: Threads, dtype: raw, default: None, hide: part}
+- id: realtime
+  label: Real time
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: byte, label: bytes, optional: true}
+- {domain: message, id: pdus, optional: true}
+- {domain: message, id: failures, optional: true}
+- {domain: message, id: monitor, optional: true}
+
+asserts:
+- ${ isinstance(receiver, ddwave.dsk_frame_receiver) }
+- ${ 1 <= max_passes <= 1000 }
+- ${ workers is None or 1 <= workers <= 256 }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: |-
+    ddwave.dsk_receiver(
+        ${receiver}, max_passes=${max_passes}, workers=${workers}, realtime=${realtime})
+
+documentation: |-
+  Finds which users are in a frame, estimates their channels, and iterates between soft
+  cancellation and decoding.
+
+  Input: frames from the Frame Synchroniser.
+  Output pdus: each user's good frame, with user and user_snr_db in its metadata.
+  Output failures: the metadata of each user who was heard but did not decode.
+  Output monitor: for the Live View, at most ten times a second.
+  Output bytes: all good frames' bytes, joined, so of use with one user only.
+
+  Frame receiver: a DSK profile's receiver, or ddwave.dsk_frame_receiver(scheme, code, prefix).
+  Max passes: the most that one frame gets.
+  Threads: frames received side by side. None takes one for each core, up to 8.
+  Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
+  drops frames, rather than hold up the source.
+
+file_format: 1

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/dsk.h>
+#include <gnuradio/ddwave/frame_receiver.h>
+
+namespace gr::ddwave {
+
+/*!
+ * Receives all users of a DSK frame from its samples alone: finds who is there, estimates each
+ * channel from its pilots, and then iterates between soft cancellation, decoding and estimation
+ * from the data.
+ */
+class dsk_frame_receiver
+{
+public:
+    using sptr = std::shared_ptr<dsk_frame_receiver>;
+    dsk_frame_receiver(dsk::sptr scheme, frame_code::sptr code, long prefix);
+    const dsk::sptr& scheme() const { return d_scheme; }
+    std::size_t body_length() const { return d_scheme->size() + d_prefix; }
+
+    //! `body` is a frame with its prefix. A user whose pilots are not heard has no reception.
+    std::vector<std::optional<reception>> receive(samples_in body, int max_passes) const;
+
+private:
+    class attempt;
+    dsk::sptr d_scheme;
+    frame_code::sptr d_code;
+    std::size_t d_prefix;
+    //! The frame is read this much early, for a user who starts first but had faded during the
+    //! preamble.
+    std::size_t d_advance = 0;
+    float d_pilot_gain = 0; //!< a user's pilot energy, for each tap and period
+    std::vector<estimator::sptr> d_estimators;
+};
+
+} // namespace gr::ddwave

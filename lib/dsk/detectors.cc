@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsk/detectors.h"
+
+#include "dsk/soft_decision.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+namespace gr::ddwave {
+namespace {
+
+//! Calls visit(user, delay bin, place among all users' shifts), in the order of Algorithm 3.
+template <class Visit>
+void each_symbol(const canceller& frame, Visit visit)
+{
+    const dsk& scheme = frame.scheme();
+    for (std::size_t symbol = 0; symbol < scheme.data_bins(); ++symbol)
+        for (std::size_t user = 0; user < scheme.users(); ++user)
+            if (!frame.channel(user).silent())
+                visit(user, scheme.pilot_bins() + symbol, user * scheme.data_bins() + symbol);
+}
+
+//! Calls visit(user, delay bin) for each data symbol that arrives in a delay bin together with this
+//! one.
+template <class Visit>
+void each_neighbour(const canceller& frame, std::size_t user, std::size_t bin, Visit visit)
+{
+    const dsk& scheme = frame.scheme();
+    for (std::size_t other = 0; other < scheme.users(); ++other) {
+        for (const int delay : frame.channel(user).delays()) {
+            for (const int other_delay : frame.channel(other).delays()) {
+                const long neighbour = static_cast<long>(bin) + delay - other_delay;
+                if (neighbour >= static_cast<long>(scheme.pilot_bins()) &&
+                    neighbour < static_cast<long>(scheme.active_bins()))
+                    visit(other, static_cast<std::size_t>(neighbour));
+            }
+        }
+    }
+}
+
+//! How far the metrics of a symbol can have moved, by Cauchy-Schwarz, through all changed decisions
+//! so far.
+class drift_bound
+{
+public:
+    explicit drift_bound(const canceller& frame)
+        : d_frame(frame), d_moved(frame.scheme().delay_bins())
+    {
+    }
+
+    void add_change(std::size_t user, std::size_t bin)
+    {
+        const echo_table& channel = d_frame.channel(user);
+        for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
+            if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_moved.size())
+                d_moved[arrival] += 2 * channel.strengths()[tap];
+    }
+
+    double of(std::size_t user, std::size_t bin) const
+    {
+        const echo_table& channel = d_frame.channel(user);
+        double sum = 0;
+        for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
+            if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_moved.size())
+                sum += d_moved[arrival] * channel.strengths()[tap];
+        return sum;
+    }
+
+private:
+    const canceller& d_frame;
+    std::vector<double> d_moved; //!< the residual, in each delay bin
+};
+
+} // namespace
+
+void matching_pursuit(canceller& frame, std::span<int> shifts)
+{
+    // A decision changes only its neighbours' correlations, so only those are computed again.
+    const std::size_t symbols = frame.scheme().data_bins(), pilots = frame.scheme().pilot_bins();
+    std::vector<float> peaks(shifts.size());
+    std::set<std::pair<float, std::size_t>> undecided;
+    const auto correlate = [&](std::size_t user, std::size_t bin, std::size_t place) {
+        const samples_in metrics = frame.metrics(user, bin);
+        shifts[place] = frame.strongest(metrics, false).shift;
+        const float peak = std::norm(metrics[shifts[place]]);
+        peaks[place] = std::isnan(peak) ? 0 : peak;
+        undecided.emplace(peaks[place], place);
+    };
+    each_symbol(frame, correlate);
+    std::vector<std::size_t> last_touched(shifts.size(), shifts.size());
+    while (!undecided.empty()) {
+        const std::size_t best = undecided.extract(std::prev(undecided.end())).value().second;
+        frame.believe(best / symbols, pilots + best % symbols, shifts[best]);
+        each_neighbour(frame, best / symbols, pilots + best % symbols,
+                       [&](std::size_t user, std::size_t bin) {
+                           const std::size_t place = user * symbols + bin - pilots;
+                           if (std::exchange(last_touched[place], best) != best &&
+                               undecided.erase({ peaks[place], place }) != 0)
+                               correlate(user, bin, place);
+                       });
+    }
+}
+
+void sic_mrc(canceller& frame, const dsk_options& options, std::span<int> shifts)
+{
+    const bool coherent = options.method == dsk_method::coherent;
+    each_symbol(frame, [&](std::size_t user, std::size_t bin, std::size_t place) {
+        shifts[place] = frame.strongest(frame.metrics(user, bin), coherent).shift;
+    });
+    if (options.iterations == 1)
+        return;
+    each_symbol(frame, [&](std::size_t user, std::size_t bin, std::size_t place) {
+        frame.believe(user, bin, shifts[place]);
+    });
+
+    // A symbol is looked at again only once its metrics can have moved by half their margin.
+    drift_bound drift(frame);
+    std::vector<double> safe_until(shifts.size(), -1);
+    std::vector<std::pair<std::size_t, std::size_t>> changes;
+    const auto cancel_changes = [&] {
+        for (const auto& [user, bin] : changes) {
+            frame.believe(
+                user, bin,
+                shifts[user * frame.scheme().data_bins() + bin - frame.scheme().pilot_bins()]);
+            drift.add_change(user, bin);
+        }
+        changes.clear();
+    };
+    bool changed = true;
+    for (long iteration = 1; iteration < options.iterations && changed; ++iteration) {
+        changed = false;
+        each_symbol(frame, [&](std::size_t user, std::size_t bin, std::size_t place) {
+            const double moved = drift.of(user, bin);
+            if (moved < safe_until[place])
+                return;
+            const auto [shift, margin] = frame.strongest(
+                coherent ? frame.metrics(user, bin) : frame.metrics_by_path(user, bin), coherent);
+            safe_until[place] = shift == shifts[place] ? moved + margin / 2 : -1;
+            if (std::exchange(shifts[place], shift) == shift)
+                return;
+            changed = true;
+            changes.emplace_back(user, bin);
+            if (!options.parallel)
+                cancel_changes();
+        });
+        cancel_changes();
+    }
+}
+
+bool soft_sweep(canceller& frame, std::span<const soft_user> users, bool parallel)
+{
+    constexpr float certain = 0.9999F;
+    const dsk& scheme = frame.scheme();
+    const std::size_t bits = scheme.bits_per_symbol(), choices = std::size_t{ 1 } << bits;
+    const scratch<float> store(choices * (parallel ? users.size() * scheme.data_bins() : 1));
+    frame.measure_noise();
+    bool settled = true;
+    std::size_t place = 0;
+    for (std::size_t symbol = 0; symbol < scheme.data_bins(); ++symbol) {
+        for (const soft_user& part : users) {
+            const auto probabilities = store.subspan(parallel ? choices * place++ : 0, choices);
+            const samples_in metrics = frame.metrics(part.user, scheme.pilot_bins() + symbol);
+            const int shift = frame.strongest(metrics, true).shift;
+            soft_decision(metrics,
+                          part.prior_bits.empty() ? part.prior_bits
+                                                  : part.prior_bits.subspan(symbol * bits, bits),
+                          probabilities, part.soft_bits.subspan(symbol * bits, bits));
+            const bool sure = probabilities[shift] > certain;
+            settled = std::exchange(part.shifts[symbol], shift) == shift && sure && settled;
+            if (parallel)
+                continue;
+            if (sure)
+                frame.believe(part.user, scheme.pilot_bins() + symbol, shift);
+            else
+                frame.believe(part.user, scheme.pilot_bins() + symbol, probabilities);
+        }
+    }
+    for (std::size_t i = 0; i < place; ++i)
+        frame.believe(users[i % users.size()].user, scheme.pilot_bins() + i / users.size(),
+                      store.subspan(choices * i, choices));
+    return settled;
+}
+
+} // namespace gr::ddwave

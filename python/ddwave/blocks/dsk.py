@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks of Doppler shift keying. `scheme` is a ddwave.dsk, or a DSK profile's `.dsk`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .receive import automatic_workers
+
+
+def dsk_mapper(scheme: Any, user: int = 0) -> gr.basic_block:
+    """Bits, one in each byte, to the user's delay-Doppler grid, with its pilots and padding."""
+    return _native.dsk_mapper(scheme, user)
+
+
+def dsk_correlator(scheme: Any, user: int = 0) -> gr.basic_block:
+    """A grid to its cyclic correlation with the user's sequence, along Doppler."""
+    return _native.dsk_correlator(scheme, user)
+
+
+def dsk_detector(
+    scheme: Any,
+    paths_of_each_user: Iterable[ArrayLike],
+    method: str = "sic-mrc",
+    schedule: str = "successive",
+    iterations: int = 10,
+) -> gr.basic_block:
+    """A received grid to a stream of soft bits for each user, as scheme.detect() decides them.
+
+    The channels are perfectly known, and the same in each frame. Method "soft" gives
+    log-likelihood ratios, the others -1 or 1.
+    """
+    return _native.dsk_detector(
+        _native.dsk_path_detector(scheme, paths_of_each_user, method, schedule, iterations)
+    )
+
+
+def dsk_receiver(
+    receiver: Any, max_passes: int = 8, workers: int | None = None, realtime: bool = False
+) -> Any:
+    """As iterative_receiver(), by a dsk_frame_receiver object: a PDU for each user who is heard.
+
+    Its metadata has "user" and "user_snr_db"; "snr_db" is that of all users together.
+    """
+    return _native.dsk_receiver(
+        receiver, max_passes, automatic_workers() if workers is None else workers, realtime
+    )

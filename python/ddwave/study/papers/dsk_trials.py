@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The DSK paper's simulation set-up (section V, Table II), and its BPSK-ODDM baseline."""
+
+import dataclasses
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, sparse
+from scipy.sparse.linalg import cg
+
+from ... import _native
+from ..engine import Counts, Point
+
+DELAY_BINS, DOPPLER_BINS, MAX_DELAY = 256, 64, 10
+SIZE, SYMBOLS, BITS = DELAY_BINS * DOPPLER_BINS, DELAY_BINS - MAX_DELAY, 6
+CYCLES_PER_KMH = 5e9 / 3.6 / 299792458 * SIZE / 3.84e6
+OVERSAMPLING, ROLLOFF = 8, 0.1
+FADED_SHARE = 0.75
+BIT_COUNTS = np.array([index.bit_count() for index in range(DOPPLER_BINS)])
+
+
+@functools.cache
+def scheme_for(users: int) -> Any:
+    return _native.dsk(DELAY_BINS, DOPPLER_BINS, MAX_DELAY, users)
+
+
+def gaussian(rng: np.random.Generator, *shape: int) -> NDArray[np.complex64]:
+    """Circular, of unit variance."""
+    return (rng.standard_normal((*shape, 2), np.float32) * np.float32(0.5**0.5)).view(np.complex64)[
+        ..., 0
+    ]
+
+
+def bpsk_dopplers(users: int) -> NDArray[np.int64]:
+    """[user, bit]: interleaved for one user (section V-A), a subband each for several (V-B)."""
+    if users == 1:
+        return DOPPLER_BINS // BITS * np.arange(BITS)[None]
+    return DOPPLER_BINS // users * np.arange(users)[:, None] + np.arange(BITS)
+
+
+def bpsk_matrix(paths: NDArray[np.complex128]) -> Any:
+    """Equation 17, from symbols [user, bit, delay bin] to the grid. A bin has unit energy."""
+    gain, delay, doppler = (paths[:, None, None, :, part] for part in range(3))
+    arrival = np.arange(SYMBOLS)[:, None] + delay.real.astype(int)
+    shifted = (
+        bpsk_dopplers(len(paths))[:, :, None, None] + doppler.real.astype(int)
+    ) % DOPPLER_BINS
+    cells = shifted * DELAY_BINS + arrival
+    values = gain * np.exp(2j * np.pi * doppler.real * arrival / SIZE) / math.sqrt(BITS)
+    entries = np.broadcast_to(values.astype(np.complex64), cells.shape).ravel()
+    starts = np.arange(0, cells.size + 1, paths.shape[1])
+    return sparse.csc_matrix((entries, cells.ravel(), starts), (SIZE, len(starts) - 1))
+
+
+def bpsk_lmmse(
+    matrix: Any, grid: NDArray[np.complex64], noise_variance: float
+) -> NDArray[np.complex64]:
+    """All users jointly: detector_lmmse cannot give each user a channel of its own."""
+    adjoint = matrix.conj().T
+    gram = adjoint @ matrix + noise_variance * sparse.identity(matrix.shape[1], np.complex64, "csr")
+    matched = adjoint @ grid
+    return cg(
+        gram, matched, M=sparse.diags(1 / gram.diagonal()), atol=1e-3 * np.linalg.norm(matched)
+    )[0]
+
+
+@functools.cache
+def _pulse_spectrum(root: bool) -> NDArray[np.float32]:
+    frequency = np.abs(fft.fftfreq(OVERSAMPLING * SIZE, 1 / OVERSAMPLING))
+    edge = np.clip((frequency - 0.5) / ROLLOFF + 0.5, 0, 1)
+    return (np.cos(np.pi / 2 * edge) ** (1 if root else 2)).astype(np.float32)
+
+
+def shaped_frame(bpsk: bool, root: bool, seed: int) -> NDArray[np.complex64]:
+    """One user's random frame through an untruncated raised-cosine pulse, or its square root."""
+    rng, scheme = np.random.default_rng(seed), scheme_for(1)
+    if bpsk:
+        grid = np.zeros((DOPPLER_BINS, DELAY_BINS), np.complex64)
+        grid[bpsk_dopplers(1)[0], :SYMBOLS] = rng.choice([-1, 1], (BITS, SYMBOLS))
+    else:
+        grid = scheme.map(rng.integers(DOPPLER_BINS, size=SYMBOLS))
+    spectrum = fft.fft(scheme.waveform.modulate(grid.ravel()))
+    return fft.ifft(np.tile(spectrum, OVERSAMPLING) * _pulse_spectrum(root))
+
+
+@dataclasses.dataclass(frozen=True)
+class ErrorRate:
+    """Bit errors of `method`: "bpsk", or one of dsk.detect(). A sweep may vary any field.
+
+    Rare fades make nearly all the errors. So most frames draw one user from a weaker channel, and
+    every frame's errors are weighted by its likelihood ratio, which leaves the mean unbiased.
+    """
+
+    method: str = "sic-mrc"
+    users: int = 1
+    paths: int = 5
+    rho_db: float = 12
+    speed_kmh: float = 360
+    schedule: str = "successive"
+    iterations: int | tuple[int, ...] = 5  #: several give a column each
+    gain_error: float = 0  #: variance of the error in each path gain that the receiver is told
+    frames: int = 50
+    weighted: bool = True  #: false draws every frame alike, which suits frequent errors
+
+    @property
+    def noise_variance(self) -> float:
+        return 10 ** (-self.rho_db / 10) / BITS
+
+    def draw_paths(self, rng: np.random.Generator) -> tuple[NDArray[np.complex128], float]:
+        """[user, path, (gain, delay, Doppler)] on distinct cells, and the frame's weight."""
+        max_doppler = math.ceil(self.speed_kmh * CYCLES_PER_KMH)
+        cells = rng.random((self.users, (2 * max_doppler + 1) * (MAX_DELAY + 1))).argsort()[
+            :, : self.paths
+        ]
+        gains = gaussian(rng, self.users, self.paths).astype(complex) / math.sqrt(self.paths)
+        # Near the power at which errors are likeliest; any value would leave the mean as it is.
+        fade = 1 / (1 + 1 / (4 * self.paths * (self.noise_variance + self.gain_error / 4)))
+        fade = fade if self.weighted else 1
+        gains[rng.integers(self.users)] *= math.sqrt(fade) if rng.random() < FADED_SHARE else 1
+        powers = np.sum(np.abs(gains) ** 2, axis=1)
+        ratios = np.exp(-self.paths * (powers * (1 / fade - 1) + math.log(fade)))
+        weight = 1 / (1 - FADED_SHARE + FADED_SHARE * ratios.mean())
+        return np.stack(
+            [gains, cells % (MAX_DELAY + 1), cells // (MAX_DELAY + 1) - max_doppler], -1
+        ), weight
+
+    def draw_indices(self, rng: np.random.Generator) -> NDArray[np.int64]:
+        return rng.integers(DOPPLER_BINS, size=(self.users, SYMBOLS))
+
+    def received(
+        self, paths: NDArray[np.complex128], indices: NDArray[np.int64], rng: np.random.Generator
+    ) -> NDArray[np.complex64]:
+        """The samples of a DSK frame, with noise."""
+        scheme, samples = (
+            scheme_for(self.users),
+            gaussian(rng, SIZE) * math.sqrt(self.noise_variance),
+        )
+        for user in range(self.users):
+            samples += _native.tap_channel(scheme.waveform, paths[user]).apply(
+                scheme.modulate(indices[user], user)
+            )
+        return samples
+
+    def errors(self, rng: np.random.Generator) -> list[float]:
+        limits = np.atleast_1d(self.iterations).tolist()
+        paths, weight = self.draw_paths(rng)
+        told = paths.copy()
+        told[..., 0] += gaussian(rng, self.users, self.paths) * math.sqrt(self.gain_error)
+        indices = self.draw_indices(rng)
+        if self.method == "bpsk":
+            bits = (indices[:, None] >> np.arange(BITS)[:, None] & 1).ravel()
+            matrix = bpsk_matrix(paths)
+            received = gaussian(rng, SIZE) * math.sqrt(self.noise_variance)
+            received += matrix @ (2 * bits - 1).astype(np.complex64)
+            symbols = bpsk_lmmse(
+                bpsk_matrix(told) if self.gain_error else matrix, received, self.noise_variance
+            )
+            return [weight * np.count_nonzero((symbols.real > 0) != bits)] * len(limits)
+        scheme, received = scheme_for(self.users), self.received(paths, indices, rng)
+        found = (
+            scheme.detect(received, told, self.method, self.schedule, limit) for limit in limits
+        )
+        return [weight * BIT_COUNTS[decided ^ indices].sum() for decided in found]
+
+    def __call__(self, seed: int, point: Point) -> Counts:
+        trial, rng = dataclasses.replace(self, **point), np.random.default_rng(seed)
+        errors = np.array([trial.errors(rng) for _ in range(self.frames)])
+        return {
+            "ber": (
+                errors if self.weighted else errors.round().astype(int),
+                trial.users * SYMBOLS * BITS,
+            )
+        }
