@@ -4,9 +4,14 @@
 # Every name imported here is public.
 # ruff: noqa: F401
 
+from . import cdds
 from ._native import (
     air_format,
+    alamouti_otfs,
     alphabet,
+    antenna_precoder,
+    cdds_modulation_domain,
+    cdds_time_domain,
     channel_state,
     chirp_zak_transform,
     detector_whitened,

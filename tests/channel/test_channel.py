@@ -61,6 +61,16 @@ def test_cuts_and_the_scheduler_change_nothing():
     np.testing.assert_allclose([sink.data() for sink in sinks], whole, atol=1e-5)
 
 
+def test_every_instruction_set_gives_the_same_stream():
+    names, expected = ddwave._native.instruction_sets(), channel(snr_db=0).apply(white(5000))
+    try:
+        for name in names:
+            ddwave._native.use_instruction_set(name)
+            np.testing.assert_allclose(channel(snr_db=0).apply(white(5000)), expected, atol=1e-4)
+    finally:
+        ddwave._native.use_instruction_set(names[0])
+
+
 def test_each_receive_antenna_sums_its_own_paths():
     gains, sent = np.array([[1, 2j], [3, -4], [0, 5]]), white(2, 100)
     paths = [[[(gain, 0, 0)] for gain in row] for row in gains]

@@ -120,6 +120,24 @@ def test_any_frame_survives_light_noise(symbols, rate, width, fill, offset, size
     )
 
 
+@pytest.mark.parametrize("coded_bits", [430, 3000, 9002])
+def test_every_instruction_set_decodes_alike(coded_bits):
+    random = np.random.default_rng(6)
+    code = ddwave.frame_code(coded_bits, 1 / 2, 2)
+    payload, bits = random_frame(code, random)
+    soft_bits, names = noisy(bits, -1, random), ddwave._native.instruction_sets()
+    soft_bits[:3] = np.nan, np.inf, -np.inf
+    posteriors = np.zeros((len(names), coded_bits), np.float32)
+    try:
+        for name, posterior in zip(names, posteriors, strict=True):
+            ddwave._native.use_instruction_set(name)
+            assert code.decode(soft_bits, 5, posterior=posterior) is None
+            assert code.decode(noisy(bits, 5, random)).payload == payload
+    finally:
+        ddwave._native.use_instruction_set(names[0])
+    assert np.all(posteriors == posteriors[0])
+
+
 def test_the_largest_frame():
     random = np.random.default_rng(1)
     code = ddwave.frame_code(6 << 20, 5 / 6, 6)

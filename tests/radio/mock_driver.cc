@@ -5,6 +5,7 @@
 //   fault=N                 at sample N, one overflow (which loses samples) or one underflow
 //   dies=N                  from sample N on, only errors, as if unplugged
 //   rate=HZ                 the only sample rate that it offers
+//   channels=N              antennas, interleaved in the file
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
@@ -41,12 +42,13 @@ public:
     {
         d_behind_uhd = args.count("type") != 0;
         d_dies_at = number(args, "dies", 1e18);
+        d_channels = number(args, "channels", 1);
         d_log.precision(12);
     }
 
     std::string getDriverKey() const override { return "mock"; }
     std::string getHardwareKey() const override { return "mock"; }
-    size_t getNumChannels(int) const override { return 1; }
+    size_t getNumChannels(int) const override { return d_channels; }
     names listAntennas(int, size_t) const override { return { "A", "B" }; }
     void setAntenna(int, size_t, const std::string& name) override { log("antenna", name); }
     names listClockSources() const override { return { "internal", "external" }; }
@@ -120,12 +122,14 @@ public:
         if (d_position >= d_dies_at)
             return dead();
         if (fault_is_due()) {
-            d_file.ignore(lost_in_overflow * sizeof(sample));
+            d_file.ignore(lost_in_overflow * d_channels * sizeof(sample));
             return SOAPY_SDR_OVERFLOW;
         }
         count = std::min(count, getStreamMTU(nullptr));
-        std::fill_n(static_cast<sample*>(buffers[0]), count, sample{});
-        d_file.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
+        std::vector<sample> stored(count * d_channels);
+        d_file.read(reinterpret_cast<char*>(stored.data()), stored.size() * sizeof(sample));
+        for (size_t n = 0; n < stored.size(); ++n)
+            static_cast<sample*>(buffers[n % d_channels])[n / d_channels] = stored[n];
         flags = SOAPY_SDR_HAS_TIME;
         time = getHardwareTime("");
         return pace(count);
@@ -145,7 +149,11 @@ public:
             log("timed", std::to_string(d_position) + " " + std::to_string(time));
         if (flags & SOAPY_SDR_END_BURST)
             log("end", d_position + count);
-        d_file.write(static_cast<const char*>(buffers[0]), count * sizeof(sample)).flush();
+        std::vector<sample> stored(count * d_channels);
+        for (size_t n = 0; n < stored.size(); ++n)
+            stored[n] = static_cast<const sample*>(buffers[n % d_channels])[n / d_channels];
+        d_file.write(reinterpret_cast<const char*>(stored.data()), stored.size() * sizeof(sample))
+            .flush();
         return pace(count);
     }
 
@@ -182,7 +190,7 @@ private:
     std::mutex d_mutex;
     double d_fault_at, d_only_rate, d_rate = 1e6, d_gain = 0, d_dies_at;
     std::map<std::string, double> d_frequencies{ { "RF", 1e9 }, { "BB", 0 } };
-    size_t d_position = 0;
+    size_t d_position = 0, d_channels = 1;
     bool d_faulted = false, d_behind_uhd = false;
     std::atomic<bool> d_active = false, d_underflow = false;
     steady::time_point d_made = steady::now(), d_started = d_made;

@@ -82,6 +82,17 @@ def test_a_file_crosses_with_every_setting_applied(station, driver):
 
 
 @both_drivers
+def test_two_channels_at_both_ends(station, driver):
+    sent = station.call(*station.words("tx", driver, ",channels=2"), "--set=antennas=2")
+    assert (sent.status, sent["antennas"]) == (0, 2), sent
+    antennas = np.fromfile(station.recording, np.complex64).reshape(-1, 2)
+    # Only the second transmit antenna gets through, and only to the second receive antenna.
+    (antennas * [0, 1]).astype(np.complex64).tofile(station.recording)
+    words = station.words("rx", driver, ",channels=2")
+    station.assert_whole(station.call(*words, "--set=antennas=2", "--channels=2"))
+
+
+@both_drivers
 def test_a_device_with_another_rate_and_an_underrun(station, driver):
     sent = station.call(*station.words("tx", driver, ",rate=2.5e6,fault=20000"))
     assert (sent.status, sent["sample_rate"], sent["underruns"]) == (0, 2.5e6, 1)

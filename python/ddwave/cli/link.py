@@ -31,6 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--snr", type=typed(units.decibels, -100, 200), default=15, metavar="DB", help="default: 15"
     )
+    parser.add_argument(
+        "--channels",
+        type=typed(units.whole, 1, 8),
+        default=1,
+        metavar="N",
+        help="receive antennas (default: 1)",
+    )
     parser.add_argument("--input", type=Path, metavar="F", help="default: a built-in payload")
     parser.add_argument("--output", metavar="F", help="default: count the bytes and keep none")
     parser.add_argument(
@@ -62,7 +69,14 @@ def run(args: argparse.Namespace) -> int:
         top = Flowgraph("ddwave link")
         senders = [send(top, profile, payload, user) for user in range(profile.users)]
         ports = simulated_air(
-            top, senders, profile, args.seed, args.snr, model=args.channel, speed_kmh=speed
+            top,
+            senders,
+            profile,
+            args.seed,
+            args.snr,
+            args.channels,
+            model=args.channel,
+            speed_kmh=speed,
         )
         reception = Reception(top, ports, profile, outputs, max_size=payload.size)
         with console.status_line(lambda: report.status(reception, {})):

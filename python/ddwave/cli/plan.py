@@ -7,6 +7,7 @@ import json
 import math
 from pathlib import Path
 
+from .. import cdds
 from ..fading import doppler_hz
 from ..link import planning, units
 from ..link.profile import Profile
@@ -86,6 +87,20 @@ def _comment(figures: dict[str, float]) -> str:
     )
 
 
+def _antenna_comment(profile: Profile) -> str:
+    if profile.antennas == 1:
+        return ""
+    text = f"# steps     {' '.join(f'{k}/{delay}' for k, delay in profile.cdds_steps)} (Doppler/delay)\n"
+    if profile.waveform in ("otfs", "afdm"):
+        delay, doppler = map(math.ceil, profile.spread)
+        plan = cdds.plan_steps(profile.antennas, profile.waveform, None, delay, doppler)
+        text += (
+            f"#           an impulse pilot would take {' '.join(f'{k}/{delay}' for k, delay in plan.steps)}"
+            f" and a guard of {plan.overhead} symbols\n"
+        )
+    return text
+
+
 def run(args: argparse.Namespace) -> int:
     base = options.chosen_profile(args)
     profile = planning.plan(
@@ -95,12 +110,16 @@ def run(args: argparse.Namespace) -> int:
     profile = options.chosen_profile(argparse.Namespace(profile=profile, set=args.set))
     profile.check_for_link()
     figures = _figures(profile)
-    text = _comment(figures) + profile.to_yaml()
+    text = _comment(figures) + _antenna_comment(profile) + profile.to_yaml()
     if args.output:
         options.check_outputs([args.output], options.profile_files(args))
         args.output.write_text(text, encoding="utf-8")
     if args.json:
-        print(json.dumps(figures | {"profile": dataclasses.asdict(profile)}))
+        print(
+            json.dumps(
+                figures | {"steps": profile.cdds_steps, "profile": dataclasses.asdict(profile)}
+            )
+        )
     else:
         print(text, end="")
     return 0

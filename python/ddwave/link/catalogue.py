@@ -38,7 +38,7 @@ WAVEFORMS: dict[str, Maker] = {
 }
 # The waveforms that allow `users` or `antennas` above 1.
 MULTI_USER = {"dsk"}
-MULTI_ANTENNA: set[str] = set()
+MULTI_ANTENNA = set(WAVEFORMS) - {"dsk"}
 
 
 # For each chirp waveform, the same with fewer delay bins.
@@ -130,6 +130,8 @@ BUILT_IN: dict[str, dict[str, object]] = {
     "precoded-ocdm": {"waveform": "precoded-ocdm"},
     "ccdt": {"waveform": "ccdt"},
     "ofdm": {"waveform": "ofdm"},
+    "otfs-cdds": {"antennas": 2},
+    "afdm-cdds": {"waveform": "afdm", "antennas": 2},
     "dsk": _DSK,
     # Half of this delay is for users who start late.
     "dsk-uplink": _DSK | {"users": 4, "max_delay": 5.2e-6},

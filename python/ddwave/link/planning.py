@@ -4,7 +4,7 @@
 import math
 
 from ..fading import doppler_hz
-from . import units
+from . import antenna_steps, units
 from .profile import (
     BINS_PER_CYCLE,
     MAX_FRAME_SIZE,
@@ -48,7 +48,13 @@ def plan(
     step = 10.0 ** (math.floor(math.log10(exact_rate)) - 2)
     rate = math.floor(exact_rate / step + 1e-9) * step
     doppler, taps = doppler_hz(speed, carrier), taps_for(max_delay, rate)
-    most = rate / (BINS_PER_CYCLE * doppler) if doppler else math.inf
+    bins_per_cycle = BINS_PER_CYCLE
+    if base.antennas > 1:
+        # Room for antennas in pairs: apart in Doppler within a pair, and in delay between pairs.
+        bins_per_cycle = antenna_steps.PAIRED_BINS_PER_CYCLE
+        delay_step = (base.antennas - 1) // 2 * antenna_steps.delay_spacing(max_delay * rate)
+        taps = taps_for(max_delay + delay_step / rate, rate)
+    most = rate / (bins_per_cycle * doppler) if doppler else math.inf
     if base.waveform == "ofdm" or base.prefix == "block":
         most -= taps
     delay_bins = _delay_bins(taps, most)

@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from . import catalogue, classic, dsk, units
+from ..fading import doppler_hz
+from . import antenna_steps, catalogue, classic, dsk, units
 
 VERSION = 1
 MAX_FRAME_SIZE = 1 << 20
@@ -107,6 +108,7 @@ class Profile:
     cddm_chirps: str = _key("fresnel", _one_of(("fresnel", "daft")))
     chirp_rate: int = _key(7, _within(units.whole, 1, MAX_FRAME_SIZE))
     antennas: int = _key(1, _within(units.whole, 1, 8))
+    steps: str | None = _key(None, _or_auto(antenna_steps.parse_steps))
     users: int = _key(1, _within(units.whole, 1, 64))
     estimation: str = _key("auto", _one_of(catalogue.ESTIMATORS))
     threshold: float = _key(3.0, _within(units.ratio, 0, 100))
@@ -119,6 +121,16 @@ class Profile:
             raise ValueError(
                 f"a frame of {self.size} symbols is over the limit of {MAX_FRAME_SIZE}: "
                 "lower delay_bins or doppler_bins"
+            )
+        if self.steps is not None:
+            antenna_steps.check_link_steps(
+                self.cdds_steps, self.antennas, *self.spread, self.doppler_bins
+            )
+        if self._delay_step and self.delay_bins < MIN_BINS_PER_TAP * self.channel_taps:
+            raise ValueError(
+                f"a delay step of {self._delay_step} does not fit the pilot's guard: "
+                f"raise delay_bins to {MIN_BINS_PER_TAP * self.channel_taps}, "
+                "or use fewer antennas or smaller steps"
             )
         if self.pilot != "none" and self.delay_bins < MIN_BINS_PER_TAP * self.channel_taps:
             raise ValueError(
@@ -159,7 +171,24 @@ class Profile:
 
     @property
     def channel_taps(self) -> int:
-        return taps_for(self.max_delay, self.symbol_rate)
+        return taps_for(self.max_delay + self._delay_step / self.symbol_rate, self.symbol_rate)
+
+    @property
+    def spread(self) -> tuple[float, float]:
+        """The longest delay in symbols, and the largest Doppler shift in cycles per frame."""
+        doppler = doppler_hz(self.speed, self.carrier_frequency)
+        return self.max_delay * self.symbol_rate, doppler * self.size / self.symbol_rate
+
+    @property
+    def cdds_steps(self) -> tuple[tuple[int, int], ...]:
+        """Each antenna's cyclic shift, as (Doppler, delay)."""
+        if self.steps is not None:
+            return antenna_steps.read_steps(self.steps)
+        return antenna_steps.planned_steps(self.antennas, *self.spread, self.doppler_bins)
+
+    @property
+    def _delay_step(self) -> int:
+        return max(delay for _, delay in self.cdds_steps)
 
     @property
     def prefix_length(self) -> int:
@@ -218,6 +247,10 @@ class Profile:
             return _native.frame_code(self.dsk.frame_bits, self.code_rate, 1)
         bits = self.alphabet.bits_per_symbol
         return _native.frame_code(self.layout.data_size * bits, self.code_rate, bits)
+
+    @cached_property
+    def antenna_code(self) -> Any:
+        return _native.cdds_time_domain(self.wave, self.cdds_steps, self.prefix_length)
 
     @cached_property
     def air(self) -> Any:

@@ -12,12 +12,18 @@ from .profile import Profile
 
 
 def simulated_air(
-    top: Any, senders: list[list[Port]], profile: Profile, seed: int, snr_db: float, **settings: Any
+    top: Any,
+    senders: list[list[Port]],
+    profile: Profile,
+    seed: int,
+    snr_db: float,
+    rx_antennas: int = 1,
+    **settings: Any,
 ) -> list[Port]:
     """Senders fade independently, and the SNR is that of them all. `settings` go to channel()."""
     if profile.waveform == "dsk":
         dsk.require_within_padding(profile, settings.get("model", "eva"))
-    paths = []
+    links = []
     for user, ports in enumerate(senders):
         block = channel(
             profile.sample_rate,
@@ -27,12 +33,17 @@ def simulated_air(
             signal_power=profile.signal_power * len(senders),
             seed=seed * len(senders) + user,
             tx_antennas=len(ports),
+            rx_antennas=rx_antennas,
             **settings,
         )
         feed(top, ports, buffered(block))
-        paths.append((block, 0))
-    if len(paths) == 1:
-        return paths
+        links.append(block)
+    return [_sum(top, [(block, antenna) for block in links]) for antenna in range(rx_antennas)]
+
+
+def _sum(top: Any, ports: list[Port]) -> Port:
+    if len(ports) == 1:
+        return ports[0]
     adder = buffered(blocks.add_cc())
-    feed(top, paths, adder)
-    return [(adder, 0)]
+    feed(top, ports, adder)
+    return adder, 0

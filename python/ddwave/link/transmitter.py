@@ -3,6 +3,7 @@
 
 from gnuradio import gr
 
+from .. import _native
 from ..blocks import dsk, transmit
 from .profile import Profile, load_profile
 
@@ -56,9 +57,13 @@ class transmitter(gr.hier_block2):
                 transmit.pilot_inserter(profile.layout),
             ]
         self.connect(self._encoder, *mapping, modulator)
+        bodies = modulator
+        if profile.cdds_steps != ((0, 0),):
+            bodies = _native.antenna_precoder(profile.antenna_code)
+            self.connect(modulator, bodies)
         for antenna in range(profile.antennas):
             self.connect(
-                (modulator, antenna),
+                (bodies, antenna),
                 transmit.preamble_inserter(profile.air, antenna, profile.antennas),
                 transmit.pulse_shaper(profile.air),
                 (self, antenna),

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/ddwave/antenna_code.h>
+
+namespace gr::ddwave {
+
+//! A block with one input of frames, and an output for each of the code's antennas.
+gr::block_sptr antenna_precoder(antenna_code::sptr code);
+
+} // namespace gr::ddwave

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "registry.h"
+#include <gnuradio/ddwave/antenna_precoder.h>
+
+namespace gr::ddwave::bindings {
+namespace {
+
+using step_pairs = std::vector<std::pair<long, long>>;
+
+std::vector<cdds_step> to_steps(const step_pairs& pairs)
+{
+    std::vector<cdds_step> steps;
+    for (const auto& [doppler, delay] : pairs)
+        steps.push_back({ doppler, delay });
+    return steps;
+}
+
+complex_array apply(const antenna_code& code, const complex_array& frame)
+{
+    complex_array result(std::vector{ code.antennas(), code.size() });
+    for (std::size_t antenna = 0; antenna < code.antennas(); ++antenna)
+        code.apply(view(frame), antenna,
+                   mutable_view(result).subspan(antenna * code.size(), code.size()));
+    return result;
+}
+
+void bind(py::module_& module)
+{
+    py::class_<antenna_code, antenna_code::sptr>(
+        module, "antenna_code", "What each antenna sends of a frame, at constant total power.")
+        .def_property_readonly("antennas", &antenna_code::antennas)
+        .def_property_readonly("size", &antenna_code::size)
+        .def("apply", &apply, py::arg("frame"), "A row for each antenna.");
+    module.def(
+        "cdds_time_domain",
+        [](const waveform& wave, const step_pairs& steps, long prefix) {
+            return cdds_time_domain(wave, to_steps(steps), prefix);
+        },
+        py::arg("waveform"), py::arg("steps"), py::arg("prefix") = 0,
+        "Shifts samples, prefixes included, by each antenna's (Doppler, delay).");
+    module.def(
+        "cdds_modulation_domain",
+        [](const waveform& wave, const step_pairs& steps, bool compensate) {
+            return cdds_modulation_domain(wave, to_steps(steps), compensate);
+        },
+        py::arg("waveform"), py::arg("steps"), py::arg("compensate") = true,
+        "Shifts OTFS or AFDM symbols by each antenna's (Doppler, delay).");
+    module.def("alamouti_otfs", &alamouti_otfs, py::arg("waveform"), py::arg("frames") = 2,
+               "Alamouti's code on OTFS symbols, over two frames or within one.");
+    module.def("antenna_precoder", &antenna_precoder, py::arg("code"),
+               "The block that applies an antenna code: one input, an output for each antenna.");
+}
+
+const registration entry(stage::blocks, bind);
+
+} // namespace
+} // namespace gr::ddwave::bindings
