@@ -23,7 +23,7 @@ def matched_filter(air: Any) -> gr.basic_block:
 def frame_synchroniser(air: Any, antennas: int = 1, filtered: bool = False) -> gr.basic_block:
     """Finds frames, and gives their bodies at one sample per symbol, tagged "frame".
 
-    It filters by itself, which costs less, unless `filtered` says that a matched filter precedes it.
+    It filters by itself, which costs less, unless `filtered` says that a matched filter has.
     """
     return _native.frame_synchroniser(air, antennas, filtered)
 

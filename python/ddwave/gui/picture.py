@@ -81,7 +81,8 @@ class Picture:
             self._show_errors(*state.errors())
 
     def _show_frame(self, description: dict[str, Any], symbols: np.ndarray) -> None:
-        figures = f"SNR {description.get('snr_db', np.nan):.1f} dB, carrier offset {description['cfo_hz'] / 1e3:+.1f} kHz"
+        snr_db, offset = description.get("snr_db", np.nan), description["cfo_hz"]
+        figures = f"SNR {snr_db:.1f} dB, carrier offset {offset / 1e3:+.1f} kHz"
         self._heading.set_text(f"{self._title}: {figures}" if self._title else figures)
         if "constellation" in self._axes:
             self._artists["constellation"].set_data(symbols.real, symbols.imag)
@@ -95,7 +96,7 @@ class Picture:
             )
 
     def _show_spectrum(self, power: np.ndarray) -> None:
-        frequencies = np.fft.fftshift(np.fft.fftfreq(len(power))) * self._sample_rate / 1e6
+        frequencies = np.fft.fftshift(np.fft.fftfreq(len(power), 1.0)) * self._sample_rate / 1e6
         level = 10 * np.log10(power + 1e-30)
         self._artists["spectrum"].set_data(frequencies, level)
         top = 10 * np.ceil(level.max() / 10 + 0.2)

@@ -67,7 +67,7 @@ class live_view(gr.hier_block2):
             self._state.add_samples(np.array(self._probe.level()))
 
     def _catch_up(self) -> None:
-        # The listener ends with the first of its senders; what the others say after that waits here.
+        # The listener ends with the first of its senders; what the others say later waits here.
         while (message := self._listener.delete_head_nowait(pmt.intern("monitor"))) is not None:
             self._state.add_message(message)
         self._take_samples()
