@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+from pathlib import Path
+
+import pytest
+from gnuradio import ddwave
+from installation import BUILD, ROOT, Installation, needs_release_build, succeed
+
+pytestmark = needs_release_build
+
+
+def cached(name):
+    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
+    return next(line.split("=", 1)[1] for line in lines if line.startswith(f"{name}:"))
+
+
+def test_any_prefix_works_from_a_clean_shell(tmp_path):
+    installation = Installation.by_cmake(tmp_path)
+    installation.assert_works()
+    libraries = installation.run("ldd", next(installation.package.glob("_native*.so"))).stdout
+    assert str(installation.prefix) in libraries
+    assert str(BUILD) not in libraries
+
+
+def test_uninstall_removes_our_files_and_no_others(tmp_path):
+    installation = Installation.by_cmake(tmp_path)
+    neighbour = installation.prefix / "share/gnuradio/grc/blocks/other.block.yml"
+    neighbour.touch()
+    assert installation.ddwave("--version").returncode == 0  # leaves byte code behind
+    succeed("cmake", f"-DPREFIX={installation.prefix}", "-P", BUILD / "uninstall.cmake")
+    assert [path for path in installation.prefix.rglob("*") if not path.is_dir()] == [neighbour]
+
+
+def test_cpp_program_builds_against_the_cmake_package(tmp_path):
+    prefix = Installation.by_cmake(tmp_path).prefix
+    source, build = Path(__file__).with_name("consumer"), tmp_path / "consumer"
+    succeed("cmake", "-S", source, "-B", build, "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    succeed("cmake", "--build", build)
+    # One symbol is shared equally between the four blocks of the frame.
+    assert float(succeed(build / "consumer")) == pytest.approx(0.5)
+
+
+@pytest.mark.timeout(1800)  # seconds with ccache, but a whole build without it
+def test_wheel_works_in_a_virtual_environment(tmp_path):
+    pip = [sys.executable, "-I", "-m", "pip", "--disable-pip-version-check"]
+    # The same depth and flags as the build under test, so that ccache has every object.
+    wheel_build = BUILD.with_name("wheel")
+    shutil.rmtree(wheel_build, ignore_errors=True)
+    settings = {
+        "SKBUILD_BUILD_DIR": str(wheel_build),
+        "SKBUILD_CMAKE_DEFINE": f"DDWAVE_WERROR={cached('DDWAVE_WERROR')}",
+    }
+    offline = ["--no-deps", "--no-index", "--no-build-isolation"]
+    succeed(*pip, "wheel", *offline, "-w", tmp_path, ROOT, env=os.environ | settings)
+
+    installation = Installation(tmp_path)
+    venv = installation.prefix
+    succeed(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", venv)
+    succeed(*pip, "--python", venv / "bin/python", "install", *offline, *tmp_path.glob("*.whl"),
+            env={"PATH": os.defpath})
+    # Stands in for fetching the dependencies.
+    (installation.package.parents[1] / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    installation.assert_works()
+    status, findings = installation.doctor()
+    assert (status, findings["Python scripts"]["status"]) == (0, "ok")
+
+
+def test_build_refuses_another_pybind11(tmp_path):
+    other = tmp_path / "pybind11"
+    shutil.copytree(cached("pybind11_DIR"), other / "lib/cmake/pybind11")
+    (other / "include/pybind11").mkdir(parents=True)
+    (other / "include/pybind11/pybind11.h").write_text("#define PYBIND11_INTERNALS_VERSION 99\n")
+    result = subprocess.run(
+        ["cmake", "-S", ROOT, "-B", tmp_path / "build", "-GNinja", f"-DCMAKE_PREFIX_PATH={other}"],
+        capture_output=True,
+        text=True,
+    )
+    message = " ".join(result.stderr.split())
+    assert result.returncode != 0
+    assert "internals version 99" in message
+    assert "unknown base type" in message
+
+
+def test_versions_agree():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert ddwave.__version__ == project["version"] == cached("CMAKE_PROJECT_VERSION")
+
+
+def test_run_is_silent_and_keeps_the_folder(tmp_path):
+    result = subprocess.run(
+        [ROOT / "run", "python", "-c", "import os, gnuradio.ddwave; print(os.getcwd())"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert (result.stdout.strip(), result.stderr) == (str(tmp_path), "")
