@@ -4,7 +4,7 @@
 # Every name imported here is public.
 # ruff: noqa: F401
 
-from . import cdds
+from . import _bundle, cdds
 from ._native import (
     air_format,
     alamouti_otfs,

@@ -4,7 +4,7 @@
 import shutil
 
 import pytest
-from installation import Installation, needs_release_build, succeed
+from installation import Installation, needs_release_build
 
 pytestmark = needs_release_build
 
@@ -25,7 +25,9 @@ def test_cures_for_a_custom_prefix_work(installation):
 
     cures = [findings[name]["cure"] for name in ("Python scripts", "GRC blocks")]
     exports = "; ".join(cure[cure.index("export") :] for cure in cures)
-    cured = installation.run("sh", "-c", f'{exports}; "$0" doctor', installation.prefix / "bin/ddwave")
+    cured = installation.run(
+        "sh", "-c", f'{exports}; "$0" doctor', installation.prefix / "bin/ddwave"
+    )
     assert "ok     Python scripts" in cured.stdout
     assert "ok     GRC blocks" in cured.stdout
 

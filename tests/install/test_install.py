@@ -61,8 +61,15 @@ def test_wheel_works_in_a_virtual_environment(tmp_path):
     installation = Installation(tmp_path)
     venv = installation.prefix
     succeed(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", venv)
-    succeed(*pip, "--python", venv / "bin/python", "install", *offline, *tmp_path.glob("*.whl"),
-            env={"PATH": os.defpath})
+    succeed(
+        *pip,
+        "--python",
+        venv / "bin/python",
+        "install",
+        *offline,
+        *tmp_path.glob("*.whl"),
+        env={"PATH": os.defpath},
+    )
     # Stands in for fetching the dependencies.
     (installation.package.parents[1] / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     installation.assert_works()
