@@ -52,6 +52,7 @@ def test_wheel_works_in_a_virtual_environment(tmp_path):
     wheel_build = BUILD.with_name("wheel")
     shutil.rmtree(wheel_build, ignore_errors=True)
     settings = {
+        "CXX": cached("CMAKE_CXX_COMPILER"),
         "SKBUILD_BUILD_DIR": str(wheel_build),
         "SKBUILD_CMAKE_DEFINE": f"DDWAVE_WERROR={cached('DDWAVE_WERROR')}",
     }
