@@ -24,8 +24,8 @@ def succeed(*command, **options):
 
 
 class Installation:
-    def __init__(self, folder):
-        self.prefix = folder / "a prefix"
+    def __init__(self, folder, name="a prefix"):
+        self.prefix = folder / name
         self.home = folder / "home"
         self.home.mkdir()
 
@@ -60,7 +60,8 @@ class Installation:
         assert link.returncode == 0, link.stderr
         assert json.loads(link.stdout)["frames_ok"] > 0
 
-        name = next(name for name in self.ddwave("grc", "--list").stdout.split() if "otfs" in name)
-        compiled = self.ddwave("grc", "--compile", name, "--out", "compiled")
+        installed = self.prefix.glob("share/gnuradio/grc/blocks/*")
+        assert {path.name for path in installed} == {path.name for path in ROOT.glob("grc/*.yml")}
+        compiled = self.ddwave("grc", "--compile", "otfs_link", "--out", "compiled")
         assert compiled.returncode == 0, compiled.stderr
         assert any("ddwave." in path.read_text() for path in self.home.glob("compiled/*.py"))

@@ -59,7 +59,7 @@ def test_wheel_works_in_a_virtual_environment(tmp_path):
     offline = ["--no-deps", "--no-index", "--no-build-isolation"]
     succeed(*pip, "wheel", *offline, "-w", tmp_path, ROOT, env=os.environ | settings)
 
-    installation = Installation(tmp_path)
+    installation = Installation(tmp_path, "venv")
     venv = installation.prefix
     succeed(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", venv)
     succeed(

@@ -32,7 +32,7 @@ IMPORT_CURES = {
     "libgnuradio-ddwave.so": f"its library is missing or is from another build: {REBUILD}",
     "cannot open shared object": f"GNU Radio or a library has changed since the build: {REBUILD}",
     "undefined symbol": f"it was built against other libraries than those installed: {REBUILD}",
-    "name '_native'": f"its compiled part is missing or is for another Python: {REBUILD}",
+    "ddwave._native'": f"its compiled part is missing or is for another Python: {REBUILD}",
 }
 ROUND_TRIP = """
 import numpy
