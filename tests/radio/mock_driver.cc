@@ -143,7 +143,11 @@ public:
         if (fault_is_due()) {
             if (!d_behind_uhd) // GNU Radio's Soapy sink looks only at this result
                 return SOAPY_SDR_UNDERFLOW;
+            // The stream must outlast the report, which another thread collects.
             d_underflow = true;
+            do
+                std::this_thread::sleep_for(std::chrono::milliseconds(300));
+            while (d_underflow);
         }
         if (flags & SOAPY_SDR_HAS_TIME)
             log("timed", std::to_string(d_position) + " " + std::to_string(time));

@@ -101,13 +101,15 @@ class _Station:
 
 
 def _at_the_limit(station: _Station) -> Row | None:
-    """At the lowest whole dB, up to 9, that still delivers nine frames in ten."""
-    for snr_db in range(4, 10):
+    """At the lowest whole dB that still delivers nine frames in ten."""
+    row = None
+    for snr_db in range(8, -10, -1):
         station.record(snr_db)
         report = station.receive()
-        if report["frames_ok"] >= _SENSITIVITY_SHARE * station.frames:
-            return station.row(f"rx {station.profile.waveform}, limit of {snr_db} dB", report)
-    return None
+        if report["frames_ok"] < _SENSITIVITY_SHARE * station.frames:
+            break
+        row = station.row(f"rx {station.profile.waveform}, limit of {snr_db} dB", report)
+    return row
 
 
 def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
