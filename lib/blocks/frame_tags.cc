@@ -65,8 +65,16 @@ pmt::pmt_t with_entries(pmt::pmt_t dictionary,
 {
     if (!pmt::is_dict(dictionary))
         dictionary = pmt::make_dict();
-    for (const auto& [key, value] : entries)
-        dictionary = pmt::dict_add(dictionary, pmt::intern(key), value);
+    // dict_add() looks for the key at a cost that would show in the receiver's speed.
+    std::vector<pmt::pmt_t> present;
+    for (auto rest = dictionary; !pmt::is_null(rest); rest = pmt::cdr(rest))
+        present.push_back(pmt::caar(rest));
+    for (const auto& [name, value] : entries) {
+        const auto key = pmt::intern(name);
+        const bool fresh = std::ranges::find(present, key) == present.end();
+        dictionary =
+            fresh ? pmt::acons(key, value, dictionary) : pmt::dict_add(dictionary, key, value);
+    }
     return dictionary;
 }
 

@@ -13,7 +13,7 @@ channel_summary summarise(const channel_state& channel)
         const std::size_t taps = antenna.delays.size(), knots = antenna.knots();
         const auto step = static_cast<double>(antenna.step);
         const std::size_t stride =
-            std::max<std::size_t>(1, antenna.blocks * knots / 64); // 64 looks are plenty
+            std::max<std::size_t>(1, antenna.blocks * knots / 32); // 32 looks are plenty
         for (std::size_t row = 0; row < antenna.blocks * knots; row += stride) {
             if (row % knots == knots - 1)
                 continue;

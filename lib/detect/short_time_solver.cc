@@ -57,20 +57,21 @@ public:
             std::abs(std::remainder(track->slope, 1.0)) * static_cast<double>(wave.size()) >= 12;
         d_sums.resize(d_even ? 1 : bins * d_weights.size());
     }
-    void add(std::size_t block, double time, float weight, const float* missed, float total)
+    //! `missed` holds each bin's share twice.
+    void add(std::size_t block, double time, float weight, const float* missed, float mean)
     {
         d_weights[d_even ? 0 : block] += weight;
         if (d_even) {
-            d_sums[0] += weight * total / static_cast<float>(d_bins);
+            d_sums[0] += weight * mean;
             return;
         }
         const std::size_t shift =
             wrapped(std::lround(slope() * d_pace * time * static_cast<double>(d_bins)), d_bins);
         float* sums = &d_sums[block * d_bins];
         for (std::size_t bin = 0; bin < d_bins - shift; ++bin)
-            sums[bin] += weight * missed[bin + shift];
+            sums[bin] += weight * missed[2 * (bin + shift)];
         for (std::size_t bin = 0; bin < shift; ++bin)
-            sums[d_bins - shift + bin] += weight * missed[bin];
+            sums[d_bins - shift + bin] += weight * missed[2 * bin];
     }
     std::vector<float> of_each_symbol() const
     {
@@ -111,8 +112,8 @@ public:
     solver(const channel_state& channel, float loading)
         : d_channel(channel), d_loading(loading), d_bins(window_length(channel)),
           d_centre(central_delay(channel)), d_fft(d_bins), d_analysis(2 * d_bins),
-          d_synthesis(2 * d_bins), d_power(d_bins), d_taps(d_bins), d_segment(d_bins),
-          d_response(d_bins), d_spectrum(d_bins), d_matched(d_bins)
+          d_synthesis(2 * d_bins), d_power(2 * d_bins), d_taps(d_bins), d_segment(d_bins),
+          d_responses(3 * d_bins * channel.antennas.size()), d_spectrum(d_bins), d_matched(d_bins)
     {
         for (std::size_t n = 0; n < 2 * d_bins; ++n) {
             const std::size_t position = n / 2; // I and Q share a weight
@@ -138,18 +139,18 @@ public:
         for (long start = -hop; start < length; start += hop) {
             const long time = std::min(start + hop, length - 1);
             for (std::size_t antenna = 0; antenna < d_channel.antennas.size(); ++antenna) {
-                frequency_response(d_channel.antennas[antenna], block * length + time);
+                const sample* response = response_at(antenna, block, (start + hop) / hop);
                 if (!residual.empty())
                     analyse(residual.subspan(antenna * first.size() + block * length, length),
                             start);
-                kernels.match(d_response.data(), d_spectrum.data(), d_matched.data(),
-                              d_power.data(), antenna > 0, d_bins);
+                kernels.match(response, d_spectrum.data(), d_matched.data(), d_power.data(),
+                              antenna > 0, d_bins);
             }
-            const float total =
+            const float mean =
                 kernels.equalise(d_matched.data(), d_power.data(), d_loading, d_bins);
             const long covered = std::min(start + 2 * hop, length) - std::max(start, 0L);
             missed.add(block, static_cast<double>(time - d_centre), static_cast<float>(covered),
-                       d_power.data(), total);
+                       d_power.data(), mean);
             if (residual.empty())
                 continue;
             d_fft.backward(d_matched.data(), d_segment.data());
@@ -161,7 +162,28 @@ public:
     }
 
 private:
-    void frequency_response(const tap_channel& antenna, std::size_t time)
+    //! Windows come in order. An odd one takes the mean of its neighbours, which saves a transform.
+    const sample* response_at(std::size_t antenna, std::size_t block, std::size_t window)
+    {
+        const tap_channel& taps = d_channel.antennas[antenna];
+        const auto slot = [&](std::size_t index) {
+            return &d_responses[(3 * antenna + index) * d_bins];
+        };
+        const auto compute = [&](std::size_t even) {
+            const std::size_t time = std::min(even * d_bins / 2, taps.block_length - 1);
+            frequency_response(taps, block * taps.block_length + time, slot(even / 2 % 2));
+        };
+        if (window == 0)
+            compute(0);
+        if (window % 2 == 0)
+            return slot(window / 2 % 2);
+        compute(window + 1);
+        add(slot(0), slot(1), slot(2), d_bins);
+        scale({ slot(2), d_bins }, 0.5F, slot(2));
+        return slot(2);
+    }
+
+    void frequency_response(const tap_channel& antenna, std::size_t time, sample* response)
     {
         d_gains.resize(antenna.delays.size());
         antenna.gains_at(time, d_gains);
@@ -170,7 +192,7 @@ private:
         };
         for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
             d_taps[bin(tap)] += d_gains[tap];
-        d_fft.forward(d_taps.data(), d_response.data());
+        d_fft.forward(d_taps.data(), response);
         for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
             d_taps[bin(tap)] = 0;
     }
@@ -213,7 +235,7 @@ private:
     long d_centre;
     fft d_fft;
     std::vector<float> d_analysis, d_synthesis, d_power;
-    std::vector<sample> d_gains, d_taps, d_segment, d_response, d_spectrum, d_matched;
+    std::vector<sample> d_gains, d_taps, d_segment, d_responses, d_spectrum, d_matched;
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimate/doppler_smoother.h"
 
+#include "simd/toeplitz_kernels.h"
 #include "support/phase.h"
 
 #include <algorithm>
@@ -8,39 +9,6 @@
 #include <numeric>
 
 namespace gr::ddwave {
-namespace {
-
-using precise = std::complex<double>;
-
-//! Levinson's recursion: solves sum_j correlation[i - j] x[j] = values[i], a Hermitian system.
-void solve_toeplitz(std::span<const precise> correlation, std::span<const precise> values,
-                    std::span<precise> forward, std::span<precise> x)
-{
-    // `forward` is monic, and the matrix takes it to (error, 0, ..., 0).
-    double error = correlation[0].real();
-    forward[0] = 1;
-    x[0] = values[0] / error;
-    for (std::size_t n = 1; n < values.size(); ++n) {
-        precise overhang = 0, predicted = 0;
-        for (std::size_t i = 0; i < n; ++i) {
-            overhang += correlation[n - i] * forward[i];
-            predicted += correlation[n - i] * x[i];
-        }
-        const precise reflection = -overhang / error;
-        forward[n] = x[n] = 0;
-        for (std::size_t i = 0, j = n; i <= j; ++i, --j) {
-            const precise low = forward[i], high = forward[j];
-            forward[i] = low + reflection * std::conj(high);
-            forward[j] = high + reflection * std::conj(low);
-        }
-        error *= 1 - std::norm(reflection);
-        const precise innovation = (values[n] - predicted) / error;
-        for (std::size_t i = 0; i <= n; ++i)
-            x[i] += innovation * std::conj(forward[n - i]);
-    }
-}
-
-} // namespace
 
 doppler_smoother::doppler_smoother(std::size_t looks, std::size_t taps, double aperture)
     : d_looks(looks), d_taps(taps), d_bins(std::bit_ceil(2 * looks)), d_fft(d_bins),
@@ -121,37 +89,58 @@ doppler_smoother::fit doppler_smoother::smooth(samples_in looks) const
                                                         [](float share) { return share > 0; })) /
                        bins;
 
-    std::vector<sample> buffer(shares.begin(), shares.end()), autocorrelation(d_bins),
-        spectrum(d_bins), padded(curve_length());
-    d_fft.backward(buffer.data(), autocorrelation.data());
-    std::fill(buffer.begin(), buffer.end(), sample(0));
-    std::vector<precise> correlation(d_looks), values(d_looks), forward(d_looks), weights(d_looks);
-    result.curves.reserve(d_taps * curve_length());
+    std::vector<double> loadings;
     for (std::size_t tap = 0; tap < d_taps; ++tap) {
         float power = 0;
         for (std::size_t bin = 0; bin < d_bins; ++bin)
-            power += shares[bin] > 0 ? (spectra[tap * d_bins + bin] - noise) / bins : 0;
+            power += shares[bin] > 0 ? spectra[tap * d_bins + bin] - noise : 0;
+        power /= bins;
         if (!(power > 0.5F * noise * band))
             continue; // the fit would be mostly noise
-
-        for (std::size_t n = 0; n < d_looks; ++n) {
-            correlation[n] = autocorrelation[n];
-            values[n] = looks[n * d_taps + tap];
-        }
-        correlation[0] += std::max(noise / power, 1e-5F);
-        solve_toeplitz(correlation, values, forward, weights);
-
-        // The curve is the weights convolved with the autocorrelation, at any time between looks.
-        std::copy(weights.begin(), weights.end(), buffer.begin());
-        d_fft.forward(buffer.data(), spectrum.data());
-        for (std::size_t bin = 0; bin < d_bins; ++bin) {
-            padded[bin < d_bins / 2 ? bin : bin + curve_length() - d_bins] =
-                spectrum[bin] * (shares[bin] * d_aperture_correction[bin]);
-            result.error += power * shares[bin] * noise / (bins * power * shares[bin] + noise);
-        }
         result.taps.push_back(tap);
-        result.curves.resize(result.taps.size() * curve_length());
-        d_curve_fft.backward(padded.data(), &result.curves[result.curves.size() - curve_length()]);
+        loadings.push_back(std::max(noise / power, 1e-5F));
+        for (const float share : shares)
+            result.error += power * share * noise / (bins * power * share + noise);
+    }
+    result.curves = curves(looks, shares, result.taps, loadings);
+    return result;
+}
+
+std::vector<sample> doppler_smoother::curves(samples_in looks, const std::vector<float>& shares,
+                                             const std::vector<std::size_t>& taps,
+                                             const std::vector<double>& loadings) const
+{
+    std::vector<sample> buffer(shares.begin(), shares.end()), spectrum(d_bins),
+        padded(curve_length()), result(taps.size() * curve_length());
+    d_fft.backward(buffer.data(), spectrum.data());
+    const std::vector<std::complex<double>> correlation(spectrum.begin(), spectrum.end());
+    std::fill(buffer.begin(), buffer.end(), sample(0));
+
+    constexpr std::size_t width = simd::toeplitz_column::width;
+    std::vector<simd::toeplitz_column> weights(d_looks), work(d_looks);
+    for (std::size_t first = 0; first < taps.size(); first += width) {
+        double diagonal[width];
+        for (std::size_t lane = 0; lane < width; ++lane) {
+            const std::size_t index = std::min(first + lane, taps.size() - 1);
+            diagonal[lane] = correlation[0].real() + loadings[index];
+            for (std::size_t n = 0; n < d_looks; ++n) {
+                weights[n].real[lane] = looks[n * d_taps + taps[index]].real();
+                weights[n].imag[lane] = looks[n * d_taps + taps[index]].imag();
+            }
+        }
+        simd::toeplitz().solve(correlation.data(), diagonal, weights.data(), work.data(), d_looks);
+
+        // A curve is its weights convolved with the autocorrelation, at any time between looks.
+        for (std::size_t lane = 0; lane < std::min(width, taps.size() - first); ++lane) {
+            for (std::size_t n = 0; n < d_looks; ++n)
+                buffer[n] = { static_cast<float>(weights[n].real[lane]),
+                              static_cast<float>(weights[n].imag[lane]) };
+            d_fft.forward(buffer.data(), spectrum.data());
+            for (std::size_t bin = 0; bin < d_bins; ++bin)
+                padded[bin < d_bins / 2 ? bin : bin + curve_length() - d_bins] =
+                    spectrum[bin] * (shares[bin] * d_aperture_correction[bin]);
+            d_curve_fft.backward(padded.data(), &result[(first + lane) * curve_length()]);
+        }
     }
     return result;
 }

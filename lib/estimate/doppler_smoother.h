@@ -34,6 +34,10 @@ private:
     float noise_floor(const std::vector<float>& spectra) const;
     std::vector<float> doppler_spectrum(const std::vector<float>& spectra, float noise) const;
 
+    std::vector<sample> curves(samples_in looks, const std::vector<float>& shares,
+                               const std::vector<std::size_t>& taps,
+                               const std::vector<double>& loadings) const;
+
     std::size_t d_looks, d_taps, d_bins;
     fft d_fft, d_curve_fft;
     std::vector<float> d_window, d_aperture_correction;

@@ -13,6 +13,15 @@ namespace hn = hwy::HWY_NAMESPACE;
 using wide = hn::ScalableTag<float>;
 using single = hn::CappedTag<float, 1>;
 
+// GCC would load the value again for each multiply-add that uses it.
+template <class V>
+HWY_INLINE void keep_in_register([[maybe_unused]] V& value)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    asm("" : "+v"(value.raw));
+#endif
+}
+
 // Several independent sums hide the latency of the multiply-add.
 template <int Width, class D>
 HWY_INLINE void fir_span(D d, const float* in, const float* taps, std::size_t tap_count, float* out,
@@ -22,7 +31,26 @@ HWY_INLINE void fir_span(D d, const float* in, const float* taps, std::size_t ta
     hn::Vec<D> sums[Width];
     for (int i = 0; i < Width; ++i)
         sums[i] = accumulate ? hn::LoadU(d, out + i * lanes) : hn::Zero(d);
-    for (std::size_t k = 0; k < tap_count; ++k) {
+    // Taps a whole vector apart read the same vectors, so four of them share each unaligned load.
+    constexpr int shared = 4;
+    const std::size_t apart = lanes / 2, group = shared * apart;
+    std::size_t k = 0;
+    for (; Width > 1 && apart > 0 && k + group <= tap_count; k += group)
+        for (std::size_t first = k; first < k + apart; ++first) {
+            hn::Vec<D> weights[shared];
+            for (int j = 0; j < shared; ++j)
+                weights[j] = hn::Set(d, taps[first + j * apart]);
+#pragma GCC unroll 16
+            for (int load = 0; load < Width + shared - 1; ++load) {
+                auto value = hn::LoadU(d, in + 2 * first + load * lanes);
+                keep_in_register(value);
+#pragma GCC unroll 4
+                for (int j = 0; j < shared; ++j)
+                    if (load >= j && load - j < Width)
+                        sums[load - j] = hn::MulAdd(weights[j], value, sums[load - j]);
+            }
+        }
+    for (; k < tap_count; ++k) {
         const auto tap = hn::Set(d, taps[k]);
         for (int i = 0; i < Width; ++i)
             sums[i] = hn::MulAdd(tap, hn::LoadU(d, in + 2 * k + i * lanes), sums[i]);
@@ -102,8 +130,10 @@ HWY_INLINE void correlate_lags(planar in, planar reference, std::size_t count, s
     for (std::size_t n = 0; n < whole; n += lanes) {
         const auto a = hn::LoadU(d, in.real + n), b = hn::LoadU(d, in.imag + n);
         for (int lag = 0; lag < Lags; ++lag) {
-            const auto x = hn::LoadU(d, reference.real + n - lag),
-                       y = hn::LoadU(d, reference.imag + n - lag);
+            auto x = hn::LoadU(d, reference.real + n - lag),
+                 y = hn::LoadU(d, reference.imag + n - lag);
+            keep_in_register(x);
+            keep_in_register(y);
             real[lag] = hn::MulAdd(a, x, hn::MulAdd(b, y, real[lag]));
             imag[lag] = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag[lag]));
         }

@@ -10,7 +10,7 @@
 
 #include <hwy/highway.h>
 
-// The compiler vectorises these plain loops once for each instruction set.
+// The compiler vectorises the plain loops once for each instruction set.
 HWY_BEFORE_NAMESPACE();
 namespace gr::ddwave::simd::HWY_NAMESPACE {
 
@@ -19,6 +19,64 @@ HWY_INLINE const float* floats(const sample* values)
     return reinterpret_cast<const float*>(values);
 }
 HWY_INLINE float* floats(sample* values) { return reinterpret_cast<float*>(values); }
+
+//! Complex arithmetic on one sample.
+struct one_sample {
+    static constexpr std::size_t size() { return 1; }
+    static sample load(const sample* from) { return *from; }
+    static void store(sample value, sample* to) { *to = value; }
+    static sample repeat(sample value) { return value; }
+    static sample add(sample a, sample b) { return a + b; }
+    static sample subtract(sample a, sample b) { return a - b; }
+    static sample multiply(sample a, sample b) { return a * b; }
+    static sample multiply_conjugate(sample a, sample b) { return a * std::conj(b); }
+    static sample norm_twice(sample a) { return { std::norm(a), std::norm(a) }; }
+};
+
+#if HWY_TARGET == HWY_SCALAR
+using many_samples = one_sample;
+#else
+namespace hn = hwy::HWY_NAMESPACE;
+
+//! The same on a vector of them. Compilers would shuffle across its halves, which is slow.
+struct many_samples {
+    using tag = hn::CappedTag<float, 16>;
+    using values = hn::Vec<tag>;
+    static HWY_INLINE std::size_t size() { return hn::Lanes(tag{}) / 2; }
+    static HWY_INLINE values load(const sample* from) { return hn::LoadU(tag{}, floats(from)); }
+    static HWY_INLINE void store(values value, sample* to) { hn::StoreU(value, tag{}, floats(to)); }
+    static HWY_INLINE values repeat(sample value)
+    {
+        return hn::OddEven(hn::Set(tag{}, value.imag()), hn::Set(tag{}, value.real()));
+    }
+    static HWY_INLINE values add(values a, values b) { return hn::Add(a, b); }
+    static HWY_INLINE values subtract(values a, values b) { return hn::Sub(a, b); }
+    static HWY_INLINE values product(values a, values b, sample signs)
+    {
+        return hn::MulAdd(a, hn::DupEven(b),
+                          hn::Mul(hn::Reverse2(tag{}, a), hn::Xor(hn::DupOdd(b), repeat(signs))));
+    }
+    static HWY_INLINE values multiply(values a, values b) { return product(a, b, { -0.0F, 0.0F }); }
+    static HWY_INLINE values multiply_conjugate(values a, values b)
+    {
+        return product(a, b, { 0.0F, -0.0F });
+    }
+    static HWY_INLINE values norm_twice(values a)
+    {
+        return hn::MulAdd(hn::DupEven(a), hn::DupEven(a), hn::Mul(hn::DupOdd(a), hn::DupOdd(a)));
+    }
+};
+#endif
+
+template <class Step>
+HWY_INLINE void for_each_pack(std::size_t count, Step step)
+{
+    std::size_t n = 0;
+    for (; n + many_samples::size() <= count; n += many_samples::size())
+        step(many_samples{}, n);
+    for (; n < count; ++n)
+        step(one_sample{}, n);
+}
 
 void sanitise(const sample* in, float limit, sample* out, std::size_t count)
 {
@@ -48,7 +106,7 @@ sample sum(const sample* in, std::size_t count)
     return total;
 }
 
-// Moves each sample as one 64-bit word; a constant stride lets that become shuffles.
+// Moves each sample as one 64-bit word.
 HWY_INLINE void move_strided(const sample* HWY_RESTRICT in, std::size_t in_stride,
                              sample* HWY_RESTRICT out, std::size_t out_stride, std::size_t count)
 {
@@ -59,18 +117,9 @@ HWY_INLINE void move_strided(const sample* HWY_RESTRICT in, std::size_t in_strid
     }
 }
 
-void take_every(const sample* in, std::size_t stride, sample offset, sample* out, std::size_t count)
+void take_every(const sample* in, std::size_t stride, sample* out, std::size_t count)
 {
-    if (stride == 2)
-        move_strided(in, 2, out, 1, count);
-    else
-        move_strided(in, stride, out, 1, count);
-    float* y = floats(out);
-    const float real = offset.real(), imag = offset.imag();
-    for (std::size_t n = 0; n < count; ++n) {
-        y[2 * n] -= real;
-        y[2 * n + 1] -= imag;
-    }
+    move_strided(in, stride, out, 1, count);
 }
 
 void put_every(const sample* in, std::size_t stride, sample* out, std::size_t count)
@@ -78,15 +127,20 @@ void put_every(const sample* in, std::size_t stride, sample* out, std::size_t co
     move_strided(in, 1, out, stride, count);
 }
 
+void mix(const sample* in, sample offset, const sample* oscillator, sample* out, std::size_t count)
+{
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        pack.store(pack.multiply(pack.subtract(pack.load(in + n), pack.repeat(offset)),
+                                 pack.load(oscillator + n)),
+                   out + n);
+    });
+}
+
 void rotate(sample* values, sample factor, std::size_t count)
 {
-    float* x = floats(values);
-    const float c = factor.real(), s = factor.imag();
-    for (std::size_t n = 0; n < count; ++n) {
-        const float real = x[2 * n], imag = x[2 * n + 1];
-        x[2 * n] = real * c - imag * s;
-        x[2 * n + 1] = real * s + imag * c;
-    }
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        pack.store(pack.multiply(pack.load(values + n), pack.repeat(factor)), values + n);
+    });
 }
 
 void limit(sample* values, float peak, std::size_t count)
@@ -120,25 +174,17 @@ void multiply_add(const float* a, const float* b, float* out, std::size_t count)
         out[n] += a[n] * b[n];
 }
 
-template <bool Accumulate>
-HWY_INLINE void match_into(const float* HWY_RESTRICT h, const float* HWY_RESTRICT y,
-                           float* HWY_RESTRICT z, float* HWY_RESTRICT power, std::size_t count)
-{
-    for (std::size_t n = 0; n < count; ++n) {
-        const float a = h[2 * n], b = h[2 * n + 1], c = y[2 * n], d = y[2 * n + 1];
-        z[2 * n] = Accumulate ? z[2 * n] + a * c + b * d : a * c + b * d;
-        z[2 * n + 1] = Accumulate ? z[2 * n + 1] + a * d - b * c : a * d - b * c;
-        power[n] = Accumulate ? power[n] + a * a + b * b : a * a + b * b;
-    }
-}
-
 void match(const sample* response, const sample* spectrum, sample* matched, float* power,
            bool accumulate, std::size_t count)
 {
-    if (accumulate)
-        match_into<true>(floats(response), floats(spectrum), floats(matched), power, count);
-    else
-        match_into<false>(floats(response), floats(spectrum), floats(matched), power, count);
+    auto* powers = reinterpret_cast<sample*>(power);
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        const auto gain = pack.load(response + n);
+        const auto product = pack.multiply_conjugate(pack.load(spectrum + n), gain),
+                   norm = pack.norm_twice(gain);
+        pack.store(accumulate ? pack.add(product, pack.load(matched + n)) : product, matched + n);
+        pack.store(accumulate ? pack.add(norm, pack.load(powers + n)) : norm, powers + n);
+    });
 }
 
 float equalise(sample* matched, float* power, float loading, std::size_t count)
@@ -146,20 +192,19 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
     float* z = floats(matched);
     float total = 0;
 #pragma omp simd reduction(+ : total)
-    for (std::size_t n = 0; n < count; ++n) {
+    for (std::size_t n = 0; n < 2 * count; ++n) {
         const float weight = 1.0F / (power[n] + loading);
-        z[2 * n] *= weight;
-        z[2 * n + 1] *= weight;
+        z[n] *= weight;
         power[n] = loading * weight;
         total += loading * weight;
     }
-    return total;
+    return total / static_cast<float>(2 * count);
 }
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{ sanitise, sum,          take_every, put_every, rotate,
-                                       limit,    multiply_add, match,      equalise };
+    static const sample_kernels table{ sanitise, sum,   mix,          take_every, put_every,
+                                       rotate,   limit, multiply_add, match,      equalise };
     return &table;
 }
 

@@ -10,9 +10,11 @@ struct sample_kernels {
     //! Copies, with zero for each value that is not finite or is above `limit`.
     void (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
     sample (*sum)(const sample* in, std::size_t count);
-    //! out[n] = in[n * stride] - offset
-    void (*take_every)(const sample* in, std::size_t stride, sample offset, sample* out,
-                       std::size_t count);
+    //! out = (in - offset) * oscillator
+    void (*mix)(const sample* in, sample offset, const sample* oscillator, sample* out,
+                std::size_t count);
+    //! out[n] = in[n * stride]
+    void (*take_every)(const sample* in, std::size_t stride, sample* out, std::size_t count);
     //! out[n * stride] = in[n]
     void (*put_every)(const sample* in, std::size_t stride, sample* out, std::size_t count);
     void (*rotate)(sample* values, sample factor, std::size_t count);
@@ -20,11 +22,10 @@ struct sample_kernels {
     void (*limit)(sample* values, float peak, std::size_t count);
     //! out += a * b, on real values
     void (*multiply_add)(const float* a, const float* b, float* out, std::size_t count);
-    //! matched (+)= conj(response) * spectrum; power (+)= |response|^2
+    //! matched (+)= conj(response) * spectrum; power (+)= |response|^2, twice for each
     void (*match)(const sample* response, const sample* spectrum, sample* matched, float* power,
                   bool accumulate, std::size_t count);
-    //! matched /= power + loading; power = loading / (power + loading). Gives the sum of the
-    //! latter.
+    //! matched /= power + loading; power = loading / (power + loading). Gives its mean.
     float (*equalise)(sample* matched, float* power, float loading, std::size_t count);
 };
 

@@ -36,7 +36,8 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
     : d_oversampling(format.settings().samples_per_symbol),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
       d_phase_taps(2 * d_reach / d_oversampling), d_streams(antennas, std::vector<sample>(lead_in)),
-      d_origin(-static_cast<long>(lead_in)), d_oscillator(batch + d_phase_taps, 1)
+      d_held(lead_in), d_origin(-static_cast<long>(lead_in)),
+      d_oscillator((batch + d_phase_taps) * d_oversampling, 1)
 {
     // The filter is zero at both its ends, so once delayed it needs no first tap.
     for (long fraction = 0; fraction < fractions; ++fraction) {
@@ -49,36 +50,43 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
     }
 }
 
+void symbol_sampler::make_room(std::size_t count)
+{
+    for (std::vector<sample>& stream : d_streams)
+        stream.resize(std::max(stream.size(), d_held + count));
+}
+
 void symbol_sampler::append(std::span<const sample* const> antennas, std::size_t offset,
                             std::size_t count)
 {
-    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna) {
-        std::vector<sample>& stream = d_streams[antenna];
-        stream.insert(stream.end(), antennas[antenna] + offset, antennas[antenna] + offset + count);
-        sample* fresh = stream.data() + stream.size() - count;
-        simd::samples().sanitise(fresh, largest_value, fresh, count);
-    }
+    make_room(count);
+    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna)
+        simd::samples().sanitise(antennas[antenna] + offset, largest_value,
+                                 d_streams[antenna].data() + d_held, count);
+    d_held += count;
 }
 
 void symbol_sampler::append_silence(std::size_t count)
 {
-    for (std::vector<sample>& stream : d_streams) {
-        const std::size_t recent = std::min(stream.size(), batch);
-        stream.resize(stream.size() + count,
-                      simd::samples().sum(stream.data() + stream.size() - recent, recent) /
-                          static_cast<float>(recent));
-    }
+    make_room(count);
+    const std::size_t recent = std::min(d_held, batch);
+    for (std::vector<sample>& stream : d_streams)
+        std::fill_n(stream.data() + d_held, count,
+                    simd::samples().sum(&stream[d_held - recent], recent) /
+                        static_cast<float>(recent));
+    d_held += count;
 }
 
 void symbol_sampler::forget_before(double position)
 {
     const long dead = static_cast<long>(position) - static_cast<long>(d_reach) - 2 - d_origin;
-    const auto held = static_cast<long>(d_streams[0].size());
+    const auto held = static_cast<long>(d_held);
     if (4 * dead < 3 * held || dead >= held)
         return; // moving the rest must stay cheap
-    for (std::vector<sample>& stream : d_streams)
-        stream.erase(stream.begin(), stream.begin() + dead);
+    d_held -= dead;
     d_origin += dead;
+    for (std::vector<sample>& stream : d_streams)
+        std::copy_n(as_floats(&stream[dead]), 2 * d_held, as_floats(stream.data()));
 }
 
 bool symbol_sampler::reaches_back_to(double position) const
@@ -90,7 +98,7 @@ bool symbol_sampler::reaches(const sampling& at, std::size_t symbols) const
 {
     const double last =
         at.position + period(at) * static_cast<double>(symbols) + static_cast<double>(d_reach) + 2;
-    return last <= static_cast<double>(d_origin + static_cast<long>(d_streams[0].size()));
+    return last <= static_cast<double>(d_origin + static_cast<long>(d_held));
 }
 
 void symbol_sampler::tune(double frequency)
@@ -98,7 +106,7 @@ void symbol_sampler::tune(double frequency)
     if (frequency == d_tuned)
         return;
     d_tuned = frequency;
-    const auto advance = turn(-frequency);
+    const auto advance = turn(-frequency / static_cast<double>(d_oversampling));
     std::complex<double> phase = 1;
     for (sample& value : d_oscillator) {
         value = sample(phase);
@@ -124,10 +132,10 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
     const auto& kernels = simd::samples();
     const std::size_t span = symbols.size() * d_oversampling;
     const long first = static_cast<long>(std::floor(at.position));
-    const auto summed = std::min(span, stream.size() - static_cast<std::size_t>(first - d_origin));
+    const auto summed = std::min(span, d_held - static_cast<std::size_t>(first - d_origin));
     const sample dc = kernels.sum(&stream[first - d_origin], summed) / static_cast<float>(summed);
     const double per_sample = at.frequency / static_cast<double>(d_oversampling);
-    const scratch<sample> mixed(d_oscillator.size());
+    const scratch<sample> mixed(d_oscillator.size()), phase_samples(batch + d_phase_taps);
     for (std::size_t start = 0; start < symbols.size(); start += batch) {
         const std::size_t count = std::min(batch, symbols.size() - start),
                           needed = count + d_phase_taps - 1;
@@ -136,18 +144,14 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
         const long fine = std::lround(position * fractions), whole = fine / fractions;
         const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
         const sample* source = &stream[first + whole + 1 - static_cast<long>(d_reach) - d_origin];
+        kernels.mix(source, dc, d_oscillator.data(), mixed.data(), needed * d_oversampling);
         for (std::size_t phase = 0; phase < d_oversampling; ++phase) {
-            kernels.take_every(source + phase, d_oversampling, dc, mixed.data(), needed);
-            if (at.frequency != 0) {
-                multiply(mixed.data(), d_oscillator.data(), mixed.data(), needed);
-                kernels.rotate(
-                    mixed.data(),
-                    phasor(-per_sample * static_cast<double>(whole + static_cast<long>(phase))),
-                    needed);
-            }
-            simd::filters().fir(mixed.data(), taps + phase * d_phase_taps, d_phase_taps,
+            kernels.take_every(&mixed[phase], d_oversampling, phase_samples.data(), needed);
+            simd::filters().fir(phase_samples.data(), taps + phase * d_phase_taps, d_phase_taps,
                                 &symbols[start], count, phase > 0);
         }
+        // The oscillator restarts with each batch; this is the phase that it would have reached.
+        kernels.rotate(&symbols[start], phasor(-per_sample * static_cast<double>(whole)), count);
     }
 }
 

@@ -38,6 +38,7 @@ private:
     void read_antenna(const std::vector<sample>& stream, const sampling& at,
                       samples_out symbols) const;
     void tune(double frequency);
+    void make_room(std::size_t count);
     double period(const sampling& at) const
     {
         return static_cast<double>(d_oversampling) * (1 + at.clock);
@@ -46,7 +47,8 @@ private:
     std::size_t d_oversampling, d_reach, d_phase_taps;
     std::vector<float> d_taps; //!< [fraction][phase][tap]
     std::vector<std::vector<sample>> d_streams;
-    long d_origin; //!< the stream index of each buffer's first sample
+    std::size_t d_held; //!< samples in use in each buffer
+    long d_origin;      //!< the stream index of each buffer's first sample
     double d_tuned = 0;
     std::vector<sample> d_oscillator;
 };

@@ -91,9 +91,9 @@ def test_otfs_equals_an_independent_package():
 
     grid = symbols(6 * 20).reshape(6, 20)
     theirs = OTFS()
-    theirs.modulate(grid.astype(complex))
+    theirs.modulate(grid.astype(complex), isFast=False)
     ours = ddwave.waveform_otfs(20, 6).modulate(grid.ravel())
-    assert np.abs(ours - np.ravel(theirs.getXT(fft_size=20))).max() < TOLERANCE
+    assert np.abs(ours - np.ravel(theirs.s)).max() < TOLERANCE
 
 
 @pytest.mark.parametrize("c1", [5 / 200, 0.01234])

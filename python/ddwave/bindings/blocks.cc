@@ -26,6 +26,11 @@ py::object to_python(const pmt::pmt_t& value)
     return py::module_::import("pmt").attr("to_python")(value);
 }
 
+py::str key_to_python(const pmt::pmt_t& key)
+{
+    return pmt::is_symbol(key) ? pmt::symbol_to_string(key) : pmt::write_string(key);
+}
+
 py::tuple pdu_to_python(const pmt::pmt_t& message)
 {
     if (!pmt::is_pair(message) || !pmt::is_dict(pmt::car(message)) ||
@@ -33,7 +38,7 @@ py::tuple pdu_to_python(const pmt::pmt_t& message)
         throw py::value_error("the PDU queue was sent a message that is not a PDU");
     py::dict metadata;
     for (auto items = pmt::car(message); pmt::is_pair(items); items = pmt::cdr(items))
-        metadata[py::str(pmt::write_string(pmt::caar(items)))] = to_python(pmt::cdar(items));
+        metadata[key_to_python(pmt::caar(items))] = to_python(pmt::cdar(items));
     std::size_t size = 0;
     const void* data = pmt::uniform_vector_elements(pmt::cdr(message), size);
     return py::make_tuple(metadata, py::bytes(static_cast<const char*>(data), size));
