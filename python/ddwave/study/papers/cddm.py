@@ -144,7 +144,7 @@ def _pilot_share(quick: bool) -> Figure:
             ),
             *(
                 Claim(
-                    f"With {receiver}, a share near 0.3 is best (BER at 0.1 and 0.6 over that at 0.3)",
+                    f"With {receiver}, a share near 0.3 is best (BER at 0.1 and 0.6 over its own)",
                     "both above 1",
                     every(between(curve, 0.1, low=1), between(curve, 0.6, low=1)),
                 )
