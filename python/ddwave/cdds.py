@@ -37,7 +37,8 @@ class StepPlan:
         """The AFDM chirp rate that keeps the shifted paths apart (equations 12 and 35)."""
         if self.taps * (2 * self.max_doppler + 1) > size:
             raise ValueError(
-                f"the shifted paths need a frame of {self.taps * (2 * self.max_doppler + 1)} symbols, not {size}"
+                f"the shifted paths need a frame of {self.taps * (2 * self.max_doppler + 1)} "
+                f"symbols, not {size}"
             )
         return (2 * self.max_doppler + 1) / (2 * size)
 
@@ -89,11 +90,13 @@ def check_steps(
         max_doppler is not None and fastest > max_doppler
     ):
         raise ValueError(
-            f"the steps do not fit the guard: widen it to {longest + 1} taps and a Doppler of {fastest}, or take smaller steps"
+            "the steps do not fit the guard: "
+            f"widen it to {longest + 1} taps and a Doppler of {fastest}, or take smaller steps"
         )
     if len(cells) < len(chosen) * len(paths):
         warnings.warn(
-            f"the steps overlap, which leaves a diversity of {len(cells)} of {len(chosen) * len(paths)}: plan_steps() finds disjoint ones",
+            f"the steps overlap, which leaves a diversity of {len(cells)} of "
+            f"{len(chosen) * len(paths)}: plan_steps() finds disjoint ones",
             OverlapWarning,
             stacklevel=2,
         )

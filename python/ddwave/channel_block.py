@@ -42,7 +42,8 @@ class channel(_native.channel):
             raise ValueError(f"symbol_rate is {symbol_rate}: give a positive rate in Hz")
         if not (1 <= tx_antennas <= MAX_ANTENNAS and 1 <= rx_antennas <= MAX_ANTENNAS):
             raise ValueError(
-                f"the channel has {tx_antennas} x {rx_antennas} antennas: choose 1 to {MAX_ANTENNAS} at each end"
+                f"the channel has {tx_antennas} x {rx_antennas} antennas: "
+                f"choose 1 to {MAX_ANTENNAS} at each end"
             )
         if not 0 <= seed < 2**64:
             raise ValueError(f"the seed is {seed}: choose a whole number from 0 to 2^64 - 1")
@@ -103,7 +104,8 @@ def _links_of(paths: ArrayLike, rx_antennas: int, tx_antennas: int) -> list[list
         or table.shape[:-2] not in ((), (rx_antennas, tx_antennas))
     ):
         raise ValueError(
-            "paths must be rows of (gain, delay in s, Doppler in Hz), or paths[rx][tx] with equally many such rows for each pair of antennas"
+            "paths must be rows of (gain, delay in s, Doppler in Hz), or paths[rx][tx] with "
+            "equally many such rows for each pair of antennas"
         )
     return [
         list(row) for row in np.broadcast_to(table, (rx_antennas, tx_antennas, *table.shape[-2:]))

@@ -48,7 +48,8 @@ def delay_profile(model: Model) -> tuple[np.ndarray, np.ndarray]:
     elif isinstance(model, str | os.PathLike):
         if not os.path.isfile(model):
             raise ValueError(
-                f"no channel model or file is called {str(model)!r}: choose {', '.join(MODELS)}, or a tap table in CSV or YAML"
+                f"no channel model or file is called {str(model)!r}: "
+                f"choose {', '.join(MODELS)}, or a tap table in CSV or YAML"
             )
         taps = read_tap_table(model)
     else:

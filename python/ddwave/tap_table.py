@@ -57,6 +57,7 @@ def read_tap_table(name: str | os.PathLike) -> np.ndarray:
     for rows in candidates:
         for index, (_, headings) in enumerate(rows):
             if columns := _find_columns(headings):
+                _refuse_thousands_points(rows[index + 1 :], ";" in text, path)
                 taps = [_tap(row, len(headings), *columns, path) for row in rows[index + 1 :]]
                 return checked_taps(taps, str(path))
     raise ValueError(f"{path} needs one each of the headings {_HEADINGS}")
@@ -102,6 +103,18 @@ def _find_columns(headings: list[str]) -> tuple[int, float, int] | None:
     return (*delays[0], powers[0]) if len(delays) == len(powers) == 1 else None
 
 
+def _refuse_thousands_points(rows: list[Row], semicolons: bool, path: Path) -> None:
+    """Where the decimal mark may be a comma, 1.090 may be a thousand and ninety."""
+    cells = [(line, cell.strip()) for line, row in rows for cell in row]
+    if semicolons or any(re.search(r"\d,\d", cell) for _, cell in cells):
+        for line, cell in cells:
+            if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}(,\d+)?", cell):
+                raise ValueError(
+                    f"{path}, line {line}: {cell!r} is ambiguous: "
+                    "drop the thousands separator, or add a zero to the decimals"
+                )
+
+
 def _tap(
     row: Row, width: int, delay_column: int, unit: float, power_column: int, path: Path
 ) -> tuple[float, float]:
@@ -116,7 +129,8 @@ def _number(cell: str, place: str) -> float:
     text = cell.strip()
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise ValueError(
-            f"{place}: {text!r} is ambiguous: use a decimal point, and no thousands separator"
+            f"{place}: {text!r} is ambiguous: "
+            "drop the thousands separator, or add a zero to the decimals"
         )
     if not _NUMBER.fullmatch(text.replace(",", ".")):
         raise ValueError(f"{place}: {text!r} is not a plain number")

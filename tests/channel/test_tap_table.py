@@ -31,6 +31,7 @@ def test_every_spelling_gives_the_same_profile(tmp_path, name, text, encoding):
         ("a.csv", "delay_ns,power_db\n", "1 to 256 rows"),
         ("a.csv", "delay_ns,power_db\n0,0\n30,-1,5\n", "line 3: 3 values"),
         ("a.csv", "delay_ns;power_db\n1,090;0\n", "line 2.*ambiguous"),
+        ("a.csv", "delay_ns;power_db\n1.090;-1,5\n", "line 2.*ambiguous"),
         ("a.csv", "delay_ns,power_db\n0,nan\n", "line 2.*not a plain number"),
         ("a.csv", "delay_ns,power_db\n-5,0\n", "delay of"),
         ("a.yaml", "delay_ns: [0, 1]\npower_db: [0]\n", "equal length"),

@@ -75,11 +75,20 @@ def random_frame(code, random):
 
 @pytest.mark.parametrize(
     ("coded_bits", "rate", "width"),
-    [(416, 1 / 2, 1), (300, 5 / 6, 2), (1200, 1 / 2, 4), (11472, 1 / 3, 6), (25350, 1 / 3, 2), (30002, 1 / 2, 2), (40004, 3 / 4, 4), (30006, 5 / 6, 6)]
+    [
+        (416, 1 / 2, 1),
+        (300, 5 / 6, 2),
+        (1200, 1 / 2, 4),
+        (11472, 1 / 3, 6),
+        (25350, 1 / 3, 2),
+        (30002, 1 / 2, 2),
+        (40004, 3 / 4, 4),
+        (30006, 5 / 6, 6),
+    ]
     # Every lifting set of each base graph.
     + [(20 * lifting, 1 / 2, 2) for lifting in (72, 80, 88, 96, 104, 112, 120, 128)]
     + [(44 * lifting, 1 / 2, 2) for lifting in (176, 192, 208, 224, 240, 256, 288, 320)],
-)  # fmt: skip
+)
 def test_agrees_with_py3gpp(coded_bits, rate, width):
     code = ddwave.frame_code(coded_bits, rate, width)
     payload = np.random.default_rng(coded_bits).bytes(code.payload_size)

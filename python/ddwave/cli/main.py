@@ -6,6 +6,7 @@ import importlib
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -56,6 +57,7 @@ def _cause(error: Exception) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    warnings.formatwarning = lambda message, *_, **__: f"ddwave: warning: {message}\n"
     try:
         parser = _parser(words[0] if words else None)
         args = parser.parse_args(words)

@@ -10,6 +10,7 @@ from pathlib import Path
 from .. import cdds
 from ..fading import doppler_hz
 from ..link import planning, units
+from ..link.antenna_steps import write_steps
 from ..link.profile import Profile
 from . import options
 from .options import typed
@@ -90,12 +91,12 @@ def _comment(figures: dict[str, float]) -> str:
 def _antenna_comment(profile: Profile) -> str:
     if profile.antennas == 1:
         return ""
-    text = f"# steps     {' '.join(f'{k}/{delay}' for k, delay in profile.cdds_steps)} (Doppler/delay)\n"
+    text = f"# steps     {write_steps(profile.cdds_steps)} (Doppler/delay)\n"
     if profile.waveform in ("otfs", "afdm"):
         delay, doppler = map(math.ceil, profile.spread)
         plan = cdds.plan_steps(profile.antennas, profile.waveform, None, delay, doppler)
         text += (
-            f"#           an impulse pilot would take {' '.join(f'{k}/{delay}' for k, delay in plan.steps)}"
+            f"#           an impulse pilot would take {write_steps(plan.steps)}"
             f" and a guard of {plan.overhead} symbols\n"
         )
     return text

@@ -219,7 +219,9 @@ class Profile:
     @property
     def max_doppler_bins(self) -> int:
         """The whole Doppler shifts, of either sign, that guards and path searches allow for."""
-        return min(math.ceil(self.doppler_bins / BINS_PER_CYCLE), (self.doppler_bins - 1) // 2)
+        step = max(abs(doppler) for doppler, _ in self.cdds_steps)
+        reach = math.ceil(self.doppler_bins / BINS_PER_CYCLE) + step
+        return min(reach, (self.doppler_bins - 1) // 2)
 
     @cached_property
     def wave(self) -> Any:

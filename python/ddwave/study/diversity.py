@@ -28,7 +28,7 @@ def matrix_of(apply: Callable[[np.ndarray], np.ndarray], size: int) -> np.ndarra
 def path_matrix(
     waveform: Any, doppler: float, delay: int, ideal_pulses: bool = False
 ) -> np.ndarray:
-    """Symbols to symbols. Ideal pulses make an OTFS path a plain shift of the grid (equation 19)."""
+    """Symbols to symbols. Ideal pulses make an OTFS path a shift of the grid (equation 19)."""
     if ideal_pulses:
         shift = _native.cdds_modulation_domain(waveform, [(int(doppler), delay)], False)
         return (
@@ -151,7 +151,7 @@ def _plain_detector(size: int) -> tuple[Any, Any]:
 
 
 def _as_paths(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Any matrix is a sum of on-grid paths: each cyclic diagonal is a tap, with its own spectrum."""
+    """Any matrix is a sum of on-grid paths: each cyclic diagonal is a tap, with a spectrum."""
     size = matrices.shape[-1]
     rows = np.arange(size)
     weights = np.fft.fft(matrices[:, rows, (rows - rows[:, None]) % size]) / size

@@ -170,7 +170,7 @@ def _figure_9(quick: bool) -> Figure:
     }
     tried = [
         Claim(
-            f"{name.upper()} reaches the full order exactly with fractional Doppler, 1 to 3 antennas",
+            f"{name.upper()} reaches the full order exactly, with 1 to 3 antennas",
             "2, 4, 6",
             _orders(name, range(1, 4), fractional=True),
         )

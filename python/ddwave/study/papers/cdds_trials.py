@@ -24,7 +24,7 @@ PILOT_SNR = 1e4
 
 @dataclass(frozen=True)
 class SmallFrame:
-    """Twelve symbols. `method` is "time", "modulation" (compensated) or "plain" (not compensated)."""
+    """Twelve symbols. `method` is "time", "modulation" (compensated) or "plain" (not so)."""
 
     waveform: str
     steps: tuple[Shift, ...]
