@@ -16,7 +16,7 @@ parameters:
   dtype: enum
   options: ["'successive'", "'parallel'"]
   option_labels: [Successive, Parallel]
-- {id: iterations, label: Max iterations, dtype: int, default: '10', hide: part}
+- {id: iterations, label: Max iterations, dtype: int, default: '5', hide: part}
 
 inputs:
 - {domain: stream, dtype: complex, label: grid}

@@ -27,18 +27,18 @@ rows<> tone_table(std::size_t periods, std::size_t step, std::size_t count)
 
 } // namespace
 
-canceller::canceller(const dsk& scheme, std::span<const echo_table> channels, samples_in samples)
+canceller::canceller(const dsk& scheme, std::span<const gain_table> channels, samples_in samples)
     : d_scheme(scheme), d_channels(channels),
       d_choices(std::size_t{ 1 } << scheme.bits_per_symbol()), d_fft(scheme.doppler_bins()),
-      d_beliefs(scheme.users() * scheme.active_bins()),
+      d_beliefs(scheme.users() * scheme.active_bins(), unknown),
       d_means(d_beliefs.size(), scheme.doppler_bins()),
       d_residual(scheme.delay_bins(), scheme.doppler_bins()),
       d_fine_bits((scheme.bits_per_symbol() + 1) / 2),
       d_fine_tones(tone_table(scheme.doppler_bins(), 1, std::size_t{ 1 } << d_fine_bits)),
       d_coarse_tones(tone_table(scheme.doppler_bins(), std::size_t{ 1 } << d_fine_bits,
                                 ((scheme.doppler_bins() - 1) >> d_fine_bits) + 1)),
-      d_zeros(1, scheme.doppler_bins()), d_own(d_zeros), d_next(d_zeros),
-      d_weights(d_zeros.width(), 1), d_time(d_zeros.width()), d_spectrum(d_zeros.width()),
+      d_own(1, scheme.doppler_bins()), d_next(d_own), d_time(d_own.width()),
+      d_spectrum(d_own.width()),
       d_least_noise(1e-6F * mean_power(samples) + 1e-30F) // keeps likelihoods finite without noise
 {
     d_residual.clear();
@@ -54,25 +54,20 @@ void canceller::set_residual(samples_in samples)
                 d_residual.set(bin, period, samples[period * bins + bin]);
 }
 
-void canceller::get_residual(samples_out samples) const
-{
-    const std::size_t bins = d_scheme.delay_bins(), periods = d_scheme.doppler_bins();
-    for (std::size_t first = 0; first < periods; first += tile)
-        for (std::size_t bin = 0; bin < bins; ++bin)
-            for (std::size_t period = first; period < std::min(first + tile, periods); ++period)
-                samples[period * bins + bin] = d_residual.get(bin, period);
-}
-
 float canceller::get_sent(std::size_t user, samples_out samples)
 {
     const std::size_t bins = d_scheme.delay_bins(), active = d_scheme.active_bins(),
-                      periods = d_scheme.doppler_bins(), width = d_zeros.width();
+                      periods = d_scheme.doppler_bins(), width = d_own.width();
     const auto& carrier = d_scheme.carrier(user);
     const scratch<sample> columns(tile * periods);
     for (std::size_t first = 0; first < active; first += tile) {
         const std::size_t count = std::min(tile, active - first);
         for (std::size_t i = 0; i < count; ++i) {
             const float* row = mean_tone(place(user, first + i));
+            if (row == nullptr) {
+                std::fill_n(&columns[i * periods], periods, sample{});
+                continue;
+            }
             const sample gain = d_scheme.bin_gain(user, first + i);
             for (std::size_t period = 0; period < periods; ++period)
                 columns[i * periods + period] =
@@ -92,7 +87,7 @@ void canceller::measure_noise()
     // Other users fade, so each period has its own level, drawn towards the frame's as if by this
     // many samples.
     constexpr float prior_samples = 32;
-    std::ranges::fill(d_weights, 0.0F);
+    d_weights.assign(d_own.width(), 0);
     for (std::size_t bin = 0; bin < d_scheme.delay_bins(); ++bin)
         for (std::size_t period = 0; period < d_weights.size(); ++period)
             d_weights[period] += std::norm(d_residual.get(bin, period));
@@ -107,43 +102,45 @@ const float* canceller::tone(int shift, float* room) const
 {
     const auto index = static_cast<std::size_t>(shift), coarse = index >> d_fine_bits;
     d_kernels.multiply(d_coarse_tones[coarse], d_fine_tones[index - (coarse << d_fine_bits)],
-                       d_zeros.width(), room);
+                       d_own.width(), room);
     return room;
 }
 
 const float* canceller::mean_tone(std::size_t place)
 {
-    const int shift = d_beliefs[place].shift;
+    const int shift = d_beliefs[place];
     if (shift == unknown)
-        return d_zeros[0];
+        return nullptr;
     return shift == uncertain ? d_means[place] : tone(shift, d_own[0]);
+}
+
+samples_in canceller::transform(std::size_t user, std::size_t bin, const float* own)
+{
+    d_kernels.combine(d_channels[user].of_bin(bin), d_residual[bin], own,
+                      d_weights.empty() ? nullptr : d_weights.data(), d_time.data());
+    d_fft.forward(d_time.data(), d_spectrum.data());
+    return { d_spectrum.data(), d_choices };
 }
 
 samples_in canceller::metrics(std::size_t user, std::size_t bin)
 {
-    d_beliefs[place(user, bin)].energy =
-        d_kernels.combine(d_channels[user].of_bin(bin), d_residual[0], mean_tone(place(user, bin)),
-                          d_weights.data(), d_time.data());
-    d_fft.forward(d_time.data(), d_spectrum.data());
-    return { d_spectrum.data(), d_choices };
+    return transform(user, bin, mean_tone(place(user, bin)));
 }
 
 samples_in canceller::metrics_by_path(std::size_t user, std::size_t bin)
 {
-    d_kernels.match(d_channels[user].of_bin(bin), d_residual[0], d_time.data());
-    d_fft.forward(d_time.data(), d_spectrum.data());
-    const belief& own = d_beliefs[place(user, bin)];
-    d_spectrum[own.shift] += own.energy;
-    return { d_spectrum.data(), d_choices };
+    const samples_in result = transform(user, bin, nullptr);
+    d_spectrum[d_beliefs[place(user, bin)]] += d_channels[user].energy(bin);
+    return result;
 }
 
 void canceller::believe(std::size_t user, std::size_t bin, int shift)
 {
-    if (d_beliefs[place(user, bin)].shift == shift)
+    if (d_beliefs[place(user, bin)] == shift)
         return;
-    d_kernels.replace(d_channels[user].of_bin(bin), d_residual[0], mean_tone(place(user, bin)),
+    d_kernels.replace(d_channels[user].of_bin(bin), d_residual[bin], mean_tone(place(user, bin)),
                       tone(shift, d_next[0]));
-    d_beliefs[place(user, bin)].shift = shift;
+    d_beliefs[place(user, bin)] = shift;
 }
 
 void canceller::believe(std::size_t user, std::size_t bin, std::span<const float> probabilities)
@@ -152,10 +149,10 @@ void canceller::believe(std::size_t user, std::size_t bin, std::span<const float
     d_fft.backward(d_spectrum.data(), d_time.data());
     const std::size_t width = d_next.width();
     split({ d_time.data(), d_scheme.doppler_bins() }, d_next[0], d_next[0] + width);
-    d_kernels.replace(d_channels[user].of_bin(bin), d_residual[0], mean_tone(place(user, bin)),
+    d_kernels.replace(d_channels[user].of_bin(bin), d_residual[bin], mean_tone(place(user, bin)),
                       d_next[0]);
     std::copy_n(d_next[0], 2 * width, d_means[place(user, bin)]);
-    d_beliefs[place(user, bin)].shift = uncertain;
+    d_beliefs[place(user, bin)] = uncertain;
 }
 
 void canceller::believe_pilots(std::size_t user)

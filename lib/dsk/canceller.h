@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsk/echo_table.h"
+#include "dsk/gain_table.h"
 #include "support/fft.h"
 #include "support/scratch.h"
 
@@ -18,12 +18,11 @@ class canceller
 {
 public:
     //! Nothing is believed at first. The caller may change a channel if it then sets the residual.
-    canceller(const dsk& scheme, std::span<const echo_table> channels, samples_in samples);
+    canceller(const dsk& scheme, std::span<const gain_table> channels, samples_in samples);
     const dsk& scheme() const { return d_scheme; }
-    const echo_table& channel(std::size_t user) const { return d_channels[user]; }
+    const gain_table& channel(std::size_t user) const { return d_channels[user]; }
 
     void set_residual(samples_in samples);
-    void get_residual(samples_out samples) const;
     //! Writes the mean of the user's samples, and gives their variance.
     float get_sent(std::size_t user, samples_out samples);
     //! Weighs each period by the residual's power, which makes twice a metric's real part a
@@ -35,7 +34,7 @@ public:
     samples_in metrics(std::size_t user, std::size_t bin);
     /*!
      * The same as the paper has it, where paths of equal delay also cancel the symbol's own last
-     * decision. The symbol must have had its metrics() and a decision.
+     * decision. The symbol must have a decision.
      */
     samples_in metrics_by_path(std::size_t user, std::size_t bin);
     simd::winner strongest(samples_in metrics, bool coherent) const
@@ -49,30 +48,27 @@ public:
 
 private:
     static constexpr int unknown = -1, uncertain = -2;
-    struct belief {
-        int shift = unknown; //!< if uncertain, its mean tone is in d_means
-        float energy = 0;    //!< as received
-    };
     std::size_t place(std::size_t user, std::size_t bin) const
     {
         return user * d_scheme.active_bins() + bin;
     }
+    samples_in transform(std::size_t user, std::size_t bin, const float* own);
     const float* tone(int shift, float* room) const;
-    //! Valid until the next call.
+    //! Null if unknown. Valid until the next call.
     const float* mean_tone(std::size_t place);
 
     const dsk& d_scheme;
-    std::span<const echo_table> d_channels;
+    std::span<const gain_table> d_channels;
     const simd::dsk_kernels& d_kernels = simd::dsk_rows();
     std::size_t d_choices;
     fft d_fft;
-    std::vector<belief> d_beliefs;
+    std::vector<int> d_beliefs; //!< a shift, unknown, or uncertain with its mean tone in d_means
     rows<scratch<simd::row_block>> d_means, d_residual;
     //! Each tone is the product of two from short tables.
     std::size_t d_fine_bits;
     rows<> d_fine_tones, d_coarse_tones;
-    rows<> d_zeros, d_own, d_next;
-    std::vector<float> d_weights;
+    rows<> d_own, d_next;
+    std::vector<float> d_weights; //!< empty until the noise is measured
     volk::vector<sample> d_time, d_spectrum;
     float d_least_noise;
 };

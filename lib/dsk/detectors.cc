@@ -51,7 +51,7 @@ public:
 
     void add_change(std::size_t user, std::size_t bin)
     {
-        const echo_table& channel = d_frame.channel(user);
+        const gain_table& channel = d_frame.channel(user);
         for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
             if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_moved.size())
                 d_moved[arrival] += 2 * channel.strengths()[tap];
@@ -59,7 +59,7 @@ public:
 
     double of(std::size_t user, std::size_t bin) const
     {
-        const echo_table& channel = d_frame.channel(user);
+        const gain_table& channel = d_frame.channel(user);
         double sum = 0;
         for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
             if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_moved.size())

@@ -44,13 +44,13 @@ class dsk_frame_receiver::attempt
 public:
     attempt(const dsk_frame_receiver& receiver, samples_in samples)
         : d_receiver(receiver), d_scheme(*receiver.d_scheme), d_users(d_scheme.users()),
-          d_channels(d_users.size(), echo_table(d_scheme, 0, std::vector<path>{})),
-          d_frame(d_scheme, d_channels, samples), d_residual(samples.size()),
-          d_sent(samples.size()), d_response(samples.size())
+          d_channels(d_users.size(), gain_table(d_scheme, 0, std::vector<path>{})),
+          d_frame(d_scheme, d_channels, samples), d_residual(samples.size())
     {
         std::ranges::copy(samples, d_residual.begin());
         for (std::size_t user = 0; user < d_users.size(); ++user) {
             d_frame.believe_pilots(user);
+            d_users[user].sent = receiver.d_estimators[user]->layout()->pilot_samples();
             d_users[user].soft_bits.resize(d_scheme.frame_bits());
             d_users[user].shifts.resize(d_scheme.data_bins());
         }
@@ -87,6 +87,9 @@ private:
         frame_code::progress progress;
         std::vector<float> soft_bits, prior_bits;
         std::vector<int> shifts;
+        std::vector<sample> sent,
+            response; //!< the mean of what it sent, and that through its channel
+        float known_share = 0;
         bool pending() const { return heard && !result.frame && result.foreign_version == 0; }
     };
 
@@ -104,29 +107,36 @@ private:
             estimate(user);
     }
 
-    //! Puts the user's response back into the residual, estimates its channel there, and takes the
-    //! new response out.
+    //! Puts the user's response back into the residual.
+    void restore(user_state& state)
+    {
+        add(d_residual.data(), state.response.data(), d_residual.data(), state.response.size());
+        state.response.clear();
+    }
+
+    //! Takes the response to what is believed of the user out of the residual.
+    void cancel(user_state& state)
+    {
+        state.response.resize(d_residual.size());
+        state.result.channel.antennas.front().apply(state.sent, state.response);
+        subtract(d_residual.data(), state.response.data(), d_residual.data(), d_residual.size());
+    }
+
     void estimate(std::size_t user)
     {
         user_state& state = d_users[user];
         channel_state& channel = state.result.channel;
         const estimator& method = *d_receiver.d_estimators[user];
-        const float unknown_share = d_frame.get_sent(user, d_sent) / d_scheme.power();
-        if (state.heard) {
-            channel.antennas.front().apply(d_sent, d_response);
-            add(d_residual.data(), d_response.data(), d_residual.data(), d_residual.size());
-        }
-        if (state.heard && 1 - unknown_share > known_share_to_refine) {
-            method.refine(d_residual, { d_sent, 0 }, channel);
+        restore(state);
+        if (state.heard && state.known_share > known_share_to_refine) {
+            method.refine(d_residual, { state.sent, 0 }, channel);
         } else {
             channel = method.estimate(d_residual);
             state.heard = channel.power() * d_receiver.d_pilot_gain >
                           least_pilot_snr * mean_power(d_residual);
         }
-        if (!state.heard)
-            return;
-        channel.antennas.front().apply(d_sent, d_response);
-        subtract(d_residual.data(), d_response.data(), d_residual.data(), d_residual.size());
+        if (state.heard)
+            cancel(state);
     }
 
     //! True if it decoded anyone.
@@ -137,16 +147,20 @@ private:
             user_state& state = d_users[user];
             if (!state.pending())
                 continue;
-            d_channels[user] = echo_table(d_scheme, user, state.result.channel.antennas.front());
+            d_channels[user] = gain_table(d_scheme, user, state.result.channel.antennas.front());
             pending.push_back({ user, state.prior_bits, state.soft_bits, state.shifts });
         }
         d_frame.set_residual(d_residual);
         for (int sweep = 0; sweep < sweeps_each_pass; ++sweep)
             soft_sweep(d_frame, pending);
         bool decoded = false;
-        for (const soft_user& part : pending)
+        for (const soft_user& part : pending) {
             decoded = decode(part.user) || decoded;
-        d_frame.get_residual(d_residual);
+            user_state& state = d_users[part.user];
+            state.known_share = 1 - d_frame.get_sent(part.user, state.sent) / d_scheme.power();
+            restore(state);
+            cancel(state);
+        }
         return decoded;
     }
 
@@ -176,11 +190,10 @@ private:
     const dsk_frame_receiver& d_receiver;
     const dsk& d_scheme;
     std::vector<user_state> d_users;
-    std::vector<echo_table> d_channels;
+    std::vector<gain_table> d_channels;
     canceller d_frame;
     scratch<sample>
         d_residual; //!< the samples, less the response to what is believed of every user heard
-    scratch<sample> d_sent, d_response;
 };
 
 dsk_frame_receiver::dsk_frame_receiver(dsk::sptr scheme, frame_code::sptr code, long prefix)

@@ -56,7 +56,7 @@ dsk_options dsk_options_named(const std::string& method, const std::string& sche
 struct dsk_path_detector::parts {
     dsk::sptr scheme;
     dsk_options options;
-    std::vector<echo_table> channels;
+    std::vector<gain_table> channels;
 };
 
 dsk_path_detector::dsk_path_detector(dsk::sptr scheme, const std::vector<std::vector<path>>& paths,
@@ -68,7 +68,7 @@ dsk_path_detector::dsk_path_detector(dsk::sptr scheme, const std::vector<std::ve
             " lists of paths: give one for each user, empty if it is silent");
     require(options.iterations >= 1 && options.iterations <= max_iterations,
             "iterations must be from 1 to ", max_iterations, ", not ", options.iterations);
-    std::vector<echo_table> channels;
+    std::vector<gain_table> channels;
     channels.reserve(paths.size());
     for (std::size_t user = 0; user < paths.size(); ++user)
         channels.emplace_back(*scheme, user, paths[user]);

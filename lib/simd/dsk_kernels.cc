@@ -59,116 +59,79 @@ HWY_INLINE hn::Vec<row_tag> plus_norm(hn::Vec<row_tag> sum, const pack& a)
     return hn::MulAdd(a.real, a.real, hn::MulAdd(a.imag, a.imag, sum));
 }
 
-// Each span takes Count vectors of a row at once, as many as the registers hold, to share the work
-// of finding an echo.
+// A span takes Count vectors of a row at once, as many as the registers hold.
 
 template <std::size_t Count>
-HWY_INLINE void match_span(const echo_list& channel, const float* residual, std::size_t n,
-                           sample* out)
+HWY_INLINE void combine_span(const bin_taps& channel, const float* residual, const float* own,
+                             const float* weights, std::size_t n, sample* out)
 {
     const std::size_t width = channel.width;
     pack sums[Count];
     for (pack& sum : sums)
         sum = zeros();
-    for (const echo& part : channel.echoes) {
-        const pack weight = repeated(part.weight);
-        const float* basis = channel.basis + 2 * width * part.basis_row + n;
-        const float* row = residual + 2 * width * part.delay_bin + n;
+    const float* gains = channel.gains + n;
+    for (const int delay : channel.delays) {
+        const float* row = residual + n + static_cast<std::ptrdiff_t>(2 * width) * delay;
         for (std::size_t i = 0; i < Count; ++i)
-            sums[i] = plus_match(sums[i], product(weight, load(basis + i * lanes, width)),
-                                 load(row + i * lanes, width));
+            sums[i] =
+                plus_match(sums[i], load(gains + i * lanes, width), load(row + i * lanes, width));
+        gains += 2 * width;
     }
-    for (std::size_t i = 0; i < Count; ++i)
-        hn::StoreInterleaved2(sums[i].real, sums[i].imag, d,
-                              reinterpret_cast<float*>(out + n + i * lanes));
+    const bool turned = channel.phase != sample(1);
+    for (std::size_t i = 0; i < Count; ++i, n += lanes) {
+        pack sum = turned ? product(repeated(std::conj(channel.phase)), sums[i]) : sums[i];
+        if (own != nullptr) {
+            const auto power = hn::LoadU(d, channel.powers + n);
+            const pack tone = load(own + n, width);
+            sum = { hn::MulAdd(power, tone.real, sum.real),
+                    hn::MulAdd(power, tone.imag, sum.imag) };
+        }
+        if (weights != nullptr) {
+            const auto weight = hn::LoadU(d, weights + n);
+            sum = { hn::Mul(weight, sum.real), hn::Mul(weight, sum.imag) };
+        }
+        hn::StoreInterleaved2(sum.real, sum.imag, d, reinterpret_cast<float*>(out + n));
+    }
 }
 
-void match(echo_list channel, const float* residual, sample* out)
+void combine(const bin_taps& taps, const float* residual, const float* own, const float* weights,
+             sample* out)
 {
+    const bin_taps channel = taps; // a copy that no store can change
     std::size_t n = 0;
     for (; n + 4 * lanes <= channel.width; n += 4 * lanes)
-        match_span<4>(channel, residual, n, out);
+        combine_span<4>(channel, residual, own, weights, n, out);
     for (; n < channel.width; n += lanes)
-        match_span<1>(channel, residual, n, out);
+        combine_span<1>(channel, residual, own, weights, n, out);
 }
 
 template <std::size_t Count>
-HWY_INLINE void combine_span(const echo_list& channel, const float* residual, const float* own,
-                             const float* weights, std::size_t n, sample* out,
-                             hn::Vec<row_tag>& total)
-{
-    const std::size_t width = channel.width;
-    pack sums[Count], gains[Count];
-    hn::Vec<row_tag> energies[Count];
-    for (std::size_t i = 0; i < Count; ++i) {
-        sums[i] = zeros();
-        energies[i] = hn::Zero(d);
-    }
-    const echo* const end = channel.echoes.data() + channel.echoes.size();
-    for (const echo* part = channel.echoes.data(); part != end;) {
-        const std::uint32_t bin = part->delay_bin;
-        for (std::size_t i = 0; i < Count; ++i)
-            gains[i] =
-                product(repeated(part->weight),
-                        load(channel.basis + 2 * width * part->basis_row + n + i * lanes, width));
-        while (++part != end && part->delay_bin == bin)
-            for (std::size_t i = 0; i < Count; ++i)
-                gains[i] = plus_product(
-                    gains[i], repeated(part->weight),
-                    load(channel.basis + 2 * width * part->basis_row + n + i * lanes, width));
-        for (std::size_t i = 0; i < Count; ++i) {
-            sums[i] = plus_match(sums[i], gains[i],
-                                 load(residual + 2 * width * bin + n + i * lanes, width));
-            energies[i] = plus_norm(energies[i], gains[i]);
-        }
-    }
-    for (std::size_t i = 0; i < Count; ++i, n += lanes) {
-        const pack tone = load(own + n, width);
-        const auto weight = hn::LoadU(d, weights + n);
-        total = hn::MulAdd(weight, energies[i], total);
-        hn::StoreInterleaved2(hn::Mul(weight, hn::MulAdd(energies[i], tone.real, sums[i].real)),
-                              hn::Mul(weight, hn::MulAdd(energies[i], tone.imag, sums[i].imag)), d,
-                              reinterpret_cast<float*>(out + n));
-    }
-}
-
-float combine(echo_list channel, const float* residual, const float* own, const float* weights,
-              sample* out)
-{
-    auto total = hn::Zero(d);
-    std::size_t n = 0;
-    for (; n + 2 * lanes <= channel.width; n += 2 * lanes)
-        combine_span<2>(channel, residual, own, weights, n, out, total);
-    for (; n < channel.width; n += lanes)
-        combine_span<1>(channel, residual, own, weights, n, out, total);
-    return hn::GetLane(hn::SumOfLanes(d, total));
-}
-
-template <std::size_t Count>
-HWY_INLINE void replace_span(const echo_list& channel, float* residual, const float* own,
+HWY_INLINE void replace_span(const bin_taps& channel, float* residual, const float* own,
                              const float* next, std::size_t n)
 {
     const std::size_t width = channel.width;
-    const float* const all_bases = channel.basis + n;
+    const bool turned = channel.phase != sample(1);
     pack changes[Count];
     for (std::size_t i = 0; i < Count; ++i) {
-        const pack before = load(own + n + i * lanes, width),
+        const pack before = own != nullptr ? load(own + n + i * lanes, width) : zeros(),
                    after = load(next + n + i * lanes, width);
-        changes[i] = { hn::Sub(before.real, after.real), hn::Sub(before.imag, after.imag) };
+        const pack change{ hn::Sub(before.real, after.real), hn::Sub(before.imag, after.imag) };
+        changes[i] = turned ? product(repeated(channel.phase), change) : change;
     }
-    for (const echo& part : channel.echoes) {
-        const pack weight = repeated(part.weight);
-        const float* basis = all_bases + 2 * width * part.basis_row;
-        float* row = residual + 2 * width * part.delay_bin + n;
+    const float* gains = channel.gains + n;
+    for (const int delay : channel.delays) {
+        float* row = residual + n + static_cast<std::ptrdiff_t>(2 * width) * delay;
         for (std::size_t i = 0; i < Count; ++i)
-            store(plus_product(load(row + i * lanes, width),
-                               product(weight, load(basis + i * lanes, width)), changes[i]),
+            store(plus_product(load(row + i * lanes, width), load(gains + i * lanes, width),
+                               changes[i]),
                   row + i * lanes, width);
+        gains += 2 * width;
     }
 }
 
-void replace(echo_list channel, float* residual, const float* own, const float* next)
+void replace(const bin_taps& taps, float* residual, const float* own, const float* next)
 {
+    const bin_taps channel = taps;
     std::size_t n = 0;
     for (; n + 4 * lanes <= channel.width; n += 4 * lanes)
         replace_span<4>(channel, residual, own, next, n);
@@ -213,7 +176,7 @@ winner strongest(const sample* metrics, std::size_t count, bool coherent)
 
 const dsk_kernels* dsk_table()
 {
-    static const dsk_kernels table{ match, combine, replace, multiply, strongest };
+    static const dsk_kernels table{ combine, replace, multiply, strongest };
     return &table;
 }
 

@@ -14,18 +14,13 @@ struct alignas(64) row_block {
     std::array<float, size> values;
 };
 
-//! Part of a channel tap's gain over the periods of a frame: `weight` times a row of the basis.
-struct echo {
-    sample weight;
-    std::uint32_t basis_row;
-    std::uint32_t delay_bin; //!< where it arrives; a tap is a run of echoes that arrive together
-};
-
-//! All the echoes of one delay bin.
-struct echo_list {
-    std::span<const echo> echoes;
-    const float* basis;
+//! The channel of one delay bin's symbol. A tap's gain is `phase` times its row.
+struct bin_taps {
+    std::span<const int> delays;
+    const float* gains;  //!< a row for each delay
+    const float* powers; //!< for each period, the sum of |gain|^2
     std::size_t width;
+    sample phase;
 };
 
 //! The best shift, and by how much its real part, or magnitude, leads the next.
@@ -35,14 +30,14 @@ struct winner {
 };
 
 struct dsk_kernels {
-    //! out = sum over taps of conj(gain) * residual
-    void (*match)(echo_list channel, const float* residual, sample* out);
-    //! out = weights * sum over taps of conj(gain) * (residual + gain * own). Gives the sum of
-    //! weights * |gain|^2.
-    float (*combine)(echo_list channel, const float* residual, const float* own,
-                     const float* weights, sample* out);
-    //! For each tap, residual -= gain * (next - own).
-    void (*replace)(echo_list channel, float* residual, const float* own, const float* next);
+    // `residual` is the row of the symbol's own delay bin, and has its neighbours on both sides.
+
+    //! out = weights * sum over taps of conj(gain) * (residual + gain * own). `own` and `weights`
+    //! may be null.
+    void (*combine)(const bin_taps& channel, const float* residual, const float* own,
+                    const float* weights, sample* out);
+    //! For each tap, residual -= gain * (next - own). `own` may be null.
+    void (*replace)(const bin_taps& channel, float* residual, const float* own, const float* next);
     //! The product of two rows.
     void (*multiply)(const float* one, const float* other, std::size_t width, float* out);
     //! `count` is a power of two. Reads up to a whole row of metrics.

@@ -86,7 +86,7 @@ enum class dsk_method {
 struct dsk_options {
     dsk_method method = dsk_method::sic_mrc;
     bool parallel = false; //!< an iteration uses only the decisions of the one before
-    long iterations = 10;  //!< at most; the first cancels nothing
+    long iterations = 5;   //!< at most; the first cancels nothing
 };
 
 //! User after user.

@@ -26,7 +26,7 @@ def dsk_detector(
     paths_of_each_user: Iterable[ArrayLike],
     method: str = "sic-mrc",
     schedule: str = "successive",
-    iterations: int = 10,
+    iterations: int = 5,
 ) -> gr.basic_block:
     """A received grid to a stream of soft bits for each user, as scheme.detect() decides them.
 

@@ -11,20 +11,15 @@ if TYPE_CHECKING:
     from .profile import Profile
 
 # DSK has its own symbols, pilots and receiver, so these keys cannot be changed.
-_FIXED = {
-    "constellation": "qpsk",
-    "pilot": "embedded",
-    "estimation": "wiener",
-    "detection": "turbo",
-}
+_FIXED = ("constellation", "pilot", "estimation", "detection", "window")
 
 
 def scheme(p: "Profile") -> Any:
     """The padding spans the channel's taps, and the frame has unit mean power."""
     if p.waveform != "dsk":
         raise ValueError(f"this profile's waveform is {p.waveform}: use profile dsk or dsk-uplink")
-    for key, value in _FIXED.items():
-        if getattr(p, key) != value:
+    for key in _FIXED:
+        if getattr(p, key) != (value := getattr(type(p), key)):
             raise ValueError(f"{key} does not apply to dsk: leave it at {value}")
     active_bins = p.delay_bins - p.channel_taps
     return _native.dsk(
