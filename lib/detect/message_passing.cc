@@ -7,15 +7,17 @@
 #include <gnuradio/ddwave/detector.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace gr::ddwave {
 namespace {
 
 constexpr std::size_t max_edges = std::size_t{ 1 } << 23;
-constexpr std::size_t most_per_row = 128, fewest_per_row = 8;
+constexpr std::size_t most_per_row = 256, fewest_per_row = 8;
 constexpr float negligible_share = 0.05F; // of the noise: interference not worth an edge
 constexpr float least_noise = 1e-5F; // of the channel's power: single precision cancels no deeper
+constexpr double at_rest = 1e-4;     // mean square change of the symbols in one iteration
 constexpr float least_precision = 1e-12F;
 
 //! Each observation is the sum over its edges of gain * data[symbol], plus noise.
@@ -148,6 +150,35 @@ private:
     evidence d_edges, d_totals;
 };
 
+//! Follows the symbols' means from one iteration to the next.
+class trajectory
+{
+public:
+    explicit trajectory(std::size_t count) : d_means(count), d_steps(count) {}
+    void advance(samples_in means)
+    {
+        const double last_power = d_power;
+        double agreement = d_power = 0;
+        for (std::size_t i = 0; i < means.size(); ++i) {
+            const sample step = means[i] - d_means[i];
+            d_power += std::norm(step);
+            agreement += (step * std::conj(d_steps[i])).real();
+            d_means[i] = means[i];
+            d_steps[i] = step;
+        }
+        d_swinging = ++d_count > 2 && agreement < -0.5 * std::sqrt(d_power * last_power);
+    }
+    double step_power() const { return d_power / static_cast<double>(d_means.size()); }
+    //! True if the last step mostly undid the one before.
+    bool swinging() const { return d_swinging; }
+
+private:
+    std::vector<sample> d_means, d_steps;
+    double d_power = 0;
+    long d_count = 0;
+    bool d_swinging = false;
+};
+
 class message_passing : public detector
 {
 public:
@@ -192,11 +223,23 @@ private:
         detection found;
         // Loops can make the messages drift, so the iteration that settles most symbols is kept.
         std::size_t most_settled = 0;
-        for (long iteration = 0; iteration < d_iterations && most_settled < count; ++iteration) {
+        bool moving = true;
+        float damping = d_damping;
+        trajectory course(count);
+        for (long iteration = 0; iteration < d_iterations && most_settled < count && moving;
+             ++iteration) {
             if (iteration > 0)
-                state.from_symbols(d_damping);
+                state.from_symbols(damping);
             state.from_observations(values, variances);
+
             points()->denoise(values, variances, means, spreads);
+            course.advance(means);
+            moving = course.step_power() > at_rest * damping * damping;
+            // Where the channel's response has a sharp peak, neighbours all correct the same error.
+            if (course.swinging()) {
+                damping *= 0.6F;
+                most_settled = 0;
+            }
             const auto settled = static_cast<std::size_t>(std::ranges::count_if(
                 spreads, [&](float spread) { return spread < d_settled_spread; }));
             if (settled < most_settled)

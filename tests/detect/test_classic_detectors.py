@@ -201,3 +201,18 @@ def test_mp_refuses_bad_damping_and_a_large_dense_channel():
     state = _native.channel_state([_native.tap_channel(wave, [(1, 1, 0)])], 0.1)
     with pytest.raises(ValueError, match="sparse channel"):
         _native.detector_mp(layout, QPSK).detect(np.ones(16384), state)
+
+
+def test_mp_calms_itself_where_fixed_damping_swings():
+    wave, sent = ddwave.waveform_otfs(64, 2), np.random.default_rng(0).integers(2, size=128)
+    channel = _native.tap_channel(wave, [(0.2 if delay else 1, delay, 0) for delay in range(8)])
+    samples = channel.apply(wave.modulate(2.0 * sent - 1))
+    dense = matrix_of(lambda unit: wave.demodulate(channel.apply(wave.modulate(unit))), 128)
+    textbook = textbook_message_passing(
+        dense, wave.demodulate(samples), 0.05, np.array([-1, 1]), 15, 1
+    )
+    assert np.mean(textbook.argmax(axis=1) != sent) > 0.1
+    found = ddwave.detector_mp(pilots.pilots_none(wave), [-1, 1], 60, 1).detect(
+        samples, _native.channel_state([channel], 0.05)
+    )
+    assert np.mean(found.indices != sent) < 0.02

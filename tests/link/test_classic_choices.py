@@ -2,7 +2,9 @@
 """The papers' pilots, estimators and windows, through the whole link."""
 
 import numpy as np
+import outside_air as air
 import pytest
+from command_line import Bench
 from flowgraph_tools import joined, noisy, payload, receive, send, small_profile, through
 from gnuradio import ddwave
 from gnuradio.ddwave.study.scheme import Scheme
@@ -62,3 +64,13 @@ def test_a_study_loses_nothing_to_a_window_that_lmmse_knows():
 def test_an_ambiguous_spacing_is_refused_with_the_valid_range():
     with pytest.raises(ValueError, match="from 31 to 512"):
         ddwave.transmitter(ddwave.load_profile("precoded-ocdm", pilot="tones", pilot_spacing=600))
+
+
+@pytest.mark.parametrize("speed_kmh", [250, 500])
+def test_precoded_ocdm_between_unlocked_radios_at_16_db(tmp_path, monkeypatch, speed_kmh):
+    monkeypatch.setattr(air, "DOPPLER", air.DOPPLER * speed_kmh / 500)
+    bench, rng = Bench(tmp_path, "precoded-ocdm"), np.random.default_rng(7)
+    sent = bench.transmit(40)
+    received = air.noisy(air.eva(sent, rng), 16, rng, air.power(sent))
+    share = bench.share_received(bench.receive(air.cheap_radio(received, rng, 100e3, 40)))
+    assert share >= 0.97
