@@ -8,7 +8,8 @@ parameters:
   label: Name or file
   dtype: string
   default: otfs
-  options: [otfs, afdm, cddm, oddm, ocdm, precoded-ocdm, ccdt, ofdm, dsk, dsk-uplink, low-rate]
+  options: [otfs, afdm, cddm, oddm, ocdm, precoded-ocdm, ccdt, ofdm, otfs-cdds, afdm-cdds, dsk,
+            dsk-uplink, low-rate]
 - id: changes
   label: Changes
   dtype: raw

@@ -19,10 +19,10 @@ frame_counts decoding_block::counts() const
     return d_counts;
 }
 
-void decoding_block::count_dropped()
+void decoding_block::count(std::uint64_t frame_counts::*counter)
 {
     const std::lock_guard lock(d_counts_mutex);
-    ++d_counts.dropped;
+    ++(d_counts.*counter);
 }
 
 void decoding_block::report(const reception& result, pmt::pmt_t description)
@@ -167,7 +167,7 @@ private:
         if (d_pool.size() >= d_capacity) {
             if (d_realtime && !ready()) {
                 if (!is_predicted(work.description))
-                    count_dropped();
+                    count(&frame_counts::dropped);
                 return;
             }
             deliver();
@@ -179,9 +179,11 @@ private:
         publish(work);
     }
 
-    void receive(job& work, std::size_t waiting) const
+    void receive(job& work, std::size_t waiting)
     {
         const bool hurry = d_realtime && waiting > d_capacity / 4;
+        if (hurry && d_max_passes > 1)
+            count(&frame_counts::hurried);
         try {
             work.reports = d_work(work.samples, work.description, hurry ? 1 : d_max_passes);
         } catch (...) {

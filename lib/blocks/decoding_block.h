@@ -21,7 +21,7 @@ protected:
 
     //! Counts the frame and publishes it. `description` is its "frame" tag.
     void report(const reception& result, pmt::pmt_t description);
-    void count_dropped();
+    void count(std::uint64_t frame_counts::*counter);
     void finish() override;
 
 private:

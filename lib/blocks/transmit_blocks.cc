@@ -215,6 +215,20 @@ gr::block_sptr make_modulator(waveform::sptr wave, long prefix)
                                });
 }
 
+gr::block_sptr make_body_builder(alphabet::sptr points, pilot_layout::sptr layout, long prefix)
+{
+    const std::size_t length = body_length(*given(layout, "a pilot layout").wave(), prefix);
+    const std::size_t bits =
+        layout->data_size() * given(points, "a constellation").bits_per_symbol();
+    return make_frame_function<std::uint8_t>(
+        "body_builder", bits, length, [points, layout](bytes_in in, samples_out out) {
+            const scratch<sample> data(layout->data_size()), samples(layout->size());
+            points->map(in, data);
+            layout->assemble(data, samples);
+            layout->wave()->add_prefix(samples, out);
+        });
+}
+
 gr::block_sptr make_preamble_inserter(air_format::sptr format, long antenna, long antennas)
 {
     auto preamble = given(format, "an air format")

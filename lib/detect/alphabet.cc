@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/soft_kernels.h"
 #include "support/require.h"
+#include "support/scratch.h"
 #include "support/vectors.h"
 #include <gnuradio/ddwave/alphabet.h>
 
@@ -164,11 +165,16 @@ void alphabet::soft_bits(samples_in values, std::span<const float> variances,
     require_sizes(values.size(), variances.size());
     require(llrs.size() == values.size() * d_bits, "the soft bits need room for ",
             values.size() * d_bits, " values");
-    if (d_axis_levels.size() == 2 && variances.size() == 1 &&
-        d_axis_levels[0] == -d_axis_levels[1]) {
-        scale(values, 4 * d_axis_levels[1].real() / variances[0],
-              reinterpret_cast<sample*>(llrs.data()));
-        return;
+    if (d_axis_levels.size() == 2 && d_axis_levels[0] == -d_axis_levels[1]) {
+        // QPSK's ratios are its scaled coordinates.
+        const float slope = 4 * d_axis_levels[1].real();
+        auto* pairs = reinterpret_cast<sample*>(llrs.data());
+        if (variances.size() == 1)
+            return scale(values, slope / variances[0], pairs);
+        const scratch<float> factors(values.size());
+        std::transform(variances.begin(), variances.end(), factors.begin(),
+                       [slope](float variance) { return slope / variance; });
+        return weigh(values, factors.data(), pairs);
     }
     for (batches walk(d_points, d_axis_levels, d_bits, values.size()); walk.next();) {
         walk.load(values, variances);

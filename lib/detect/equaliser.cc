@@ -115,16 +115,19 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
     // An erased share of each symbol comes back as interference from the others.
     const float kept = layout.kept_share(), interference = prior.variance * (1 - kept) / kept,
                 spread = noise / loading;
-    const auto unbias = [&](float& share) {
-        const float lost = std::clamp(share, 1e-12F, 0.9999F), factor = 1 / ((1 - lost) * kept);
-        share = interference + spread * lost * factor;
-        return factor;
-    };
-    if (seen.variances.size() == 1)
-        scale(seen.values, unbias(seen.variances[0]), seen.values.data());
+    const scratch<float> factors(seen.variances.size());
+    float* shares = seen.variances.data();
+#pragma omp simd
+    for (std::size_t i = 0; i < factors.size(); ++i) {
+        const float lost = std::max(std::min(shares[i], 0.9999F), 1e-12F),
+                    factor = 1 / ((1 - lost) * kept);
+        shares[i] = interference + spread * lost * factor;
+        factors[i] = factor;
+    }
+    if (factors.size() == 1)
+        scale(seen.values, factors[0], seen.values.data());
     else
-        for (std::size_t i = 0; i < seen.values.size(); ++i)
-            seen.values[i] *= unbias(seen.variances[i]);
+        weigh(seen.values, factors.data(), seen.values.data());
     add(seen.values.data(), prior.mean.data(), seen.values.data(), prior.mean.size());
     return seen;
 }

@@ -4,6 +4,9 @@
 #include "dsk/soft_decision.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -39,37 +42,72 @@ void each_neighbour(const canceller& frame, std::size_t user, std::size_t bin, V
     }
 }
 
-//! How far the metrics of a symbol can have moved, by Cauchy-Schwarz, through all changed decisions
-//! so far.
+//! The most that one changed decision moves a metric, over the product of the two paths'
+//! magnitudes.
+struct reach {
+    float own_user, other_user;
+};
+
+reach reach_of_a_change(const canceller& frame)
+{
+    const dsk& scheme = frame.scheme();
+    const auto& roots = scheme.settings().roots;
+    bool known = !roots.empty() && std::has_single_bit(scheme.doppler_bins());
+    for (std::size_t user = 0; user < scheme.users(); ++user)
+        known = known && frame.channel(user).on_grid();
+    if (!known)
+        return { 2, 2 }; // Cauchy-Schwarz
+    long common = 0;     // Lemma 1
+    for (const long one : roots)
+        for (const long other : roots)
+            if (one != other)
+                common = std::max(common, std::gcd(one - other, scheme.settings().doppler_bins));
+    const float other_user =
+        2 * std::sqrt(static_cast<float>(common) / static_cast<float>(scheme.doppler_bins()));
+    return { std::max(1.0F, other_user), other_user };
+}
+
+//! How far the metrics of a symbol can have moved, through all changed decisions so far.
 class drift_bound
 {
 public:
     explicit drift_bound(const canceller& frame)
-        : d_frame(frame), d_moved(frame.scheme().delay_bins())
+        : d_frame(frame), d_reach(reach_of_a_change(frame)), d_by_all(frame.scheme().delay_bins()),
+          d_by_user(frame.scheme().users(), d_by_all)
     {
     }
 
     void add_change(std::size_t user, std::size_t bin)
     {
-        const gain_table& channel = d_frame.channel(user);
-        for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
-            if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_moved.size())
-                d_moved[arrival] += 2 * channel.strengths()[tap];
+        each_arrival(user, bin, [&](std::size_t arrival, double strength) {
+            d_by_all[arrival] += strength * d_reach.other_user;
+            d_by_user[user][arrival] += strength * (d_reach.own_user - d_reach.other_user);
+        });
     }
 
     double of(std::size_t user, std::size_t bin) const
     {
-        const gain_table& channel = d_frame.channel(user);
         double sum = 0;
-        for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
-            if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_moved.size())
-                sum += d_moved[arrival] * channel.strengths()[tap];
+        each_arrival(user, bin, [&](std::size_t arrival, double strength) {
+            sum += strength * (d_by_all[arrival] + d_by_user[user][arrival]);
+        });
         return sum;
     }
 
 private:
+    template <class Visit>
+    void each_arrival(std::size_t user, std::size_t bin, Visit visit) const
+    {
+        const gain_table& channel = d_frame.channel(user);
+        for (std::size_t tap = 0; tap < channel.delays().size(); ++tap)
+            if (const std::size_t arrival = bin + channel.delays()[tap]; arrival < d_by_all.size())
+                visit(arrival, channel.strengths()[tap]);
+    }
+
     const canceller& d_frame;
-    std::vector<double> d_moved; //!< the residual, in each delay bin
+    reach d_reach;
+    std::vector<double> d_by_all; //!< for each delay bin
+    std::vector<std::vector<double>> d_by_user;
 };
 
 } // namespace

@@ -73,6 +73,17 @@ gain_table::gain_table(const dsk& scheme, std::size_t user, const std::vector<pa
                  }
              }
          });
+
+    d_on_grid = std::ranges::all_of(
+        paths, [](const path& ray) { return ray.doppler == std::floor(ray.doppler); });
+    if (!d_on_grid)
+        return;
+    // A bound that goes path by path needs the sum of their magnitudes.
+    std::ranges::fill(d_strengths, 0.0F);
+    for (const path& ray : paths)
+        d_strengths[std::ranges::lower_bound(d_delays, static_cast<int>(ray.delay)) -
+                    d_delays.begin()] +=
+            static_cast<float>(std::abs(ray.gain) * scheme.settings().amplitude);
 }
 
 gain_table::gain_table(const dsk& scheme, std::size_t user, const tap_channel& channel)

@@ -28,8 +28,10 @@ public:
     bool silent() const { return d_delays.empty(); }
     //! Distinct and ascending.
     const std::vector<int>& delays() const { return d_delays; }
-    //! For each of those, the root of the most energy that one symbol has there.
+    //! For each of those, no less than the root of the energy that one symbol has there.
     const std::vector<float>& strengths() const { return d_strengths; }
+    //! True if every path has a whole delay and a whole Doppler.
+    bool on_grid() const { return d_on_grid; }
     //! A symbol's energy, as received.
     float energy(std::size_t bin) const { return d_segments[d_bins[bin].segment].energy; }
     simd::bin_taps of_bin(std::size_t bin) const
@@ -55,6 +57,7 @@ private:
     void fill(const dsk& scheme, std::size_t user, std::size_t run_length, const tap_writer& write);
     void add_segment(std::size_t run, std::size_t first_tap, std::size_t taps);
 
+    bool d_on_grid = false;
     std::vector<int> d_delays;
     std::vector<float> d_strengths;
     rows<> d_gains{ 0, 0 };      //!< [run][tap]

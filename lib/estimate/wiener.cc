@@ -125,8 +125,7 @@ private:
         const scratch<sample> tapered(pilots.size()), cells(pilots.size());
         std::vector<float> powers;
         for (std::size_t start = 0; start < samples.size(); start += pilots.size()) {
-            volk_32fc_32f_multiply_32fc(tapered.data(), &samples[start], d_taper.data(),
-                                        static_cast<unsigned>(pilots.size()));
+            weigh(samples.subspan(start, pilots.size()), d_taper.data(), tapered.data());
             pilots.settings().pilot_domain->demodulate(tapered, cells);
             for (const std::uint32_t cell : pilots.settings().quiet)
                 powers.push_back(std::norm(cells[cell]));

@@ -20,29 +20,29 @@ fftwf_complex* native(const sample* values)
 bool aligned(const sample* values) { return fftwf_alignment_of(&native(values)[0][0]) == 0; }
 
 // Estimated plans cost no start-up time, and round alike in every process, so studies repeat.
-fftwf_plan shared_plan(int size, int batch, bool interleaved, int sign)
+fftwf_plan shared_plan(int size, int batch, bool interleaved, bool in_place, int sign)
 {
-    static std::map<std::tuple<int, int, bool, int>, fftwf_plan> plans;
+    static std::map<std::tuple<int, int, bool, bool, int>, fftwf_plan> plans;
     const std::scoped_lock lock(gr::fft::planner::mutex());
-    auto& plan = plans[{ size, batch, interleaved, sign }];
+    auto& plan = plans[{ size, batch, interleaved, in_place, sign }];
     if (plan == nullptr) {
         const auto total = static_cast<std::size_t>(size) * batch;
         std::vector<sample> in(total), out(total);
         const int stride = interleaved ? batch : 1, distance = interleaved ? 1 : size;
-        plan =
-            fftwf_plan_many_dft(1, &size, batch, native(in.data()), nullptr, stride, distance,
-                                native(out.data()), nullptr, stride, distance, sign, FFTW_ESTIMATE);
+        plan = fftwf_plan_many_dft(1, &size, batch, native(in.data()), nullptr, stride, distance,
+                                   native(in_place ? in.data() : out.data()), nullptr, stride,
+                                   distance, sign, FFTW_ESTIMATE);
     }
     return plan;
 }
 
 } // namespace
 
-fft::fft(std::size_t size, std::size_t batch, bool interleaved)
+fft::fft(std::size_t size, std::size_t batch, bool interleaved, bool in_place)
     : d_total(size * batch), d_forward(shared_plan(static_cast<int>(size), static_cast<int>(batch),
-                                                   interleaved, FFTW_FORWARD)),
-      d_backward(
-          shared_plan(static_cast<int>(size), static_cast<int>(batch), interleaved, FFTW_BACKWARD))
+                                                   interleaved, in_place, FFTW_FORWARD)),
+      d_backward(shared_plan(static_cast<int>(size), static_cast<int>(batch), interleaved, in_place,
+                             FFTW_BACKWARD))
 {
 }
 
@@ -54,8 +54,9 @@ void fft::execute(fftwf_plan_s* plan, const sample* in, sample* out) const
     }
     const scratch<sample> source(d_total), result(d_total);
     std::copy_n(in, d_total, source.begin());
-    fftwf_execute_dft(plan, native(source.data()), native(result.data()));
-    std::copy(result.begin(), result.end(), out);
+    const sample* target = in == out ? source.data() : result.data();
+    fftwf_execute_dft(plan, native(source.data()), native(target));
+    std::copy_n(target, d_total, out);
 }
 
 } // namespace gr::ddwave

@@ -30,6 +30,12 @@ inline void scale(samples_in in, float factor, sample* out)
                                static_cast<unsigned>(2 * in.size()));
 }
 
+//! out = in * weights
+inline void weigh(samples_in in, const float* weights, sample* out)
+{
+    volk_32fc_32f_multiply_32fc(out, in.data(), weights, static_cast<unsigned>(in.size()));
+}
+
 inline void add(const sample* a, const sample* b, sample* out, std::size_t count)
 {
     volk_32f_x2_add_32f(as_floats(out), as_floats(a), as_floats(b),

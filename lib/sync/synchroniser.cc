@@ -158,8 +158,8 @@ private:
         const sampling here{ seen.position, seen.frequency, clock };
         // The frame before may be whole although its preamble was faded or cut off.
         const sampling before{ seen.position - frame_period(clock), seen.frequency, clock };
-        const bool unclaimed = before.position > std::max(d_last_seen + d_frame - d_preamble,
-                                                          d_last_sent + d_preamble);
+        const bool unclaimed = before.position > d_last_seen + d_frame / 8 &&
+                               std::abs(before.position - d_last_sent) > timing_jitter * d_period;
         if (unclaimed && before.position + d_preamble > 0) {
             const double expected_power =
                 read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)),

@@ -7,6 +7,7 @@
 #include "waveform/sizes.h"
 #include <gnuradio/ddwave/waveform.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::ddwave {
@@ -29,7 +30,8 @@ public:
                      .size = size,
                      .prefix_chirp = c1,
                      .track = frequency_track{ 1.0 / static_cast<double>(size), 2 * c1 } }),
-          d_fft(size), d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
+          d_fft(fft::in_place(size)),
+          d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
           d_sample_chirp(chirp(c1 == 0 ? 0 : size, c1))
     {
     }
@@ -37,16 +39,16 @@ public:
 private:
     void forward(const sample* symbols, sample* samples) const override
     {
-        const scratch<sample> weighted(size());
-        multiply(symbols, d_symbol_chirp.data(), weighted.data(), size());
-        d_fft.backward(weighted.data(), samples);
+        multiply(symbols, d_symbol_chirp.data(), samples, size());
+        d_fft.backward(samples, samples);
         multiply(samples, d_sample_chirp.data(), samples, d_sample_chirp.size());
     }
     void inverse(const sample* samples, sample* symbols) const override
     {
-        const scratch<sample> dechirped(size());
-        multiply_conjugate(samples, d_sample_chirp.data(), dechirped.data(), d_sample_chirp.size());
-        d_fft.forward(d_sample_chirp.empty() ? samples : dechirped.data(), symbols);
+        if (d_sample_chirp.empty())
+            std::copy_n(samples, size(), symbols);
+        multiply_conjugate(samples, d_sample_chirp.data(), symbols, d_sample_chirp.size());
+        d_fft.forward(symbols, symbols);
         multiply_conjugate(symbols, d_symbol_chirp.data(), symbols, size());
     }
     fft d_fft;
@@ -114,11 +116,11 @@ public:
 
 private:
     template <class Multiply>
-    void filter(const sample* in, sample* out, Multiply weigh) const
+    void filter(const sample* in, sample* out, Multiply apply) const
     {
         const scratch<sample> spectrum(size());
         d_fft.forward(in, spectrum.data());
-        weigh(spectrum.data(), d_spectrum.data(), spectrum.data(), size());
+        apply(spectrum.data(), d_spectrum.data(), spectrum.data(), size());
         d_fft.backward(spectrum.data(), out);
     }
     void forward(const sample* symbols, sample* samples) const override

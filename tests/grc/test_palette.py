@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import ddwave, gr
+from gnuradio.ddwave.link.catalogue import BUILT_IN
 from gnuradio.grc.core.platform import Platform
 
 FOLDER = Path(__file__).parents[2] / "grc"
@@ -116,3 +117,7 @@ def test_a_users_text_stays_text(platform, tmp_path):
     view = build(place(platform, "ddwave_live_view", title=path.name)[0])
     view.qwidget().draw()
     assert view.qwidget().figure.texts[0].get_text() == path.name
+
+
+def test_the_profile_variable_offers_every_built_in_profile():
+    assert ENTRIES["variable_ddwave_profile"]["parameters"][0]["options"] == list(BUILT_IN)

@@ -101,12 +101,7 @@ def test_a_fault_costs_only_the_frame_that_it_touches(tmp_path, rng, fault, plac
     assert bench.lost_frames(result) <= {3}
 
 
-HIDDEN = pytest.mark.xfail(reason="huge values in a shortened frame can hide the next preamble")
-
-
-@pytest.mark.parametrize(
-    "seed", [1, 2, 3, 4, 7, *(pytest.param(n, marks=HIDDEN) for n in (0, 5, 6))]
-)
+@pytest.mark.parametrize("seed", range(8))
 def test_random_damage_costs_only_the_frames_that_it_touches(tmp_path, seed):
     bench, rng = Bench(tmp_path), np.random.default_rng(seed)
     frames = np.split(air.noisy(air.shifted(bench.transmit(8), rng.uniform(-1e5, 1e5)), 15, rng), 8)

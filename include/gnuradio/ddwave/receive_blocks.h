@@ -24,6 +24,7 @@ struct frame_counts {
     std::uint64_t ok = 0;
     std::uint64_t failed = 0;  //!< whose preamble was seen, but whose CRC did not hold
     std::uint64_t dropped = 0; //!< not tried, to keep up with real time
+    std::uint64_t hurried = 0; //!< allowed one pass only, to keep up with real time
     std::uint64_t foreign = 0; //!< intact, but of a format version that this release cannot read
     int foreign_version = 0;   //!< of the last such frame
     std::uint64_t payload_bytes = 0;

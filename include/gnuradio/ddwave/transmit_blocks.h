@@ -37,6 +37,8 @@ gr::block_sptr make_mapper(alphabet::sptr points, long frame_symbols);
 gr::block_sptr make_pilot_inserter(pilot_layout::sptr layout);
 //! Symbols to samples, with `prefix` samples before each of the waveform's blocks.
 gr::block_sptr make_modulator(waveform::sptr wave, long prefix);
+//! The three above in one step, which saves their copies and, for CDDM, two transforms.
+gr::block_sptr make_body_builder(alphabet::sptr points, pilot_layout::sptr layout, long prefix);
 //! `antenna` counts from 0, among `antennas` that share the power.
 gr::block_sptr make_preamble_inserter(air_format::sptr format, long antenna = 0, long antennas = 1);
 gr::block_sptr make_pulse_shaper(air_format::sptr format);

@@ -72,6 +72,7 @@ void bind(py::module_& module)
     module.def("mapper", &make_mapper);
     module.def("pilot_inserter", &make_pilot_inserter);
     module.def("modulator", &make_modulator);
+    module.def("body_builder", &make_body_builder);
     module.def("preamble_inserter", &make_preamble_inserter);
     module.def("pulse_shaper", &make_pulse_shaper);
 
@@ -84,6 +85,7 @@ void bind(py::module_& module)
         .def_readonly("ok", &frame_counts::ok)
         .def_readonly("failed", &frame_counts::failed)
         .def_readonly("dropped", &frame_counts::dropped)
+        .def_readonly("hurried", &frame_counts::hurried)
         .def_readonly("foreign", &frame_counts::foreign)
         .def_readonly("foreign_version", &frame_counts::foreign_version)
         .def_readonly("payload_bytes", &frame_counts::payload_bytes);

@@ -41,7 +41,7 @@ def status(reception: Reception, faults: dict[str, int]) -> str:
         )
     else:
         parts.append("searching")
-    faults = faults | {"dropped": counts.dropped}
+    faults = faults | {"hurried": counts.hurried, "dropped": counts.dropped}
     return " | ".join(parts + [f"{count} {name}" for name, count in faults.items() if count])
 
 
@@ -64,6 +64,8 @@ def _notes(reception: Reception) -> list[str]:
         notes.append(
             f"{counts.foreign} frames have header version {counts.foreign_version}: update ddwave"
         )
+    if counts.hurried:
+        notes.append(f"to keep up, the receiver gave {counts.hurried} frames a single pass")
     if counts.dropped:
         notes.append(
             f"the receiver could not keep up, and dropped {counts.dropped} frames: "
@@ -113,6 +115,7 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
         | {key: _finite(mean) for key, mean in reception.means().items()}
         | {
             "complete": all(user["complete"] or user["absent"] for user in users),
+            "frames_hurried": counts.hurried,
             "frames_dropped": counts.dropped,
             "bit_rate": reception.profile.bit_rate,
             "air_seconds": air_seconds,

@@ -80,7 +80,7 @@ class receiver(gr.hier_block2):
             self.connect(self._decoder, self)
 
     def counts(self) -> Any:
-        """Frames so far: ok, failed, dropped, foreign; also foreign_version and payload_bytes."""
+        """Frames so far: ok, failed, hurried, dropped, foreign; foreign_version, payload_bytes."""
         return self._decoder.counts()
 
     def error(self) -> str:

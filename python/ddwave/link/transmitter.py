@@ -48,15 +48,14 @@ class transmitter(gr.hier_block2):
         else:
             self.connect(self, self._encoder)
 
-        modulator = transmit.modulator(profile.wave, profile.prefix_length)
         if profile.waveform == "dsk":
-            mapping = [dsk.dsk_mapper(profile.dsk, user)]
+            modulator = transmit.modulator(profile.wave, profile.prefix_length)
+            self.connect(self._encoder, dsk.dsk_mapper(profile.dsk, user), modulator)
         else:
-            mapping = [
-                transmit.mapper(profile.alphabet, profile.layout.data_size),
-                transmit.pilot_inserter(profile.layout),
-            ]
-        self.connect(self._encoder, *mapping, modulator)
+            modulator = _native.body_builder(
+                profile.alphabet, profile.layout, profile.prefix_length
+            )
+            self.connect(self._encoder, modulator)
         bodies = modulator
         if profile.cdds_steps != ((0, 0),):
             bodies = _native.antenna_precoder(profile.antenna_code)

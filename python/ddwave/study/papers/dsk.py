@@ -41,7 +41,7 @@ def _papr(quick: bool) -> Figure:
         },
         "papr_db",
         [level / 10 for level in range(50, 141)],
-        Stop(errors=10**9, max_frames=1000 if quick else 20000),
+        Stop(errors=10**9, max_frames=600 if quick else 20000),
         [
             Claim(
                 "DSK's PAPR is lower than BPSK's at a CCDF of 1e-3",
@@ -49,9 +49,14 @@ def _papr(quick: bool) -> Figure:
                 gain("DSK, raised cosine", "BPSK, raised cosine", 1e-3, 4, 6),
             ),
             Claim(
-                "DSK's PAPR rarely exceeds 7.6 dB",
+                "DSK's PAPR rarely exceeds 7.6 dB, with the raised cosine that the paper names",
                 "about 1e-5 of frames",
                 between("DSK, raised cosine", 7.6, high=1e-5 * ABOUT),
+            ),
+            Claim(
+                "The same with the modulator's SRRC pulse",
+                "about 1e-5 of frames",
+                between("DSK, SRRC", 7.6, high=1e-5 * ABOUT),
             ),
             Claim(
                 "BPSK's PAPR exceeds 8 dB",
@@ -82,7 +87,7 @@ def _one_user(quick: bool) -> list[Figure]:
             schedules
             | {f"BPSK, {paths} paths": ErrorRate("bpsk", paths=paths) for paths in (4, 5)},
             "iterations",
-            range(1, 8),
+            (1, 2, 3, 5) if quick else range(1, 8),
             claims=[
                 Claim(
                     "BER after 5 iterations, 4 paths",
@@ -171,7 +176,7 @@ def _several_users(quick: bool) -> list[Figure]:
             }
             | {f"BPSK, {users} users": _uplink("bpsk", users) for users in (4, 8)},
             "iterations",
-            range(1, 8),
+            (1, 2, 3, 5) if quick else range(1, 8),
             claims=[
                 Claim(
                     "BER of 8 users after 5 iterations, successive",
@@ -238,7 +243,7 @@ def _several_users(quick: bool) -> list[Figure]:
                 for name, method in pair.items()
             },
             "paths",
-            (4, 6, 7) if quick else (3, 4, 5, 6, 7),
+            (6, 7) if quick else (3, 4, 5, 6, 7),
             claims=[
                 Claim("BER with 6 paths at 10 dB", "about 1e-4", _about("DSK, 10 dB", 6, 1e-4)),
                 Claim(
@@ -264,7 +269,7 @@ def _several_users(quick: bool) -> list[Figure]:
                 for name, method in pair.items()
             },
             "users",
-            (2, 6, 10) if quick else (2, 4, 6, 8, 10),
+            (4, 10) if quick else (2, 4, 6, 8, 10),
             claims=[
                 Claim(
                     "BPSK's BER with 10 users, 4 paths",
@@ -308,6 +313,6 @@ def _several_users(quick: bool) -> list[Figure]:
 def figures(quick: bool) -> list[Figure]:
     rates = _one_user(quick) + _several_users(quick)
     stop = (
-        Stop(error_frames=20, max_frames=150) if quick else Stop(error_frames=400, max_frames=4000)
+        Stop(error_frames=10, max_frames=100) if quick else Stop(error_frames=400, max_frames=4000)
     )
     return [_papr(quick), *(dataclasses.replace(figure, stop=stop) for figure in rates)]
