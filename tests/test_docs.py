@@ -33,7 +33,9 @@ def each(pages):
 @each([page for page in PAGES if fenced(page, "python")])
 def test_python_examples_run(page, tmp_path):
     script = "\n".join(fenced(page, "python"))
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
 
 

@@ -118,7 +118,7 @@ public:
           decoding_block(body_length), d_work(std::move(work)),
           d_max_passes(static_cast<int>(within("max_passes", settings.max_passes, 1, 1000))),
           d_workers(within("workers", settings.workers, 1, 256)), d_realtime(settings.realtime),
-          d_pool([this](job& work, std::size_t waiting) { receive(work, waiting); },
+          d_pool([this](job& work, std::size_t waiting) { receive(work.samples, work, waiting); },
                  [this] { wake(); })
     {
         // Enough that one hard frame does not leave the other workers idle; a radio needs more,
@@ -172,20 +172,21 @@ private:
             }
             deliver();
         }
-        work.samples.assign(frame<sample>().begin(), frame<sample>().end());
-        if (threaded())
+        if (threaded()) {
+            work.samples.assign(frame<sample>().begin(), frame<sample>().end());
             return d_pool.push(std::move(work));
-        receive(work, 0);
+        }
+        receive(frame<sample>(), work, 0);
         publish(work);
     }
 
-    void receive(job& work, std::size_t waiting)
+    void receive(samples_in bodies, job& work, std::size_t waiting)
     {
         const bool hurry = d_realtime && waiting > d_capacity / 4;
         if (hurry && d_max_passes > 1)
             count(&frame_counts::hurried);
         try {
-            work.reports = d_work(work.samples, work.description, hurry ? 1 : d_max_passes);
+            work.reports = d_work(bodies, work.description, hurry ? 1 : d_max_passes);
         } catch (...) {
             work.error = std::current_exception();
         }

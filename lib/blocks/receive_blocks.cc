@@ -6,6 +6,7 @@
 #include "frame_tags.h"
 #include "simd/filter_kernels.h"
 #include "support/scratch.h"
+#include "support/vectors.h"
 
 #include <gnuradio/ddwave/synchroniser.h>
 
@@ -31,7 +32,7 @@ private:
     std::size_t take(input_pointers inputs, std::size_t count) override
     {
         count = std::min(count, step_samples);
-        std::copy_n(static_cast<const sample*>(inputs[0]), count, &d_line[tail()]);
+        copy_samples({ static_cast<const sample*>(inputs[0]), count }, &d_line[tail()]);
         filter(count);
         return count;
     }
@@ -100,8 +101,8 @@ private:
         const auto description = describe_frame(frame, *d_format);
         for (std::size_t port = 0; port < d_antennas.size(); ++port) {
             add_item_tag(port, output_position(port), names().frame, description);
-            std::ranges::copy(frame.body.subspan(port * length, length),
-                              emit<sample>(length, port).begin());
+            copy_samples(frame.body.subspan(port * length, length),
+                         emit<sample>(length, port).data());
         }
     }
 
@@ -166,8 +167,8 @@ private:
         set_frame_tag(names().channel, channel_to_pmt(channel));
         set_frame_tag(names().frame, with_channel_summary(frame_tag(names().frame), channel));
         for (std::size_t port = 0; connected(port); ++port)
-            std::ranges::copy(symbols.subspan(port * wave.size(), wave.size()),
-                              emit<sample>(wave.size(), port).begin());
+            copy_samples(symbols.subspan(port * wave.size(), wave.size()),
+                         emit<sample>(wave.size(), port).data());
     }
 
     estimator::sptr d_estimator;

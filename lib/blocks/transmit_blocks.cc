@@ -5,6 +5,7 @@
 #include "frame_block.h"
 #include "frame_tags.h"
 #include "support/scratch.h"
+#include "support/vectors.h"
 
 #include <atomic>
 #include <cmath>
@@ -235,11 +236,11 @@ gr::block_sptr make_preamble_inserter(air_format::sptr format, long antenna, lon
                         .preamble(within("antenna", antenna, 0, antenna_count(antennas) - 1));
     for (sample& value : preamble)
         value /= std::sqrt(static_cast<float>(antennas));
-    return make_frame_function(
-        "preamble_inserter", format->settings().body_length, format->frame_symbols(),
-        [preamble](samples_in body, samples_out out) {
-            std::ranges::copy(body, std::ranges::copy(preamble, out.begin()).out);
-        });
+    return make_frame_function("preamble_inserter", format->settings().body_length,
+                               format->frame_symbols(),
+                               [preamble](samples_in body, samples_out out) {
+                                   copy_samples(body, copy_samples(preamble, out.data()));
+                               });
 }
 
 gr::block_sptr make_pulse_shaper(air_format::sptr format)

@@ -77,9 +77,15 @@ interleaver::interleaver(const std::vector<std::size_t>& block_starts, std::size
 
 void interleaver::to_air(std::span<const std::uint8_t> coded, std::span<std::uint8_t> bits) const
 {
-    std::transform(d_table.begin(), d_table.end(), bits.begin(), [coded](std::uint32_t entry) {
-        return static_cast<std::uint8_t>(coded[entry & ~inverted_bit] ^ entry / inverted_bit);
-    });
+    const std::uint32_t* entries = d_table.data();
+    const std::size_t count = d_table.size();
+    // Apart from the gather, the inversions are vectorised.
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < count; ++i)
+        bits[i] = coded[entries[i] & ~inverted_bit];
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i)
+        bits[i] ^= static_cast<std::uint8_t>(entries[i] / inverted_bit);
 }
 
 void interleaver::to_beliefs(std::span<const float> soft_bits, float scale,

@@ -49,7 +49,10 @@ reception frame_receiver::receive(samples_in samples, int max_passes,
             max_passes);
     const pilot_layout& pilots = *layout();
     reception result;
-    result.channel = known != nullptr ? *known : d_estimator->estimate(samples);
+    if (known != nullptr)
+        result.channel = *known;
+    else
+        result.channel = d_estimator->estimate(samples);
     require_match(pilots, samples, result.channel);
     if (hopeless(result.channel, 8.0 * static_cast<double>(d_code->payload_size()) /
                                      static_cast<double>(pilots.size())))

@@ -218,7 +218,7 @@ private:
         std::fill(block.begin(), block.begin() + from, sample(0));
         std::fill(block.begin() + to, block.end(), sample(0));
         if (from < to)
-            std::copy_n(&overlapped[from - origin], to - from, &block[from]);
+            copy_samples(overlapped.subspan(from - origin, to - from), &block[from]);
         const auto fold_in = [&](long n) {
             block[wrapped(n, block.size())] +=
                 overlapped[n - origin] * std::conj(d_channel.antennas[0].wrap_phase(n));
@@ -234,8 +234,8 @@ private:
     std::size_t d_bins;
     long d_centre;
     fft d_fft;
-    std::vector<float> d_analysis, d_synthesis, d_power;
-    std::vector<sample> d_gains, d_taps, d_segment, d_responses, d_spectrum, d_matched;
+    volk::vector<float> d_analysis, d_synthesis, d_power;
+    volk::vector<sample> d_gains, d_taps, d_segment, d_responses, d_spectrum, d_matched;
 };
 
 } // namespace

@@ -236,7 +236,7 @@ sparse_channel::sparse_channel(const waveform& wave, const tap_channel& channel,
     const auto delay = reveal(wave, [&](samples_out samples) {
         for (std::size_t start = 0; start < samples.size(); start += channel.block_length) {
             const auto block = samples.subspan(start, channel.block_length);
-            std::ranges::rotate(block, block.end() - 1);
+            std::rotate(block.begin(), block.end() - 1, block.end());
             block[0] *= channel.wrap_phase(-1);
         }
     });

@@ -111,7 +111,7 @@ std::vector<sample> doppler_smoother::curves(samples_in looks, const std::vector
                                              const std::vector<double>& loadings) const
 {
     std::vector<sample> buffer(shares.begin(), shares.end()), spectrum(d_bins),
-        padded(curve_length()), result(taps.size() * curve_length());
+        padded(curve_length()), result(taps.size() * curve_pitch());
     d_fft.backward(buffer.data(), spectrum.data());
     const std::vector<std::complex<double>> correlation(spectrum.begin(), spectrum.end());
     std::fill(buffer.begin(), buffer.end(), sample(0));
@@ -139,7 +139,7 @@ std::vector<sample> doppler_smoother::curves(samples_in looks, const std::vector
             for (std::size_t bin = 0; bin < d_bins; ++bin)
                 padded[bin < d_bins / 2 ? bin : bin + curve_length() - d_bins] =
                     spectrum[bin] * (shares[bin] * d_aperture_correction[bin]);
-            d_curve_fft.backward(padded.data(), &result[(first + lane) * curve_length()]);
+            d_curve_fft.backward(padded.data(), &result[(first + lane) * curve_pitch()]);
         }
     }
     return result;

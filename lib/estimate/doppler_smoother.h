@@ -20,7 +20,8 @@ public:
 
     struct fit {
         std::vector<std::size_t> taps; //!< those that stand above the noise
-        //! For each of them, curve_length() values from look 0 on; earlier times wrap to the end.
+        //! For each of them, curve_pitch() apart: curve_length() values from look 0 on. Earlier
+        //! times wrap to the end.
         std::vector<sample> curves;
         float look_noise = 0; //!< variance of one look
         float error = 0;      //!< expected power of the fit's error, over all taps
@@ -28,6 +29,8 @@ public:
     //! `looks` is [look][tap].
     fit smooth(samples_in looks) const;
     std::size_t curve_length() const { return d_bins * oversampling; }
+    //! No power of two, or all taps at one time would share a set of the cache.
+    std::size_t curve_pitch() const { return curve_length() + 8; }
 
 private:
     std::vector<float> periodograms(samples_in looks) const;

@@ -222,8 +222,8 @@ private:
             columns[tap] = static_cast<int>(channel.delays.size());
             channel.delays.push_back(static_cast<int>(tap));
         }
-        const std::size_t knots = channel.knots(), curve_length = plan.smoother.curve_length(),
-                          mask = curve_length - 1;
+        const std::size_t knots = channel.knots(), pitch = plan.smoother.curve_pitch(),
+                          mask = plan.smoother.curve_length() - 1;
         channel.gains.resize(channel.blocks * knots * channel.delays.size());
         for (std::size_t row = 0; row < channel.blocks * knots; ++row) {
             const std::size_t time =
@@ -237,11 +237,11 @@ private:
             const auto below = static_cast<std::size_t>(static_cast<long>(std::floor(index)));
             const auto share = static_cast<float>(index - std::floor(index));
             const sample* curve = fits[run].curves.data();
+            sample* gains = channel.gains.data() + row * channel.delays.size();
             for (const std::size_t tap : fits[run].taps) {
                 const sample before = curve[below & mask], after = curve[(below + 1) & mask];
-                channel.gains[row * channel.delays.size() + columns[tap]] =
-                    before + share * (after - before);
-                curve += curve_length;
+                gains[columns[tap]] = before + share * (after - before);
+                curve += pitch;
             }
         }
         return { noise / static_cast<float>(fits.size()), error / static_cast<float>(fits.size()) };

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/sample_kernels.h"
 
+#include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstring>
+#include <limits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/sample_kernels.cc"
@@ -78,13 +81,18 @@ HWY_INLINE void for_each_pack(std::size_t count, Step step)
         step(one_sample{}, n);
 }
 
-void sanitise(const sample* in, float limit, sample* out, std::size_t count)
+bool sanitise(const sample* in, float limit, sample* out, std::size_t count)
 {
     const float* x = floats(in);
     float* y = floats(out);
-#pragma omp simd
-    for (std::size_t n = 0; n < 2 * count; ++n)
-        y[n] = std::fabs(x[n]) <= limit ? x[n] : 0.0F;
+    int changed = 0;
+#pragma omp simd reduction(| : changed)
+    for (std::size_t n = 0; n < 2 * count; ++n) {
+        const bool sane = std::fabs(x[n]) <= limit;
+        y[n] = sane ? x[n] : 0.0F;
+        changed |= static_cast<int>(!sane);
+    }
+    return changed != 0;
 }
 
 sample sum(const sample* in, std::size_t count)
@@ -106,25 +114,68 @@ sample sum(const sample* in, std::size_t count)
     return total;
 }
 
-// Moves each sample as one 64-bit word.
-HWY_INLINE void move_strided(const sample* HWY_RESTRICT in, std::size_t in_stride,
-                             sample* HWY_RESTRICT out, std::size_t out_stride, std::size_t count)
+HWY_INLINE void move_as_one_word(const sample* from, sample* to)
 {
+    std::uint64_t word;
+    std::memcpy(&word, floats(from), sizeof word);
+    std::memcpy(floats(to), &word, sizeof word);
+}
+
+//! Two phases are the usual case, and as a constant they let the loop be vectorised.
+template <class Move>
+HWY_INLINE void for_each_phase(std::size_t phases, std::size_t pitch, std::size_t count, Move move)
+{
+    if (phases == 2) {
+#pragma omp simd
+        for (std::size_t n = 0; n < count; ++n) {
+            move(2 * n, n);
+            move(2 * n + 1, pitch + n);
+        }
+        return;
+    }
+    for (std::size_t phase = 0; phase < phases; ++phase)
+        for (std::size_t n = 0; n < count; ++n)
+            move(n * phases + phase, phase * pitch + n);
+}
+
+void deinterleave(const sample* in, std::size_t phases, sample* rows, std::size_t pitch,
+                  std::size_t count)
+{
+    for_each_phase(phases, pitch, count, [=](std::size_t mixed, std::size_t apart) HWY_ATTR {
+        move_as_one_word(in + mixed, rows + apart);
+    });
+}
+
+void interleave(const sample* rows, std::size_t pitch, std::size_t phases, sample* out,
+                std::size_t count)
+{
+    for_each_phase(phases, pitch, count, [=](std::size_t mixed, std::size_t apart) HWY_ATTR {
+        move_as_one_word(rows + apart, out + mixed);
+    });
+}
+
+void weigh(const sample* in, const float* weights, sample* out, std::size_t count)
+{
+    const float* x = floats(in);
+    float* y = floats(out);
+#pragma omp simd
     for (std::size_t n = 0; n < count; ++n) {
-        std::uint64_t word;
-        std::memcpy(&word, floats(in + n * in_stride), sizeof word);
-        std::memcpy(floats(out + n * out_stride), &word, sizeof word);
+        y[2 * n] = x[2 * n] * weights[n];
+        y[2 * n + 1] = x[2 * n + 1] * weights[n];
     }
 }
 
-void take_every(const sample* in, std::size_t stride, sample* out, std::size_t count)
+// The bits of floats without a sign are in the floats' order, and NaN comes last.
+float peak_power(const sample* in, std::size_t count)
 {
-    move_strided(in, stride, out, 1, count);
-}
-
-void put_every(const sample* in, std::size_t stride, sample* out, std::size_t count)
-{
-    move_strided(in, 1, out, stride, count);
+    constexpr float infinity = std::numeric_limits<float>::infinity();
+    const float* x = floats(in);
+    std::uint32_t peak = 0;
+    for (std::size_t n = 0; n < count; ++n) {
+        const float power = x[2 * n] * x[2 * n] + x[2 * n + 1] * x[2 * n + 1];
+        peak = std::max(peak, std::bit_cast<std::uint32_t>(power));
+    }
+    return std::bit_cast<float>(std::min(peak, std::bit_cast<std::uint32_t>(infinity)));
 }
 
 void mix(const sample* in, sample offset, const sample* oscillator, sample* out, std::size_t count)
@@ -145,25 +196,13 @@ void rotate(sample* values, sample factor, std::size_t count)
 
 void limit(sample* values, float peak, std::size_t count)
 {
-    constexpr std::size_t batch = 64;
-    const float safe =
-        peak * 0.7071F; // no magnitude exceeds the peak while I and Q stay below this
-    for (std::size_t start = 0; start < count; start += batch) {
-        const std::size_t end = HWY_MIN(start + batch, count);
-        const float* x = floats(values);
-        int suspect = 0;
-#pragma omp simd reduction(| : suspect)
-        for (std::size_t n = 2 * start; n < 2 * end; ++n)
-            suspect |= static_cast<int>(!(std::fabs(x[n]) <= safe));
-        if (suspect == 0)
+    if (peak_power(values, count) <= peak * peak)
+        return;
+    for (std::size_t n = 0; n < count; ++n) {
+        if (std::norm(values[n]) <= peak * peak)
             continue;
-        for (std::size_t n = start; n < end; ++n) {
-            const float magnitude = std::abs(values[n]);
-            if (!std::isfinite(magnitude))
-                values[n] = 0;
-            else if (magnitude > peak)
-                values[n] *= peak / magnitude;
-        }
+        const float magnitude = std::abs(values[n]);
+        values[n] = std::isfinite(magnitude) ? values[n] * (peak / magnitude) : sample(0);
     }
 }
 
@@ -203,8 +242,10 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{ sanitise, sum,   mix,          take_every, put_every,
-                                       rotate,   limit, multiply_add, match,      equalise };
+    static const sample_kernels table{
+        sanitise,   sum,    mix,   deinterleave, interleave, weigh,
+        peak_power, rotate, limit, multiply_add, match,      equalise
+    };
     return &table;
 }
 

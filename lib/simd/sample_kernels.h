@@ -7,16 +7,22 @@ namespace gr::ddwave::simd {
 
 //! Sample-by-sample operations that VOLK lacks, or that save passes by being fused.
 struct sample_kernels {
-    //! Copies, with zero for each value that is not finite or is above `limit`.
-    void (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
+    //! Copies, with zero for each value that is not finite or is above `limit`. True if any was.
+    bool (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
     sample (*sum)(const sample* in, std::size_t count);
     //! out = (in - offset) * oscillator
     void (*mix)(const sample* in, sample offset, const sample* oscillator, sample* out,
                 std::size_t count);
-    //! out[n] = in[n * stride]
-    void (*take_every)(const sample* in, std::size_t stride, sample* out, std::size_t count);
-    //! out[n * stride] = in[n]
-    void (*put_every)(const sample* in, std::size_t stride, sample* out, std::size_t count);
+    //! rows[p * pitch + n] = in[n * phases + p]
+    void (*deinterleave)(const sample* in, std::size_t phases, sample* rows, std::size_t pitch,
+                         std::size_t count);
+    //! out[n * phases + p] = rows[p * pitch + n]
+    void (*interleave)(const sample* rows, std::size_t pitch, std::size_t phases, sample* out,
+                       std::size_t count);
+    //! out = in * weights
+    void (*weigh)(const sample* in, const float* weights, sample* out, std::size_t count);
+    //! The largest squared magnitude; infinite if any value is not a number.
+    float (*peak_power)(const sample* in, std::size_t count);
     void (*rotate)(sample* values, sample factor, std::size_t count);
     //! Shrinks each magnitude above `peak` to it.
     void (*limit)(sample* values, float peak, std::size_t count);

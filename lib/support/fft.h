@@ -3,30 +3,21 @@
 
 #include <gnuradio/ddwave/types.h>
 
-struct fftwf_plan_s;
-
 namespace gr::ddwave {
 
-//! Unscaled FFTW transforms. Plans are made once for each shape and shared.
+//! Unscaled FFTW transforms from one array to another. Plans are made once and shared.
 class fft
 {
 public:
     //! `batch` transforms one after another, or, if `interleaved`, sample by sample.
-    explicit fft(std::size_t size, std::size_t batch = 1, bool interleaved = false)
-        : fft(size, batch, interleaved, false)
-    {
-    }
-    //! One transform whose input is its output; all others take two separate arrays.
-    static fft in_place(std::size_t size) { return { size, 1, false, true }; }
-    void forward(const sample* in, sample* out) const { execute(d_forward, in, out); }
-    void backward(const sample* in, sample* out) const { execute(d_backward, in, out); }
+    explicit fft(std::size_t size, std::size_t batch = 1, bool interleaved = false);
+    void forward(const sample* in, sample* out) const;
+    void backward(const sample* in, sample* out) const;
 
 private:
-    fft(std::size_t size, std::size_t batch, bool interleaved, bool in_place);
-    void execute(fftwf_plan_s* plan, const sample* in, sample* out) const;
-    std::size_t d_total;
-    fftwf_plan_s* d_forward;
-    fftwf_plan_s* d_backward;
+    class plan;
+    const plan* d_forward;
+    const plan* d_backward;
 };
 
 } // namespace gr::ddwave

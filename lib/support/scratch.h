@@ -3,10 +3,11 @@
 
 #include <span>
 #include <vector>
+#include <volk/volk_alloc.hh>
 
 namespace gr::ddwave {
 
-//! Working memory with arbitrary contents, on loan from a pool that each thread keeps.
+//! Aligned working memory with arbitrary contents, on loan from a pool that each thread keeps.
 template <class T>
 class scratch : public std::span<T>
 {
@@ -26,12 +27,12 @@ public:
     scratch& operator=(const scratch&) = delete;
 
 private:
-    static std::vector<std::vector<T>>& pool()
+    static std::vector<volk::vector<T>>& pool()
     {
-        thread_local std::vector<std::vector<T>> spare;
+        thread_local std::vector<volk::vector<T>> spare;
         return spare;
     }
-    std::vector<T> d_store;
+    volk::vector<T> d_store;
 };
 
 } // namespace gr::ddwave

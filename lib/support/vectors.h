@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/sample_kernels.h"
 #include <gnuradio/ddwave/types.h>
 
+#include <algorithm>
 #include <volk/volk.h>
 
 namespace gr::ddwave {
@@ -30,10 +32,17 @@ inline void scale(samples_in in, float factor, sample* out)
                                static_cast<unsigned>(2 * in.size()));
 }
 
-//! out = in * weights
+//! out = in * weights. VOLK's unaligned kernel for this leaves the thread flushing subnormals.
 inline void weigh(samples_in in, const float* weights, sample* out)
 {
-    volk_32fc_32f_multiply_32fc(out, in.data(), weights, static_cast<unsigned>(in.size()));
+    simd::samples().weigh(in.data(), weights, out, in.size());
+}
+
+//! std::copy moves complex numbers one by one. Gives the end of the copy.
+inline sample* copy_samples(samples_in in, sample* out)
+{
+    std::copy_n(as_floats(in.data()), 2 * in.size(), as_floats(out));
+    return out + in.size();
 }
 
 inline void add(const sample* a, const sample* b, sample* out, std::size_t count)

@@ -114,7 +114,7 @@ void air_format::shape(samples_in symbols, samples_out samples) const
             frame_symbols(), " symbols, preamble included, not ", symbols.size());
     constexpr std::size_t batch = 512, history = 2 * pulse_span;
     const std::size_t oversampling = d_pulse_phases.size(), periods = samples.size() / oversampling;
-    const scratch<sample> padded(history + batch), phase(batch);
+    const scratch<sample> padded(history + batch), phases(oversampling * batch);
     for (std::size_t start = 0; start < periods; start += batch) {
         const std::size_t count = std::min(batch, periods - start);
         const sample* in = padded.data();
@@ -124,13 +124,13 @@ void air_format::shape(samples_in symbols, samples_out samples) const
             for (std::size_t n = start; n < start + count + history; ++n)
                 padded[n - start] =
                     n >= history && n - history < symbols.size() ? symbols[n - history] : sample(0);
-        sample* out = &samples[start * oversampling];
         for (std::size_t p = 0; p < oversampling; ++p) {
-            simd::filters().fir(in, d_pulse_phases[p].data(), history + 1, phase.data(), count,
-                                false);
-            simd::samples().limit(phase.data(), 0.9999F, count);
-            simd::samples().put_every(phase.data(), oversampling, out + p, count);
+            simd::filters().fir(in, d_pulse_phases[p].data(), history + 1, &phases[p * batch],
+                                count, false);
+            simd::samples().limit(&phases[p * batch], 0.9999F, count);
         }
+        simd::samples().interleave(phases.data(), batch, oversampling,
+                                   &samples[start * oversampling], count);
     }
 }
 

@@ -29,6 +29,20 @@ std::vector<float> interpolator(std::size_t reach, double delay)
     return taps;
 }
 
+//! A finite value past the limit shows corrupt bits. Its neighbours may pass for samples, yet be
+//! so large that rounding errors hide the next preamble.
+void blank_corrupt_stretches(samples_in given, samples_out kept)
+{
+    constexpr std::size_t reach = 16;
+    const auto corrupt = [](float part) {
+        return std::isfinite(part) && std::abs(part) > largest_value;
+    };
+    for (std::size_t n = 0; n < given.size(); ++n)
+        if (corrupt(given[n].real()) || corrupt(given[n].imag()))
+            std::fill(&kept[n - std::min(n, reach)], kept.data() + std::min(n + reach, kept.size()),
+                      sample(0));
+}
+
 } // namespace
 
 symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
@@ -60,9 +74,12 @@ void symbol_sampler::append(std::span<const sample* const> antennas, std::size_t
                             std::size_t count)
 {
     make_room(count);
-    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna)
-        simd::samples().sanitise(antennas[antenna] + offset, largest_value,
-                                 d_streams[antenna].data() + d_held, count);
+    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna) {
+        const samples_in given(antennas[antenna] + offset, count);
+        const samples_out kept(d_streams[antenna].data() + d_held, count);
+        if (simd::samples().sanitise(given.data(), largest_value, kept.data(), count))
+            blank_corrupt_stretches(given, kept);
+    }
     d_held += count;
 }
 
@@ -86,7 +103,7 @@ void symbol_sampler::forget_before(double position)
     d_held -= dead;
     d_origin += dead;
     for (std::vector<sample>& stream : d_streams)
-        std::copy_n(as_floats(&stream[dead]), 2 * d_held, as_floats(stream.data()));
+        copy_samples({ &stream[dead], d_held }, stream.data());
 }
 
 bool symbol_sampler::reaches_back_to(double position) const
@@ -135,7 +152,8 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
     const auto summed = std::min(span, d_held - static_cast<std::size_t>(first - d_origin));
     const sample dc = kernels.sum(&stream[first - d_origin], summed) / static_cast<float>(summed);
     const double per_sample = at.frequency / static_cast<double>(d_oversampling);
-    const scratch<sample> mixed(d_oscillator.size()), phase_samples(batch + d_phase_taps);
+    const std::size_t pitch = batch + d_phase_taps;
+    const scratch<sample> mixed(d_oscillator.size()), phases(d_oscillator.size());
     for (std::size_t start = 0; start < symbols.size(); start += batch) {
         const std::size_t count = std::min(batch, symbols.size() - start),
                           needed = count + d_phase_taps - 1;
@@ -145,11 +163,10 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
         const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
         const sample* source = &stream[first + whole + 1 - static_cast<long>(d_reach) - d_origin];
         kernels.mix(source, dc, d_oscillator.data(), mixed.data(), needed * d_oversampling);
-        for (std::size_t phase = 0; phase < d_oversampling; ++phase) {
-            kernels.take_every(&mixed[phase], d_oversampling, phase_samples.data(), needed);
-            simd::filters().fir(phase_samples.data(), taps + phase * d_phase_taps, d_phase_taps,
+        kernels.deinterleave(mixed.data(), d_oversampling, phases.data(), pitch, needed);
+        for (std::size_t phase = 0; phase < d_oversampling; ++phase)
+            simd::filters().fir(&phases[phase * pitch], taps + phase * d_phase_taps, d_phase_taps,
                                 &symbols[start], count, phase > 0);
-        }
         // The oscillator restarts with each batch; this is the phase that it would have reached.
         kernels.rotate(&symbols[start], phasor(-per_sample * static_cast<double>(whole)), count);
     }

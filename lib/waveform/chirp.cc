@@ -13,9 +13,9 @@
 namespace gr::ddwave {
 namespace {
 
-std::vector<sample> chirp(std::size_t size, double rate, sample factor = 1)
+volk::vector<sample> chirp(std::size_t size, double rate, sample factor = 1)
 {
-    std::vector<sample> values(size);
+    volk::vector<sample> values(size);
     for (std::size_t n = 0; n < size; ++n)
         values[n] = factor * chirp_phase(rate, static_cast<double>(n * n));
     return values;
@@ -30,8 +30,7 @@ public:
                      .size = size,
                      .prefix_chirp = c1,
                      .track = frequency_track{ 1.0 / static_cast<double>(size), 2 * c1 } }),
-          d_fft(fft::in_place(size)),
-          d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
+          d_fft(size), d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
           d_sample_chirp(chirp(c1 == 0 ? 0 : size, c1))
     {
     }
@@ -39,20 +38,20 @@ public:
 private:
     void forward(const sample* symbols, sample* samples) const override
     {
-        multiply(symbols, d_symbol_chirp.data(), samples, size());
-        d_fft.backward(samples, samples);
+        const scratch<sample> chirped(size());
+        multiply(symbols, d_symbol_chirp.data(), chirped.data(), size());
+        d_fft.backward(chirped.data(), samples);
         multiply(samples, d_sample_chirp.data(), samples, d_sample_chirp.size());
     }
     void inverse(const sample* samples, sample* symbols) const override
     {
-        if (d_sample_chirp.empty())
-            std::copy_n(samples, size(), symbols);
-        multiply_conjugate(samples, d_sample_chirp.data(), symbols, d_sample_chirp.size());
-        d_fft.forward(symbols, symbols);
+        const scratch<sample> dechirped(d_sample_chirp.size());
+        multiply_conjugate(samples, d_sample_chirp.data(), dechirped.data(), dechirped.size());
+        d_fft.forward(dechirped.empty() ? samples : dechirped.data(), symbols);
         multiply_conjugate(symbols, d_symbol_chirp.data(), symbols, size());
     }
     fft d_fft;
-    std::vector<sample> d_symbol_chirp, d_sample_chirp;
+    volk::vector<sample> d_symbol_chirp, d_sample_chirp;
 };
 
 //! One transform after another, either of which may run backwards.
@@ -132,7 +131,7 @@ private:
         filter(samples, symbols, multiply_conjugate);
     }
     fft d_fft;
-    std::vector<sample> d_spectrum;
+    volk::vector<sample> d_spectrum;
 };
 
 waveform::sptr fresnel(const char* name, std::size_t size)

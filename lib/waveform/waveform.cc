@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/require.h"
+#include "support/vectors.h"
 #include "waveform/chirp_phase.h"
 #include <gnuradio/ddwave/waveform.h>
 
@@ -50,7 +51,7 @@ void waveform::add_prefix(samples_in samples, samples_out prefixed) const
     for (const sample* block = samples.data(); block != samples.data() + size(); block += length) {
         for (long n = -prefix; n < 0; ++n)
             *out++ = block[n + length] * periodic_phase(d_traits.prefix_chirp, n, n + length);
-        out = std::copy_n(block, length, out);
+        out = copy_samples({ block, block_length() }, out);
     }
 }
 
@@ -59,8 +60,8 @@ void waveform::remove_prefix(samples_in prefixed, samples_out samples) const
     require_frame(*this, samples.size());
     const std::size_t prefix = prefix_length(*this, prefixed.size()), length = block_length();
     for (std::size_t block = 0; block < d_traits.blocks; ++block)
-        std::copy_n(&prefixed[block * (length + prefix) + prefix], length,
-                    &samples[block * length]);
+        copy_samples(prefixed.subspan(block * (length + prefix) + prefix, length),
+                     &samples[block * length]);
 }
 
 } // namespace gr::ddwave

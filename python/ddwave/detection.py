@@ -22,7 +22,8 @@ def as_alphabet(constellation: Any) -> Any:
         name = constellation.lower().replace("-", "")
         if name not in _BITS_PER_SYMBOL:
             raise ValueError(
-                f"unknown constellation {constellation!r}: choose from {', '.join(_BITS_PER_SYMBOL)}"
+                f"unknown constellation {constellation!r}: "
+                f"choose from {', '.join(_BITS_PER_SYMBOL)}"
             )
         return _native.alphabet.qam(_BITS_PER_SYMBOL[name])
     points = constellation.points() if hasattr(constellation, "points") else constellation

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
 from command_line import run
+from gnuradio.ddwave.cli.bench import SECTIONS
 
 
 def test_every_section_reports_and_ratios_follow_from_the_rows():
     rows = {(row["section"], row["name"]): row for row in run("bench", "--quick", "--json")["rows"]}
-    assert len({section for section, _ in rows}) == 7
+    assert {section for section, _ in rows} == set(SECTIONS)
     assert all(row["value"] > 0 for row in rows.values())
     receiver, baseline = rows["modem", "rx otfs"], rows["modem", "digital.ofdm_rx"]
     assert receiver["ratio"] == pytest.approx(receiver["value"] / baseline["value"])

@@ -31,7 +31,8 @@ public:
     //! The most bytes that a frame carries.
     std::size_t payload_size() const;
     //! One bit per byte out.
-    void encode(const frame_header& header, std::span<const std::uint8_t> payload, std::span<std::uint8_t> bits) const;
+    void encode(const frame_header& header, std::span<const std::uint8_t> payload,
+                std::span<std::uint8_t> bits) const;
 
     //! One frame's attempts: code blocks that have passed their checks are not decoded again.
     struct progress {
@@ -44,7 +45,8 @@ public:
      * Gives the frame only if its CRC holds. On failure, `posterior` (if not empty) receives the
      * decoder's soft bits in the order and scale of `soft_bits`.
      */
-    std::optional<decoded_frame> decode(std::span<const float> soft_bits, int max_iterations, progress& state, std::span<float> posterior = {}) const;
+    std::optional<decoded_frame> decode(std::span<const float> soft_bits, int max_iterations,
+                                        progress& state, std::span<float> posterior = {}) const;
 
 private:
     struct parts;

@@ -14,6 +14,7 @@ from ..link.profile import Profile, load_profile
 from .modem import SNR_DB
 from .row import SAMPLES, Effort, Row
 
+_TURNS = 20  # short turns let every transform meet the machine's quiet moments
 # The FFTs in each transform's definition: over the frame, along Doppler, or over each block.
 _FFTS = {
     "otfs": ("doppler",),
@@ -35,15 +36,22 @@ def transform_rows(effort: Effort) -> Iterator[Row]:
         "doppler": (grid.doppler_bins, grid.delay_bins, True),
         "block": (grid.delay_bins, grid.doppler_bins, False),
     }
-    bare = {name: _native.time_fftw(*shape, effort.seconds) for name, shape in shapes.items()}
+    plans = {name: _native.measured_fft(*shape) for name, shape in shapes.items()}
+    waves = {name: load_profile(name).wave for name in _FFTS}
+    bare, ours = dict.fromkeys(plans, np.inf), dict.fromkeys(waves, np.full(2, np.inf))
+    for _ in range(_TURNS):
+        for name, plan in plans.items():
+            bare[name] = min(bare[name], plan.time(effort.seconds / _TURNS))
+        for name, wave in waves.items():
+            times = _native.time_waveform(wave, effort.seconds / _TURNS)
+            ours[name] = np.minimum(ours[name], times)
     baselines = {}
     for ffts in dict.fromkeys(_FFTS.values()):
         name = "FFTW " + " + ".join(f"{shapes[fft][1]} x {shapes[fft][0]}" for fft in ffts)
         baselines[ffts] = Row(name, grid.size / sum(bare[fft] for fft in ffts))
         yield baselines[ffts]
     for name, ffts in _FFTS.items():
-        times = _native.time_waveform(load_profile(name).wave, effort.seconds)
-        for direction, seconds in zip(("modulate", "demodulate"), times, strict=True):
+        for direction, seconds in zip(("modulate", "demodulate"), ours[name].tolist(), strict=True):
             yield Row(f"{name} {direction}", grid.size / seconds).against(baselines[ffts])
     bins, symbols = (grid.delay_bins, grid.doppler_bins), np.ones(grid.size, np.complex64)
     sparse, fast = (

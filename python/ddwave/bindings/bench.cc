@@ -43,23 +43,43 @@ double time_of(double budget, const Call& call)
     return best;
 }
 
-double time_fftw(int size, int batch, bool interleaved, double budget)
+//! Transforms by the best plan that FFTW can measure.
+class measured_fft
 {
-    const auto total = static_cast<std::size_t>(size) * static_cast<std::size_t>(batch);
-    require(size > 0 && batch > 0 && total <= max_frame_size, "the transform must fit in a frame");
-    buffer in(total), out(total);
-    const int stride = interleaved ? batch : 1, distance = interleaved ? 1 : size;
-    const std::scoped_lock lock(gr::fft::planner::mutex());
-    auto* plan =
-        fftwf_plan_many_dft(1, &size, batch, reinterpret_cast<fftwf_complex*>(in.data()), nullptr,
-                            stride, distance, reinterpret_cast<fftwf_complex*>(out.data()), nullptr,
-                            stride, distance, FFTW_FORWARD, FFTW_MEASURE);
-    std::fill(in.begin(), in.end(), sample{ 1, -1 });
-    const double seconds = time_of(budget, [&] { fftwf_execute(plan); });
-    fftwf_destroy_plan(plan);
-    fftwf_forget_wisdom(); // or the module's own plans would gain from this measurement
-    return seconds;
-}
+public:
+    measured_fft(int size, int batch, bool interleaved)
+    {
+        const auto total = static_cast<std::size_t>(size) * static_cast<std::size_t>(batch);
+        require(size > 0 && batch > 0 && total <= max_frame_size,
+                "the transform must fit in a frame");
+        d_in.resize(total);
+        d_out.resize(total);
+        const int stride = interleaved ? batch : 1, distance = interleaved ? 1 : size;
+        const std::scoped_lock lock(gr::fft::planner::mutex());
+        d_plan = fftwf_plan_many_dft(1, &size, batch, reinterpret_cast<fftwf_complex*>(d_in.data()),
+                                     nullptr, stride, distance,
+                                     reinterpret_cast<fftwf_complex*>(d_out.data()), nullptr,
+                                     stride, distance, FFTW_FORWARD, FFTW_MEASURE);
+        fftwf_forget_wisdom(); // or the module's own plans would gain from this measurement
+        std::fill(d_in.begin(), d_in.end(), sample{ 1, -1 });
+    }
+    ~measured_fft()
+    {
+        const std::scoped_lock lock(gr::fft::planner::mutex());
+        fftwf_destroy_plan(d_plan);
+    }
+    measured_fft(const measured_fft&) = delete;
+    measured_fft& operator=(const measured_fft&) = delete;
+
+    double time(double budget) const
+    {
+        return time_of(budget, [this] { fftwf_execute(d_plan); });
+    }
+
+private:
+    buffer d_in, d_out;
+    fftwf_plan d_plan = nullptr;
+};
 
 std::pair<double, double> time_waveform(const waveform& wave, double budget)
 {
@@ -94,7 +114,9 @@ std::map<std::string, double> time_filters(double budget)
 
 void bind(py::module_& m)
 {
-    m.def("time_fftw", &time_fftw, arg("size"), arg("batch"), arg("interleaved"), arg("budget"));
+    py::class_<measured_fft>(m, "measured_fft")
+        .def(py::init<int, int, bool>(), arg("size"), arg("batch"), arg("interleaved"))
+        .def("time", &measured_fft::time, arg("budget"));
     m.def("time_waveform", &time_waveform, arg("waveform"), arg("budget"));
     m.def("time_filters", &time_filters, arg("budget"));
 }

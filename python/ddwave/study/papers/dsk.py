@@ -25,7 +25,8 @@ def _uplink(method: str, users: int = 8, **settings: Any) -> ErrorRate:
     """Algorithm 3 has the parallel schedule."""
     if method == "bpsk":
         return ErrorRate(method, users, frames=10, weighted=False, **settings)
-    return ErrorRate(method, users, **{"schedule": "parallel"} | settings)
+    settings.setdefault("schedule", "parallel")
+    return ErrorRate(method, users, **settings)
 
 
 def _papr(quick: bool) -> Figure:
