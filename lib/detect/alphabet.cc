@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 namespace gr::ddwave {
 namespace {
@@ -131,11 +132,12 @@ void alphabet::map(std::span<const std::uint8_t> bits, samples_out symbols) cons
     const sample* points = d_points.data();
     const auto map_all = [&](std::size_t width) {
         const std::uint8_t* bit = bits.data();
+#pragma GCC unroll 4
         for (sample& symbol : symbols) {
             std::size_t index = 0;
             for (std::size_t i = 0; i < width; ++i)
                 index = 2 * index + (*bit++ & 1U);
-            symbol = points[index];
+            std::memcpy(as_floats(&symbol), as_floats(points + index), sizeof symbol);
         }
     };
     if (d_bits == 2)

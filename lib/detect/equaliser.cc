@@ -117,9 +117,8 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
                 spread = noise / loading;
     const scratch<float> factors(seen.variances.size());
     float* shares = seen.variances.data();
-#pragma omp simd
     for (std::size_t i = 0; i < factors.size(); ++i) {
-        const float lost = std::max(std::min(shares[i], 0.9999F), 1e-12F),
+        const float share = shares[i], lost = std::max(std::min(share, 0.9999F), 1e-12F),
                     factor = 1 / ((1 - lost) * kept);
         shares[i] = interference + spread * lost * factor;
         factors[i] = factor;

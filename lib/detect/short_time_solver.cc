@@ -82,16 +82,23 @@ public:
         constexpr int fraction_bits = 32; // positions in fixed point
         const auto stride = static_cast<std::uint64_t>(std::ldexp(
             (spacing - std::floor(spacing)) * static_cast<double>(d_bins), fraction_bits));
+        // Symbols within a quarter of a bin share a value.
+        const double bins_apart =
+            std::abs(std::remainder(spacing, 1.0)) * static_cast<double>(d_bins);
+        const auto run =
+            static_cast<std::size_t>(std::clamp(0.25 / (bins_apart + 1e-9), 1.0, 64.0));
         std::vector<float> missed(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block) {
             const float* sums = &d_sums[block * d_bins];
             const float norm = 1 / d_weights[block];
-            for (std::size_t i = 0; i < length; ++i) {
-                const std::uint64_t position = i * stride, bin = position >> fraction_bits;
+            for (std::size_t i = 0; i < length; i += run) {
+                const std::uint64_t position = (i + run / 2) * stride,
+                                    bin = position >> fraction_bits;
                 const float share =
                     static_cast<float>(static_cast<std::uint32_t>(position)) * 0x1p-32F;
-                missed[block * length + i] =
-                    norm * (sums[bin & mask] + share * (sums[(bin + 1) & mask] - sums[bin & mask]));
+                std::fill_n(&missed[block * length + i], std::min(run, length - i),
+                            norm * (sums[bin & mask] +
+                                    share * (sums[(bin + 1) & mask] - sums[bin & mask])));
             }
         }
         return missed;

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole transmitter and receiver, as the commands tx and rx, each in a process of its own."""
 
+import contextlib
+import functools
 import json
 import os
 import random
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -56,7 +59,7 @@ class _Station:
                 carrier_offset_hz=CARRIER_OFFSET,
             )
             recorder = Recorder(self.recording, profile.sample_rate, 1)
-            feed(top, ports, recorder)
+            feed(top, ports, recorder.sink)
             recorder.open()
             top.run_until()
         recorder.close(profile.to_yaml(), None)
@@ -85,8 +88,15 @@ class _Station:
         report: dict[str, Any] = json.loads(done.stdout)
         return report | {"start_up": time.monotonic() - began - report["seconds"]}
 
-    def transmit(self) -> dict[str, Any]:
-        return self._call("tx", "--input", self._input, "--to", os.devnull)
+    def tx_row(self) -> Row:
+        report = self._call("tx", "--input", self._input, "--to", os.devnull)
+        return self.row(f"tx {self.profile.waveform}", report)
+
+    def rx_row(self) -> Row:
+        return self.row(f"rx {self.profile.waveform}", self.receive())
+
+    def wall_clock_row(self, name: str, cores: list[int]) -> Row:
+        return Row(name, self.symbols / self.receive(cores)["seconds"], "symbols/s")
 
     def receive(self, cores: list[int] | None = None) -> dict[str, Any]:
         return self._call("rx", "--from", self.recording, "--output", os.devnull, cores=cores)
@@ -112,15 +122,33 @@ def _at_the_limit(station: _Station) -> Row | None:
     return row
 
 
+def _fastest(effort: Effort, *measures: Callable[[], Row]) -> list[Row]:
+    """Taken in turns, since other work on the machine comes and goes, and only ever slows them."""
+    turns = [[measure() for measure in measures] for _ in range(effort.turns)]
+    return [max(rows, key=lambda row: row.value) for rows in zip(*turns, strict=True)]
+
+
 def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
-    baseline = ofdm_receiver(effort)
+    with contextlib.ExitStack() as cleanup:
+        stations = [
+            _Station(
+                Path(cleanup.enter_context(tempfile.TemporaryDirectory(dir=folder))),
+                load_profile(name),
+                effort.frames,
+            )
+            for name in WAVEFORMS
+        ]
+        for station in stations:
+            station.record(SNR_DB)
+        baseline, *rows = _fastest(
+            effort,
+            lambda: ofdm_receiver(effort),
+            *(measure for station in stations for measure in (station.rx_row, station.tx_row)),
+        )
     yield baseline
-    for name in WAVEFORMS:
-        station = _Station(folder, load_profile(name), effort.frames)
-        station.record(SNR_DB)
-        receiver = station.row(f"rx {name}", station.receive()).against(baseline)
-        yield receiver
-        yield station.row(f"tx {name}", station.transmit()).against(receiver)
+    for station, receiver, transmitter in zip(stations, rows[::2], rows[1::2], strict=True):
+        yield receiver.against(baseline)
+        yield transmitter.against(receiver)
         if not effort.quick and (
             limit := _at_the_limit(_Station(folder, station.profile, effort.frames // 4))
         ):
@@ -148,9 +176,10 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
 
     cores = sorted(os.sched_getaffinity(0))
     if len(cores) > 1:
-        one, two = (
-            Row(name, station.symbols / station.receive(cores[:count])["seconds"], "symbols/s")
-            for count, name in ((1, "rx on one core"), (2, "rx on two cores"))
+        one, two = _fastest(
+            effort,
+            functools.partial(station.wall_clock_row, "rx on one core", cores[:1]),
+            functools.partial(station.wall_clock_row, "rx on two cores", cores[:2]),
         )
         yield from (one, two.against(one))
 

@@ -32,6 +32,11 @@ class Effort:
         return 100 if self.quick else 600
 
     @property
+    def turns(self) -> int:
+        """Runs of a command, of which the fastest counts."""
+        return 1 if self.quick else 5
+
+    @property
     def seconds(self) -> float:
         """For one kernel."""
         return 0.01 if self.quick else 0.1

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/sample_sink.h"
 #include "registry.h"
 
 #include <gnuradio/ddwave/pdu_queue.h>
@@ -75,6 +76,17 @@ void bind(py::module_& module)
     module.def("body_builder", &make_body_builder);
     module.def("preamble_inserter", &make_preamble_inserter);
     module.def("pulse_shaper", &make_pulse_shaper);
+
+    block_class<sample_sink>(module, "sample_sink")
+        .def(py::init(&gnuradio::make_block_sptr<sample_sink, long>))
+        .def("write_to",
+             [](sample_sink& sink, int descriptor, std::size_t bytes, bool floating,
+                bool big_endian, double full_scale, double zero) {
+                 sink.write_to(descriptor, { bytes, floating, big_endian, full_scale, zero });
+             })
+        .def_property_readonly("samples", &sample_sink::samples)
+        .def_property_readonly("peak", &sample_sink::peak)
+        .def_property_readonly("error", &sample_sink::error);
 
     module.def("matched_filter", &make_matched_filter);
     module.def("frame_synchroniser", &make_frame_synchroniser);

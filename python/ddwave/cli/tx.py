@@ -9,12 +9,13 @@ import time
 from pathlib import Path
 from typing import Any
 
+from .. import _native
 from ..link import units
 from ..link.flowgraph import Flowgraph
 from ..link.profile import Profile
 from ..link.sending import open_payload, send
 from ..radio import bursts, device, playback, resampling
-from ..radio.recorder import PeakMeter, Recorder
+from ..radio.recorder import Recorder
 from ..radio.recording import files_of
 from . import console, options, report
 from .options import typed
@@ -61,12 +62,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _status(meter: PeakMeter, expected: float, faults: dict[str, int]) -> str:
+def _status(meter: Any, expected: float, faults: dict[str, int]) -> str:
     counts = [f"{count} {name}" for name, count in faults.items() if count]
     return " | ".join([f"{min(1, meter.samples / expected):.0%} sent", *counts])
 
 
-def _summary(meter: PeakMeter, rate: float) -> dict[str, Any]:
+def _summary(meter: Any, rate: float) -> dict[str, Any]:
     return {"samples": meter.samples, "sample_rate": rate, "peak": meter.peak}
 
 
@@ -91,12 +92,12 @@ def _to_recording(
                 f"the recording needs {units.pretty(needed, 'B')}, "
                 f"more than is free in {path.parent}"
             )
-    playback.feed(top, bursts.at_rate(top, ports, profile, frames, rate), recorder)
+    playback.feed(top, bursts.at_rate(top, ports, profile, frames, rate), recorder.sink)
     recorder.open()
-    with console.status_line(lambda: _status(recorder, samples, {})):
+    with console.status_line(lambda: _status(recorder.sink, samples, {})):
         top.run_until()
     recorder.close(profile.to_yaml(), args.frequency)
-    return _summary(recorder, rate)
+    return _summary(recorder.sink, rate)
 
 
 def _to_radio(
@@ -133,7 +134,7 @@ def _to_radio(
     else:
         # GNU Radio's Soapy sink knows no burst tags, so it gets one stream, padded with silence.
         ports = bursts.at_rate(top, ports, profile, frames, rate, SOAPY_SILENCE)
-    meter = PeakMeter(len(ports))
+    meter = _native.sample_sink(len(ports))
     playback.feed(top, ports, radio.block)
     playback.feed(top, ports, meter)
     watchdog = device.Watchdog(lambda: radio.block.nitems_read(0), pause)

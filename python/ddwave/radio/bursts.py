@@ -11,8 +11,8 @@ from gnuradio import gr
 from ..link.profile import Profile
 from . import resampling
 from .playback import Port, through
-from .recorder import WORK_DONE
 
+WORK_DONE = -1
 _FLUSH_SYMBOLS = 256
 
 

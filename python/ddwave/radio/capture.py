@@ -28,18 +28,18 @@ class Capture:
         self._profile, self._frequency = reception.profile, frequency
         self._recorder = Recorder(path, self._profile.sample_rate, len(reception.ports))
         self._annotations: list[dict[str, Any]] = []
-        feed(reception.top, reception.ports, self._recorder)
+        feed(reception.top, reception.ports, self._recorder.sink)
         reception.on_frame = self._annotate
 
     @property
     def failed(self) -> bool:
-        return self._recorder.error is not None
+        return bool(self._recorder.sink.error)
 
     def __enter__(self) -> None:
         self._recorder.open()
 
     def __exit__(self, *exception: object) -> None:
-        length, kept = self._recorder.samples, []
+        length, kept = self._recorder.sink.samples, []
         for note in self._annotations:
             note["core:sample_count"] = min(
                 note["core:sample_count"], length - note["core:sample_start"]

@@ -68,12 +68,5 @@ class SampleFormat:
             parts -= self.zero
             parts /= self.full_scale
 
-    def encode(self, samples: np.ndarray) -> np.ndarray:
-        parts = samples.view(np.float32)
-        if self.component.kind != "f":
-            limits = np.iinfo(self.component)
-            parts = np.rint(parts * self.full_scale + self.zero).clip(limits.min, limits.max)
-        return parts.astype(self.component, copy=False)
-
 
 CF32 = SampleFormat.named("cf32_le")
