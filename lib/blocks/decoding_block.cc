@@ -4,6 +4,7 @@
 #include "arguments.h"
 #include "ordered_pool.h"
 #include "support/scratch.h"
+#include "support/vectors.h"
 
 namespace gr::ddwave {
 
@@ -173,7 +174,9 @@ private:
             deliver();
         }
         if (threaded()) {
-            work.samples.assign(frame<sample>().begin(), frame<sample>().end());
+            work.samples = std::exchange(d_spare, {});
+            work.samples.resize(frame<sample>().size());
+            copy_samples(frame<sample>(), work.samples.data());
             return d_pool.push(std::move(work));
         }
         receive(frame<sample>(), work, 0);
@@ -201,7 +204,12 @@ private:
     }
 
     bool ready() override { return d_pool.front_done(); }
-    void deliver() override { publish(d_pool.pop()); }
+    void deliver() override
+    {
+        job work = d_pool.pop();
+        publish(work);
+        d_spare = std::move(work.samples);
+    }
 
     void finish() override
     {
@@ -214,7 +222,8 @@ private:
     int d_max_passes;
     std::size_t d_workers;
     bool d_realtime;
-    std::size_t d_capacity = 0; //!< frames in the pool
+    std::size_t d_capacity = 0;  //!< frames in the pool
+    std::vector<sample> d_spare; //!< the last job's buffer, for the next
     ordered_pool<job> d_pool;
 };
 

@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <pthread.h>
 #include <thread>
 #include <vector>
 
@@ -25,7 +26,10 @@ public:
     void start(std::size_t workers)
     {
         while (d_workers.size() < workers)
-            d_workers.emplace_back([this](const std::stop_token& token) { serve(token); });
+            d_workers.emplace_back([this](const std::stop_token& token) {
+                pthread_setname_np(pthread_self(), "ddwave_worker");
+                serve(token);
+            });
     }
     //! Waits for the jobs that have begun. The rest stay for the next start().
     void stop()

@@ -81,18 +81,13 @@ HWY_INLINE void for_each_pack(std::size_t count, Step step)
         step(one_sample{}, n);
 }
 
-bool sanitise(const sample* in, float limit, sample* out, std::size_t count)
+void sanitise(const sample* in, float limit, sample* out, std::size_t count)
 {
     const float* x = floats(in);
     float* y = floats(out);
-    int changed = 0;
-#pragma omp simd reduction(| : changed)
-    for (std::size_t n = 0; n < 2 * count; ++n) {
-        const bool sane = std::fabs(x[n]) <= limit;
-        y[n] = sane ? x[n] : 0.0F;
-        changed |= static_cast<int>(!sane);
-    }
-    return changed != 0;
+#pragma omp simd
+    for (std::size_t n = 0; n < 2 * count; ++n)
+        y[n] = std::fabs(x[n]) <= limit ? x[n] : 0.0F;
 }
 
 sample sum(const sample* in, std::size_t count)

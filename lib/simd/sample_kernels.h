@@ -7,8 +7,8 @@ namespace gr::ddwave::simd {
 
 //! Sample-by-sample operations that VOLK lacks, or that save passes by being fused.
 struct sample_kernels {
-    //! Copies, with zero for each value that is not finite or is above `limit`. True if any was.
-    bool (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
+    //! Copies, with zero for each value that is not finite or is above `limit`.
+    void (*sanitise)(const sample* in, float limit, sample* out, std::size_t count);
     sample (*sum)(const sample* in, std::size_t count);
     //! out = (in - offset) * oscillator
     void (*mix)(const sample* in, sample offset, const sample* oscillator, sample* out,

@@ -96,7 +96,7 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, double posit
         correlation(d_span);
     const scratch<float> powers(3 * cells);
     std::fill(powers.begin(), powers.end(), 0.0F);
-    stream.read({ position }, symbols);
+    stream.read_levelled(position, symbols);
     for (std::size_t start = 0; start < symbols.size(); start += d_span) {
         add_cell_powers(symbols.subspan(start, d_span), powers.first(cells));
         d_scan_fft.forward(&symbols[start], spectrum.data());

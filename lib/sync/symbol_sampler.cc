@@ -29,20 +29,6 @@ std::vector<float> interpolator(std::size_t reach, double delay)
     return taps;
 }
 
-//! A finite value past the limit shows corrupt bits. Its neighbours may pass for samples, yet be
-//! so large that rounding errors hide the next preamble.
-void blank_corrupt_stretches(samples_in given, samples_out kept)
-{
-    constexpr std::size_t reach = 16;
-    const auto corrupt = [](float part) {
-        return std::isfinite(part) && std::abs(part) > largest_value;
-    };
-    for (std::size_t n = 0; n < given.size(); ++n)
-        if (corrupt(given[n].real()) || corrupt(given[n].imag()))
-            std::fill(&kept[n - std::min(n, reach)], kept.data() + std::min(n + reach, kept.size()),
-                      sample(0));
-}
-
 } // namespace
 
 symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
@@ -74,12 +60,9 @@ void symbol_sampler::append(std::span<const sample* const> antennas, std::size_t
                             std::size_t count)
 {
     make_room(count);
-    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna) {
-        const samples_in given(antennas[antenna] + offset, count);
-        const samples_out kept(d_streams[antenna].data() + d_held, count);
-        if (simd::samples().sanitise(given.data(), largest_value, kept.data(), count))
-            blank_corrupt_stretches(given, kept);
-    }
+    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna)
+        simd::samples().sanitise(antennas[antenna] + offset, largest_value,
+                                 d_streams[antenna].data() + d_held, count);
     d_held += count;
 }
 
@@ -131,16 +114,38 @@ void symbol_sampler::tune(double frequency)
     }
 }
 
-void symbol_sampler::read(const sampling& at, samples_out symbols)
+bool symbol_sampler::prepare(const sampling& at, samples_out symbols)
 {
     if (!reaches_back_to(at.position) || !reaches(at, symbols.size() / antennas())) {
         std::fill(symbols.begin(), symbols.end(), sample(0));
-        return;
+        return false;
     }
     tune(at.frequency);
+    return true;
+}
+
+void symbol_sampler::read(const sampling& at, samples_out symbols)
+{
+    if (!prepare(at, symbols))
+        return;
     const std::size_t count = symbols.size() / antennas();
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
         read_antenna(d_streams[antenna], at, symbols.subspan(antenna * count, count));
+}
+
+void symbol_sampler::read_levelled(double position, samples_out symbols)
+{
+    if (!prepare({ position }, symbols))
+        return;
+    const std::size_t count = symbols.size() / antennas();
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
+        for (std::size_t start = 0; start < count; start += batch) {
+            const auto piece =
+                symbols.subspan(antenna * count + start, std::min(batch, count - start));
+            read_antenna(d_streams[antenna],
+                         { position + static_cast<double>(start * d_oversampling) }, piece);
+            scale(piece, 1 / std::sqrt(mean_power(piece) + 1e-35F), piece.data());
+        }
 }
 
 void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampling& at,

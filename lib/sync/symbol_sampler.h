@@ -32,11 +32,16 @@ public:
     bool reaches(const sampling& at, std::size_t symbols) const;
     //! `symbols` is filled antenna after antenna.
     void read(const sampling& at, samples_out symbols);
+    //! In short pieces, each at unit power and with its own DC, so that a huge value spoils only
+    //! one.
+    void read_levelled(double position, samples_out symbols);
 
 private:
     static constexpr long fractions = 64; //!< of a sample
     void read_antenna(const std::vector<sample>& stream, const sampling& at,
                       samples_out symbols) const;
+    //! False, with `symbols` silent, if they lie outside what is held.
+    bool prepare(const sampling& at, samples_out symbols);
     void tune(double frequency);
     void make_room(std::size_t count);
     double period(const sampling& at) const

@@ -163,8 +163,8 @@ def test_realtime_cuts_passes_then_drops_frames_and_counts_them():
     failures = collect(top, receiver, ["failures"])
     counts = receiver.counts()
     assert counts.dropped > 0
+    assert counts.hurried == sum(metadata["passes"] == 1 for metadata, _ in failures) > 0
     assert counts.failed == len(failures) == frames - counts.dropped
-    assert min(metadata["passes"] for metadata, _ in failures) == 1
     assert failures[-1][0]["passes"] > 1
 
 

@@ -26,3 +26,9 @@ def test_nearest_points_differ_in_one_bit(bits):
     distance = np.abs(points[:, None] - points)
     pairs = np.argwhere(np.isclose(distance, distance[distance > 0].min()))
     assert {int(a ^ b).bit_count() for a, b in pairs} == {1}
+
+
+def test_the_callers_floating_point_mode_is_left_alone():
+    unaligned = np.ones(1001, np.complex64)[1:]
+    ddwave.alphabet.qam(2).soft_bits(unaligned, np.ones(1000))
+    assert np.finfo(float).tiny / 4 > 0

@@ -101,7 +101,7 @@ def test_a_fault_costs_only_the_frame_that_it_touches(tmp_path, rng, fault, plac
     assert bench.lost_frames(result) <= {3}
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_damage_costs_only_the_frames_that_it_touches(tmp_path, seed):
     bench, rng = Bench(tmp_path), np.random.default_rng(seed)
     frames = np.split(air.noisy(air.shifted(bench.transmit(8), rng.uniform(-1e5, 1e5)), 15, rng), 8)

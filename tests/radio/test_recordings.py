@@ -50,6 +50,27 @@ def test_raw_files_go_by_their_extension(bench, name):
     bench.assert_whole(bench.receive())
 
 
+@pytest.mark.parametrize(
+    ("datatype", "stored_as", "scale", "zero"),
+    [
+        ("cf32_be", ">f4", 1, 0),
+        ("cf64", "<f8", 1, 0),
+        ("ci16", "<i2", 2**15, 0),
+        ("ci32_be", ">i4", 2**31, 0),
+        ("cu8", "u1", 128, 127.5),
+    ],
+)
+def test_tx_writes_every_format(bench, datatype, stored_as, scale, zero):
+    def sent(name, *options):
+        path = bench.folder / name
+        spawn("tx", "--profile=otfs-cdds", "--input", bench.input, "--to", path, *options)
+        return path
+
+    exact = np.fromfile(sent("a.iq"), np.float32).astype(float) * scale + zero
+    stored = np.fromfile(sent("b.iq", "--format", datatype), stored_as)
+    assert np.abs(stored - exact).max() <= (0 if scale == 1 else 0.5)
+
+
 def test_a_pipe(bench):
     with subprocess.Popen(["cat", bench.recording], stdout=subprocess.PIPE) as cat:
         bench.assert_whole(spawn("rx", "--from=-", "--output", bench.output, stdin=cat.stdout))

@@ -72,7 +72,7 @@ def cases(rows, columns):
 
 
 @pytest.mark.parametrize("name", cases(2, 2))
-@pytest.mark.parametrize("grid", [(512, 32), (60, 10), (9, 7), (1, 1)])
+@pytest.mark.parametrize("grid", [(512, 32), (256, 32), (60, 10), (9, 7), (1, 1)])
 def test_transform_equals_its_sum(name, grid):
     wave, row = cases(*grid)[name]
     x = symbols(wave.size)

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole transmitter and receiver, as the commands tx and rx, each in a process of its own."""
 
-import contextlib
 import functools
 import json
 import os
 import random
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -35,6 +33,7 @@ class _Station:
     """Runs the commands on files in a scratch folder."""
 
     def __init__(self, folder: Path, profile: Profile, frames: int) -> None:
+        folder.mkdir(exist_ok=True)
         self.profile, self.frames = profile, frames
         self.recording, self._input, self._yaml = (
             folder / "air.cf32",
@@ -122,29 +121,26 @@ def _at_the_limit(station: _Station) -> Row | None:
     return row
 
 
-def _fastest(effort: Effort, *measures: Callable[[], Row]) -> list[Row]:
-    """Taken in turns, since other work on the machine comes and goes, and only ever slows them."""
+def _medians(effort: Effort, *measures: Callable[[], Row]) -> list[Row]:
+    """Taken in turns, since other work on the machine comes and goes."""
     turns = [[measure() for measure in measures] for _ in range(effort.turns)]
-    return [max(rows, key=lambda row: row.value) for rows in zip(*turns, strict=True)]
+    return [
+        sorted(rows, key=lambda row: row.value)[effort.turns // 2]
+        for rows in zip(*turns, strict=True)
+    ]
 
 
 def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
-    with contextlib.ExitStack() as cleanup:
-        stations = [
-            _Station(
-                Path(cleanup.enter_context(tempfile.TemporaryDirectory(dir=folder))),
-                load_profile(name),
-                effort.frames,
-            )
-            for name in WAVEFORMS
-        ]
-        for station in stations:
-            station.record(SNR_DB)
-        baseline, *rows = _fastest(
-            effort,
-            lambda: ofdm_receiver(effort),
-            *(measure for station in stations for measure in (station.rx_row, station.tx_row)),
-        )
+    stations = [_Station(folder / name, load_profile(name), effort.frames) for name in WAVEFORMS]
+    for station in stations:
+        station.record(SNR_DB)
+    baseline, *rows = _medians(
+        effort,
+        lambda: ofdm_receiver(effort),
+        *(measure for station in stations for measure in (station.rx_row, station.tx_row)),
+    )
+    for station in stations:
+        station.recording.unlink()
     yield baseline
     for station, receiver, transmitter in zip(stations, rows[::2], rows[1::2], strict=True):
         yield receiver.against(baseline)
@@ -169,14 +165,22 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     """Cores, empty air, frame length, memory and start-up, with otfs."""
     station = _Station(folder, load_profile(), effort.frames)
     station.record(SNR_DB)
+    longer = _Station(folder / "long", load_profile(doppler_bins=320), effort.frames // 10)
+    longer.record(SNR_DB)
+    receiver, long_receiver = _medians(
+        effort,
+        lambda: station.row("rx, 512 x 32", station.receive()),
+        lambda: longer.row("rx, 512 x 320", longer.receive()),
+    )
     usual = station.receive()
-    receiver = station.row("rx, 512 x 32", usual)
     memory = Row("peak memory, 512 x 32", usual["peak_memory_bytes"], "B")
-    yield from (receiver, memory, Row("rx start-up and exit", usual["start_up"], "s"))
+    long_memory = Row("peak memory, 512 x 320", longer.receive()["peak_memory_bytes"], "B")
+    yield from (receiver, long_receiver.against(receiver), memory, long_memory.against(memory))
+    yield Row("rx start-up and exit", usual["start_up"], "s")
 
     cores = sorted(os.sched_getaffinity(0))
     if len(cores) > 1:
-        one, two = _fastest(
+        one, two = _medians(
             effort,
             functools.partial(station.wall_clock_row, "rx on one core", cores[:1]),
             functools.partial(station.wall_clock_row, "rx on two cores", cores[:2]),
@@ -188,9 +192,3 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
             for _ in range(station.frames):
                 file.write(make_samples().data)
         yield station.row(f"rx searching {name}", station.receive()).against(receiver)
-
-    station = _Station(folder, load_profile(doppler_bins=320), effort.frames // 10)
-    station.record(SNR_DB)
-    long = station.receive()
-    yield station.row("rx, 512 x 320", long).against(receiver)
-    yield Row("peak memory, 512 x 320", long["peak_memory_bytes"], "B").against(memory)

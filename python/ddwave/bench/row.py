@@ -33,7 +33,7 @@ class Effort:
 
     @property
     def turns(self) -> int:
-        """Runs of a command, of which the fastest counts."""
+        """Runs of a command, of which the median counts."""
         return 1 if self.quick else 5
 
     @property
