@@ -47,9 +47,11 @@ def run(
         reception.run(done)
         return
     from ..gui import live_view  # Matplotlib takes a second to load
+    from ..gui.picture import PANELS
 
     top, profile = reception.top, reception.profile
-    view = top.keep(live_view(profile.sample_rate, title=profile.waveform.upper()))
+    panels = [name for name in PANELS if name != "constellation" or profile.waveform != "dsk"]
+    view = top.keep(live_view(profile.sample_rate, panels, profile.waveform.upper()))
     top.connect(reception.ports[0], view)
     top.msg_connect(reception.receiver, "monitor", view, "monitor")
     if args.gui:

@@ -21,8 +21,10 @@ class Picture:
         self._sample_rate = sample_rate
         self._title = title
         self._heading = self.figure.suptitle(title, fontsize=11, parse_math=False)
+        # An odd panel out takes the whole of its row.
+        ends = [*range(1, len(panels)), rows * columns]
         self._axes = {
-            name: self.figure.add_subplot(rows, columns, index + 1)
+            name: self.figure.add_subplot(rows, columns, (index + 1, ends[index]))
             for index, name in enumerate(panels)
         }
         self._artists = {

@@ -43,7 +43,7 @@ def _trusted(estimate: Estimate) -> Estimate:
 
 def show(estimate: Estimate) -> str:
     if estimate.frames and not estimate.events:
-        return f"no errors in {estimate.frames} frames"
+        return f"none in {estimate.frames} frames"
     interval = (
         f" ({estimate.low:.2g} to {estimate.high:.2g})" if estimate.low < estimate.high else ""
     )
