@@ -28,7 +28,7 @@ private:
 
 } // namespace
 
-gr::block_sptr antenna_precoder(antenna_code::sptr code)
+gr::block_sptr make_antenna_precoder(antenna_code::sptr code)
 {
     given(code, "an antenna code");
     return gnuradio::make_block_sptr<precoder_block>(std::move(code));

@@ -3,6 +3,7 @@
 
 #include "arguments.h"
 #include "ordered_pool.h"
+#include "support/phase.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
 
@@ -145,6 +146,7 @@ public:
 
 private:
     static constexpr std::size_t queued_symbols = 1 << 20, realtime_symbols = 1 << 22;
+    static constexpr int retry_passes = 2;
 
     struct job {
         std::vector<sample> samples;
@@ -190,8 +192,38 @@ private:
             count(&frame_counts::hurried);
         try {
             work.reports = d_work(bodies, work.description, hurry ? 1 : d_max_passes);
+            if (!hurry && d_max_passes > 1 && !any_decoded(work.reports))
+                retry_at_other_offsets(bodies, work);
         } catch (...) {
             work.error = std::current_exception();
+        }
+    }
+
+    static bool any_decoded(const std::vector<described_reception>& reports)
+    {
+        return std::ranges::any_of(reports, [](const described_reception& report) {
+            return report.result.frame.has_value();
+        });
+    }
+
+    void retry_at_other_offsets(samples_in bodies, job& work) const
+    {
+        const auto number = [&](const char* key) {
+            return pmt::to_double(entry(work.description, key, pmt::from_double(0)));
+        };
+        const double doubt = number("cfo_doubt_hz"), rate = number("symbol_rate");
+        if (!(doubt > 0 && rate > 0))
+            return;
+        const scratch<sample> shifted(bodies.size());
+        for (const int steps : { 1, -1, 2, -2 }) {
+            remove_offset(bodies, steps * doubt / rate, shifted);
+            const auto offset = pmt::from_double(number("cfo_hz") + steps * doubt);
+            auto reports = d_work(shifted, with_entries(work.description, { { "cfo_hz", offset } }),
+                                  retry_passes);
+            if (any_decoded(reports)) {
+                work.reports = std::move(reports);
+                return;
+            }
         }
     }
 

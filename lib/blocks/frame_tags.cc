@@ -89,6 +89,7 @@ pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& for
     return with_entries(pmt::make_dict(),
                         { { "first_sample", pmt::from_long(frame.first_sample) },
                           { "cfo_hz", pmt::from_double(frame.carrier_offset) },
+                          { "cfo_doubt_hz", pmt::from_double(frame.carrier_doubt) },
                           { "clock_error_ppm", pmt::from_double(frame.clock_error * 1e6) },
                           { "power_db", decibels(frame.power) },
                           { "predicted", pmt::from_bool(frame.predicted) },

@@ -92,7 +92,7 @@ private:
             const float power = std::norm(way.gain);
             gain += power;
             disturbance += power * (std::max(channel.power() - power, 0.0F) +
-                                    state.noise_variance / data_power);
+                                    (state.noise_variance + state.estimation_error) / data_power);
         }
 
         detection result;

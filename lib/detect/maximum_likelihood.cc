@@ -11,7 +11,7 @@ namespace gr::ddwave {
 namespace {
 
 using complex = std::complex<double>;
-constexpr std::size_t max_bits = 32;
+constexpr std::size_t max_frame_bits = 32;
 constexpr std::size_t max_nodes = std::size_t{ 1 } << 26;
 constexpr double largest_soft_bit = 30; // rivals less likely than this are not followed
 constexpr double unreached = std::numeric_limits<double>::infinity();
@@ -28,7 +28,8 @@ struct triangular_system {
         double trace = 0;
         for (std::size_t i = 0; i < count; ++i)
             trace += at(i, i).real();
-        loading = std::max({ static_cast<double>(channel.noise_variance), 1e-10 * trace, 1e-100 });
+        loading = std::max({ static_cast<double>(channel.noise_variance + channel.estimation_error),
+                             1e-10 * trace, 1e-100 });
         for (std::size_t i = 0; i < count; ++i) {
             const double pivot = std::sqrt(std::max(at(i, i).real(), 0.0) + loading);
             at(i, i) = pivot;
@@ -58,8 +59,7 @@ struct triangular_system {
             channel.apply(sent, column(i));
             unit[i] = 0;
         }
-        if (!layout.pilot_samples().empty())
-            channel.apply(layout.pilot_samples(), column(count));
+        channel.apply(layout.pilot_samples(), column(count));
         std::transform(received.begin(), received.end(), column(count).begin(),
                        column(count).begin(), std::minus{});
         for (std::size_t i = 0; i < count; ++i)
@@ -115,7 +115,7 @@ public:
     }
 
 private:
-    void descend(std::size_t level, std::uint64_t label, double cost) // NOLINT(misc-no-recursion)
+    void descend(std::size_t level, std::uint64_t label, double cost)
     {
         if (++d_nodes == max_nodes)
             require(false, "the ML search is too long, as this channel hardly tells the symbols "
@@ -185,7 +185,7 @@ public:
         : detector(std::move(cells), std::move(constellation))
     {
         const std::size_t bits = layout()->data_size() * points()->bits_per_symbol();
-        require(bits <= max_bits, "ML detection is for frames of at most ", max_bits,
+        require(bits <= max_frame_bits, "ML detection is for frames of at most ", max_frame_bits,
                 " bits, and this one is too large, with ", bits, ": use the iterative detector");
     }
 

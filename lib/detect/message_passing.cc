@@ -27,8 +27,7 @@ struct factor_graph {
     {
         const std::size_t size = layout.size();
         std::vector<sample> residual(size), cells(size);
-        if (!layout.pilot_samples().empty())
-            channel.apply(layout.pilot_samples(), residual);
+        channel.apply(layout.pilot_samples(), residual);
         std::ranges::transform(received, residual, residual.begin(), std::minus{});
         layout.wave()->demodulate(residual, cells);
 

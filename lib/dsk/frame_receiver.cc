@@ -14,6 +14,8 @@ constexpr int decoder_iterations = 20, sweeps_each_pass = 2;
 //! On noise alone the estimator finds a channel too. Its pilots' SNR, for each tap and period,
 //! averages 0.03 and stays below this.
 constexpr float least_pilot_snr = 0.065F;
+//! With no noise, rounding leaves each user about 1e-5 of the frame's power in the others' pilots.
+constexpr float least_power_share = 1e-4F;
 //! Data improve on the pilots once this share of the frame's energy is known.
 constexpr float known_share_to_refine = 0.4F;
 //! A pass that decodes nobody and leaves more than this share of the residual is the last.
@@ -45,7 +47,8 @@ public:
     attempt(const dsk_frame_receiver& receiver, samples_in samples)
         : d_receiver(receiver), d_scheme(*receiver.d_scheme), d_users(d_scheme.users()),
           d_channels(d_users.size(), gain_table(d_scheme, 0, std::vector<path>{})),
-          d_frame(d_scheme, d_channels, samples), d_residual(samples.size())
+          d_frame(d_scheme, d_channels, samples), d_residual(samples.size()),
+          d_least_power(least_power_share * mean_power(samples) / d_scheme.power())
     {
         std::ranges::copy(samples, d_residual.begin());
         for (std::size_t user = 0; user < d_users.size(); ++user) {
@@ -135,6 +138,7 @@ private:
             state.heard = channel.power() * d_receiver.d_pilot_gain >
                           least_pilot_snr * mean_power(d_residual);
         }
+        state.heard = state.result.frame || (state.heard && channel.power() > d_least_power);
         if (state.heard)
             cancel(state);
     }
@@ -192,8 +196,9 @@ private:
     std::vector<user_state> d_users;
     std::vector<gain_table> d_channels;
     canceller d_frame;
-    scratch<sample>
-        d_residual; //!< the samples, less the response to what is believed of every user heard
+    //! The samples, less the response to what is believed of every user heard.
+    scratch<sample> d_residual;
+    float d_least_power;
 };
 
 dsk_frame_receiver::dsk_frame_receiver(dsk::sptr scheme, frame_code::sptr code, long prefix)

@@ -53,11 +53,7 @@ channel_state path_estimator::estimate(samples_in samples) const
             " antennas, not ", samples.size());
     require(exact_energy(samples) < 1e30,
             "the samples are not finite, or far too large: check their format and scale");
-    const float amplitude = layout()->settings().data_amplitude;
-    const soft_samples sent{ layout()->pilot_samples(),
-                             amplitude * amplitude * layout()->kept_share() *
-                                 static_cast<float>(layout()->data_size()) /
-                                 static_cast<float>(size) };
+    const soft_samples sent{ layout()->pilot_samples(), layout()->data_power() };
     channel_state state;
     for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
         const auto frame = samples.subspan(antenna * size, size);

@@ -5,6 +5,7 @@
 #include "estimate/tap_leakage.h"
 #include "support/require.h"
 #include <gnuradio/ddwave/estimator.h>
+#include <gnuradio/ddwave/frame_receiver.h>
 
 #include <algorithm>
 #include <numbers>
@@ -15,11 +16,10 @@ namespace {
 class wiener_estimator : public estimator
 {
 public:
-    wiener_estimator(const pilot_layout::sptr& pilots, std::size_t taps, std::size_t prefix,
-                     long passes)
+    wiener_estimator(const pilot_layout::sptr& pilots, std::size_t taps, std::size_t prefix)
         : estimator(pilots), d_taps(taps), d_gap(pilots->wave()->shape().blocks > 1 ? prefix : 0),
-          d_passes(passes), d_pilot_plan(*pilots, pilots->settings().windows.offset,
-                                         pilots->settings().windows.length, taps, d_gap),
+          d_pilot_plan(*pilots, pilots->settings().windows.offset,
+                       pilots->settings().windows.length, taps, d_gap),
           d_data_plan(*pilots, 0, pilots->size() / pilots->settings().windows.count, taps, d_gap),
           d_pilot_energy(look_energy(d_pilot_plan, pilots->pilot_samples())),
           d_leakage(*pilots, d_pilot_plan, taps, d_pilot_energy)
@@ -46,12 +46,8 @@ public:
         channel_state channel{ std::vector<tap_channel>(antennas, empty_channel()) };
         if (!std::isfinite(energy(samples)))
             return channel;
-        float look_noise = update(d_pilot_plan, samples, pilots.pilot_samples(), channel);
-        for (long pass = 1; pass < d_passes; ++pass) {
-            const scratch<sample> residual(samples.size());
-            cancel(samples, channel, pilots.pilot_samples(), residual);
-            look_noise = update(d_pilot_plan, residual, pilots.pilot_samples(), channel);
-        }
+        const float look_noise = update(d_pilot_plan, samples, pilots.pilot_samples(), channel);
+        channel.estimation_error += leaked_power(channel);
         const float disturbance = look_noise * d_pilot_energy;
         if (!d_taper.empty())
             channel.noise_variance = quiet_noise(samples);
@@ -75,8 +71,15 @@ public:
             (channel.noise_variance + channel.estimation_error) / d_pilot_energy;
         const float data_look_noise = mean_power(residual) / look_energy(d_data_plan, sent.mean);
         if (!pilots.superimposed() && sent.variance > 0.02F &&
-            2 * data_look_noise > pilot_look_noise)
+            2 * data_look_noise > pilot_look_noise) {
+            // Doppler leaks data, and one tap, into another's looks unless pilots have their own
+            // time. The residual holds far less of both.
+            if (pilots_run_throughout()) {
+                update(d_pilot_plan, residual, pilots.pilot_samples(), channel);
+                channel.estimation_error += 0.25F * leaked_power(channel);
+            }
             return;
+        }
         update(d_data_plan, residual, sent.mean, channel);
         if (!pilots.superimposed() && sent.variance > 0)
             return;
@@ -85,6 +88,23 @@ public:
     }
 
 private:
+    bool pilots_run_throughout() const
+    {
+        return d_pilot_plan.length == d_data_plan.length && layout()->wave()->shape().blocks == 1;
+    }
+
+    //! What tap_leakage leaves grows as the fourth power of the RMS Doppler shift, in cycles a
+    //! look. The factor is fitted to AFDM's error without noise: -26 dB at 0.11, -21 dB at 0.16.
+    float leaked_power(const channel_state& channel) const
+    {
+        if (!pilots_run_throughout())
+            return 0;
+        const channel_summary spreads = summarise(channel);
+        const double shift =
+            std::hypot(spreads.doppler_spread, spreads.mean_doppler) * d_pilot_plan.spacing;
+        return channel.power() * static_cast<float>(std::min(16 * std::pow(shift, 4), 0.1));
+    }
+
     //! The difference of two estimates: the floor keeps it from being all error.
     static float without_data(float disturbance, float data_variance, const channel_state& channel)
     {
@@ -248,7 +268,6 @@ private:
     }
 
     std::size_t d_taps, d_gap;
-    long d_passes;
     look_plan d_pilot_plan, d_data_plan;
     float d_pilot_energy;
     tap_leakage d_leakage;
@@ -262,7 +281,7 @@ estimator::estimator(pilot_layout::sptr layout) : d_layout(std::move(layout))
     require(d_layout != nullptr, "an estimator needs a pilot layout");
 }
 
-estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix, long passes)
+estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix)
 {
     require(layout != nullptr, "an estimator needs a pilot layout");
     const auto& windows = layout->settings().windows;
@@ -274,9 +293,8 @@ estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long pref
             " blocks needs a pilot period for each, not ", windows.count);
     require(taps >= 1 && taps <= static_cast<long>(windows.length), "these pilots resolve 1 to ",
             windows.length, " taps, not ", taps);
-    require(prefix >= 0 && passes >= 1 && passes <= 100,
-            "the prefix cannot be negative, and the passes are 1 to 100");
-    return std::make_shared<wiener_estimator>(std::move(layout), taps, prefix, passes);
+    require(prefix >= 0, "the prefix must be 0 or more samples, not ", prefix);
+    return std::make_shared<wiener_estimator>(std::move(layout), taps, prefix);
 }
 
 } // namespace gr::ddwave

@@ -17,4 +17,13 @@ inline std::complex<double> turn(double turns)
 }
 inline sample phasor(double turns) { return sample(turn(turns)); }
 
+//! `frequency` is in cycles per sample.
+inline void remove_offset(samples_in in, double frequency, samples_out out)
+{
+    const auto advance = turn(-frequency);
+    std::complex<double> phase = 1;
+    for (std::size_t n = 0; n < in.size(); ++n, phase *= advance)
+        out[n] = in[n] * sample(phase);
+}
+
 } // namespace gr::ddwave

@@ -65,12 +65,15 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
     const double first = first_path(echoes);
     const std::size_t from = static_cast<std::size_t>(std::max(2 * first - 2, 0.0)),
                       to = std::min(from + 2 * (d_taps - 2 * d_lead + 2), profile.size());
-    double inside = 0;
+    double inside = 0, apart = 1e-30;
     sample turned = 0, shared = 0;
     for (std::size_t n = from; n < to; ++n) {
         inside += profile[n];
         shared += turning[n];
-        turned += echoes[n] > 0 ? turning[n] : sample(0);
+        if (echoes[n] > 0) {
+            turned += turning[n];
+            apart += 0.5 * profile[n] - turning[n].real(); // the mean of the two chirps' powers
+        }
     }
     // Narrowband interference lifts all lags alike, so the level beside the echoes counts too.
     const auto count = static_cast<double>(to - from);
@@ -81,8 +84,10 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
         std::min(inside / count / std::max(beside, 1.0) - 1, 6 * std::abs(shared) / count);
     return { .significance = excess * std::sqrt(0.5 * count),
              .position = start + first * period,
-             .frequency =
-                 at.frequency + std::arg(turned) / (2 * pi * static_cast<double>(d_half)) };
+             .frequency = at.frequency + std::arg(turned) / (2 * pi * static_cast<double>(d_half)),
+             .power = std::abs(turned) * static_cast<double>(noise) /
+                      static_cast<double>(2 * d_half * d_half * stream.antennas()),
+             .coherence = std::abs(turned) / apart };
 }
 
 // In symbols. The strongest echo is put on a tap, where its pulse spills least into the others.

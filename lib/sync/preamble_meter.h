@@ -9,6 +9,8 @@ struct preamble_measure {
     double significance; //!< how far the echoes stand above noise, in its standard deviations
     double position;     //!< the frame's position, if its first path is taken to be on time
     double frequency;    //!< cycles per symbol
+    double power;        //!< of the echoes in a symbol, as the mean over the antennas
+    double coherence;    //!< near 1 if both chirps show the same echoes, which a wrong offset parts
 };
 
 //! Measures a preamble whose position and carrier offset are roughly known.

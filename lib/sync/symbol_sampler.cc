@@ -106,12 +106,8 @@ void symbol_sampler::tune(double frequency)
     if (frequency == d_tuned)
         return;
     d_tuned = frequency;
-    const auto advance = turn(-frequency / static_cast<double>(d_oversampling));
-    std::complex<double> phase = 1;
-    for (sample& value : d_oscillator) {
-        value = sample(phase);
-        phase *= advance;
-    }
+    std::ranges::fill(d_oscillator, 1);
+    remove_offset(d_oscillator, frequency / static_cast<double>(d_oversampling), d_oscillator);
 }
 
 bool symbol_sampler::prepare(const sampling& at, samples_out symbols)

@@ -13,9 +13,12 @@ namespace {
 
 // In standard deviations of noise. Less evidence is needed where a preamble is expected.
 constexpr double acquire_significance = 7.5, hold_significance = 5;
+constexpr double hold_coherence = 0.35;
 constexpr double usual_clock_error = 50e-6, max_clock_error = 150e-6;
 constexpr double timing_jitter = 4; // symbols: what fading alone can move the first path by
-constexpr int most_predicted = 2;   // frames in a row
+constexpr double frequency_memory = 7.0 / 8; // from one frame to the next
+constexpr double faded_share = 0.3;          // of the body's power
+constexpr int most_predicted = 2;            // frames in a row
 
 //! What a run of back-to-back frames has taught about the next one.
 struct frame_lock {
@@ -24,6 +27,8 @@ struct frame_lock {
     int frames = 0, seen = 0, missed = 0;
     bool looked = false; //!< the next preamble was not where expected, so the search is on
     double power = 0;
+    double weight = 0;         //!< of the preambles behind next.frequency
+    double last_frequency = 0; //!< that the last preamble showed
 };
 
 } // namespace
@@ -92,6 +97,14 @@ private:
         return at;
     }
 
+    //! True if two carrier offsets turn the preamble's two chirps about alike.
+    bool agree(double frequency, double other) const
+    {
+        return std::abs(frequency - other) *
+                   static_cast<double>(d_format->settings().preamble_length) <
+               0.4;
+    }
+
     bool can_measure(const sampling& at) const
     {
         return d_stream.reaches(shifted(at, 1 - static_cast<double>(d_meter.margin())),
@@ -117,9 +130,8 @@ private:
         if (!can_measure(lock.next))
             return false;
         const preamble_measure seen = d_meter.measure(d_stream, lock.next);
-        const double turned = (seen.frequency - lock.next.frequency) *
-                              static_cast<double>(d_format->settings().preamble_length) / 2;
-        if (seen.significance > hold_significance && std::abs(turned) < 0.2)
+        if (seen.significance > hold_significance && seen.coherence > hold_coherence &&
+            agree(seen.frequency, lock.next.frequency))
             follow(seen);
         else
             lock.looked = true;
@@ -164,31 +176,30 @@ private:
             const double expected_power =
                 read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)),
                           d_format->settings().preamble_length);
-            send(before, true, expected_power);
+            send(before, true, expected_power, seen.power);
         }
         if (d_lock && std::abs(seen.position - d_lock->next.position) < max_clock_error * d_frame) {
-            d_lock->next.frequency = seen.frequency; // a long frame, moved by the clock alone
-            follow(seen);
+            follow(seen); // moved by the clock, or turned by a fade
             return;
         }
-        d_lock =
-            frame_lock{ .next = here, .anchor = seen.position, .first_clock = clock, .seen = 1 };
+        d_lock = frame_lock{ .next = here,
+                             .anchor = seen.position,
+                             .first_clock = clock,
+                             .seen = 1,
+                             .weight = seen.power,
+                             .last_frequency = seen.frequency };
         d_found = { here, false };
     }
 
     void follow(const preamble_measure& seen)
     {
-        frame_lock& lock =
-            *d_lock; // NOLINT(bugprone-unchecked-optional-access): only called in a run
+        frame_lock& lock = *d_lock;
         const double error = seen.position - lock.next.position;
         const double trust = std::min(seen.significance / (4 * acquire_significance), 1.0);
         const bool jumped = std::abs(error) > timing_jitter * d_period &&
                             seen.significance > 2 * acquire_significance;
         ++lock.seen;
-        // One preamble shows the channel's Doppler of that instant; their mean is the carrier
-        // offset.
-        lock.next.frequency +=
-            trust * (seen.frequency - lock.next.frequency) / std::min(lock.seen, 8);
+        track_frequency(lock, seen);
         lock.next.position += jumped ? error : trust * error / std::min(lock.seen, 3);
         if (std::abs(error) > timing_jitter * d_period + max_clock_error * d_frame) {
             lock.anchor += error; // samples were lost
@@ -203,6 +214,19 @@ private:
         d_found = { lock.next, false };
     }
 
+    //! One preamble shows the channel's Doppler of that instant, which is wild in a fade. Their
+    //! mean, weighted by power, is the carrier offset. Two that agree against it show a new one.
+    void track_frequency(frame_lock& lock, const preamble_measure& seen) const
+    {
+        const bool retuned = !agree(seen.frequency, lock.next.frequency) &&
+                             !agree(lock.last_frequency, lock.next.frequency) &&
+                             agree(seen.frequency, lock.last_frequency);
+        lock.weight = (retuned ? 0 : frequency_memory * lock.weight) + seen.power;
+        lock.next.frequency +=
+            (seen.frequency - lock.next.frequency) * seen.power / (lock.weight + 1e-300);
+        lock.last_frequency = seen.frequency;
+    }
+
     sampling body_of(const sampling& frame) const
     {
         return shifted(frame, static_cast<double>(d_format->settings().preamble_length) -
@@ -211,13 +235,12 @@ private:
 
     bool deliver()
     {
-        const found_frame frame =
-            *d_found;               // NOLINT(bugprone-unchecked-optional-access): see advance()
-        frame_lock& lock = *d_lock; // NOLINT(bugprone-unchecked-optional-access)
+        const found_frame frame = *d_found;
+        frame_lock& lock = *d_lock;
         if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length))
             return false;
         d_found.reset();
-        const double power = send(frame.at, frame.predicted, lock.power);
+        const double power = send(frame.at, frame.predicted, lock.power, lock.weight);
         if (!frame.predicted) {
             lock.power = power;
             d_last_seen = frame.at.position;
@@ -242,7 +265,7 @@ private:
     }
 
     //! Gives the frame's power. A predicted frame far weaker than its neighbour is just silence.
-    double send(const sampling& at, bool predicted, double neighbour_power)
+    double send(const sampling& at, bool predicted, double neighbour_power, double preamble_weight)
     {
         const air_format::config& settings = d_format->settings();
         const auto length = static_cast<std::size_t>(settings.body_length);
@@ -258,7 +281,11 @@ private:
                      .carrier_offset = at.frequency * settings.symbol_rate,
                      .clock_error = at.clock,
                      .power = power / d_period,
-                     .predicted = predicted });
+                     .predicted = predicted,
+                     .carrier_doubt = preamble_weight < faded_share * power
+                                          ? settings.symbol_rate /
+                                                static_cast<double>(2 * settings.preamble_length)
+                                          : 0 });
         return power;
     }
 

@@ -7,6 +7,6 @@
 namespace gr::ddwave {
 
 //! A block with one input of frames, and an output for each of the code's antennas.
-gr::block_sptr antenna_precoder(antenna_code::sptr code);
+gr::block_sptr make_antenna_precoder(antenna_code::sptr code);
 
 } // namespace gr::ddwave

@@ -5,11 +5,6 @@
 
 namespace gr::ddwave {
 
-//! Equation 40 of the DSK paper, at unit energy.
-std::vector<sample> zadoff_chu(long length, long root);
-//! The smallest roots coprime to `length`: for a power of two, Theorem 1's 1, 3, 5, ...
-std::vector<long> dsk_roots(long length, long users);
-
 /*!
  * Doppler shift keying. Each delay bin of an ODDM grid carries a cyclic shift of the user's
  * zero-autocorrelation sequence. The bins are, in order: pilots, data, zero padding.

@@ -37,9 +37,7 @@ private:
 /*!
  * Fits taps 0 to `taps` - 1 with band-limited functions, weighted by the tap powers and Doppler
  * spectrum that it learns from the frame. `prefix` is the time between the waveform's blocks.
- * Each of `passes` beyond the first removes more of the leakage between taps.
  */
-estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix = 0,
-                                 long passes = 1);
+estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix = 0);
 
 } // namespace gr::ddwave

@@ -14,6 +14,8 @@ struct synchronised_frame {
     double clock_error;        //!< relative
     double power;              //!< of the input in the signal's band
     bool predicted;            //!< its preamble was not seen: it may be no frame at all
+    //! Hz. If not 0, only a faded preamble showed the offset, which may be off by twice this.
+    double carrier_doubt;
 };
 
 //! Finds and holds frames in a stream. Unlike the other objects it has state: one for each stream.

@@ -34,7 +34,7 @@ py::list synchronise(const air_format::sptr& format, const complex_array& sample
     return frames;
 }
 
-void bind(py::module_& m)
+void bind_air(py::module_& m)
 {
     const config usual;
     py::class_<air_format, air_format::sptr> format(
@@ -83,7 +83,7 @@ void bind(py::module_& m)
           arg("filtered") = false);
 }
 
-const registration entry(stage::core, bind);
+const registration air_entry(stage::core, bind_air);
 
 } // namespace
 } // namespace gr::ddwave::bindings

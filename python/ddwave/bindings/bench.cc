@@ -112,7 +112,7 @@ std::map<std::string, double> time_filters(double budget)
     };
 }
 
-void bind(py::module_& m)
+void bind_bench(py::module_& m)
 {
     py::class_<measured_fft>(m, "measured_fft")
         .def(py::init<int, int, bool>(), arg("size"), arg("batch"), arg("interleaved"))
@@ -121,7 +121,7 @@ void bind(py::module_& m)
     m.def("time_filters", &time_filters, arg("budget"));
 }
 
-const registration entry(stage::objects, bind);
+const registration bench_entry(stage::objects, bind_bench);
 
 } // namespace
 } // namespace gr::ddwave::bindings

@@ -58,7 +58,7 @@ py::list pop(pdu_queue& queue, double timeout)
     return pdus;
 }
 
-void bind(py::module_& module)
+void bind_blocks(py::module_& module)
 {
     block_class<frame_encoder>(module, "frame_encoder")
         .def(py::init([](frame_code::sptr code, bool pdus, std::optional<std::uint64_t> total_size,
@@ -120,7 +120,7 @@ void bind(py::module_& module)
              "True once the flowgraph has ended and all is popped.");
 }
 
-const registration entry(stage::blocks, bind);
+const registration blocks_entry(stage::blocks, bind_blocks);
 
 } // namespace
 } // namespace gr::ddwave::bindings

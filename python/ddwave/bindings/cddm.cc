@@ -21,7 +21,7 @@ complex_array transformed(const complex_array& input, std::size_t output_size,
     return output;
 }
 
-void bind(py::module_& m)
+void bind_cddm(py::module_& m)
 {
     using namespace py::literals;
     m.def("require_sparse_grid", &require_sparse_grid, "delay_bins"_a, "doppler_bins"_a);
@@ -40,7 +40,6 @@ void bind(py::module_& m)
         .def(py::init<long, long, long, long>(), "size"_a, "samples_per_symbol"_a, "prefix"_a,
              "ramp"_a)
         .def_property_readonly("size", &windowed_spreader::size)
-        .def_property_readonly("shaped_size", &windowed_spreader::shaped_size)
         .def(
             "shape",
             [](const windowed_spreader& self, const complex_array& frame) {
@@ -52,7 +51,7 @@ void bind(py::module_& m)
           "The block that applies a windowed_spreader to frames without prefix.");
 }
 
-const registration entry(stage::objects, bind);
+const registration cddm_entry(stage::objects, bind_cddm);
 
 } // namespace
 } // namespace gr::ddwave::bindings

@@ -56,7 +56,7 @@ complex_array apply(channel_simulator& simulator, const complex_array& samples)
     return result;
 }
 
-void bind(py::module_& module)
+void bind_channel(py::module_& module)
 {
     const channel_simulator::config defaults;
     py::class_<channel_simulator, channel_simulator::sptr>(module, "channel_simulator")
@@ -74,7 +74,7 @@ void bind(py::module_& module)
         .def(py::init(&channel::make), py::arg("simulator"));
 }
 
-const registration entry(stage::blocks, bind);
+const registration channel_entry(stage::blocks, bind_channel);
 
 } // namespace
 } // namespace gr::ddwave::bindings

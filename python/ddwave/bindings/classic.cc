@@ -64,8 +64,6 @@ void bind_windows(py::module_& module)
         .def_property_readonly("overlap", &receive_window::overlap)
         .def_property_readonly("taper",
                                [](const receive_window& self) { return to_array(self.taper()); })
-        .def_property_readonly(
-            "noise_gain", [](const receive_window& self) { return to_array(self.noise_gain()); })
         .def(
             "apply",
             [](const receive_window& self, const complex_array& prefixed) {
@@ -91,14 +89,14 @@ void bind_windows(py::module_& module)
                "Makes a detector allow for the noise that a window has coloured.");
 }
 
-void bind(py::module_& module)
+void bind_classic(py::module_& module)
 {
     bind_detectors(module);
     bind_estimators(module);
     bind_windows(module);
 }
 
-const registration entry(stage::objects + 3, bind);
+const registration classic_entry(stage::objects + 3, bind_classic);
 
 } // namespace
 } // namespace gr::ddwave::bindings

@@ -35,7 +35,7 @@ std::optional<decoded_frame> decode(const frame_code& code, const float_array& s
     return code.decode(in, max_iterations, state != nullptr ? *state : fresh, out);
 }
 
-void bind(py::module_& module)
+void bind_coding(py::module_& module)
 {
     py::class_<frame_header>(module, "frame_header", "Where a frame's bytes belong.")
         .def(py::init<std::uint64_t, std::optional<std::uint64_t>, std::uint32_t, bool>(),
@@ -66,12 +66,12 @@ void bind(py::module_& module)
         .def_property_readonly("coded_bits", &frame_code::coded_bits)
         .def_property_readonly("payload_size", &frame_code::payload_size)
         .def("encode", &encode, py::arg("header"), py::arg("payload"), "One bit per byte.")
-        .def("decode", &decode, py::arg("soft_bits"), py::arg("max_iterations") = 25,
+        .def("decode", &decode, py::arg("soft_bits"), py::arg("max_iterations") = 30,
              py::arg("progress") = nullptr, py::arg("posterior").noconvert() = py::none(),
              "The frame, or None; then `posterior` (float32) receives the decoder's soft bits.");
 }
 
-const registration entry(stage::core, bind);
+const registration coding_entry(stage::core, bind_coding);
 
 } // namespace
 } // namespace gr::ddwave::bindings

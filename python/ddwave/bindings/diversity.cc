@@ -15,7 +15,7 @@ std::vector<cdds_step> to_steps(const step_pairs& pairs)
     return steps;
 }
 
-complex_array apply(const antenna_code& code, const complex_array& frame)
+complex_array apply_code(const antenna_code& code, const complex_array& frame)
 {
     complex_array result(std::vector{ code.antennas(), code.size() });
     for (std::size_t antenna = 0; antenna < code.antennas(); ++antenna)
@@ -24,13 +24,13 @@ complex_array apply(const antenna_code& code, const complex_array& frame)
     return result;
 }
 
-void bind(py::module_& module)
+void bind_diversity(py::module_& module)
 {
     py::class_<antenna_code, antenna_code::sptr>(
         module, "antenna_code", "What each antenna sends of a frame, at constant total power.")
         .def_property_readonly("antennas", &antenna_code::antennas)
         .def_property_readonly("size", &antenna_code::size)
-        .def("apply", &apply, py::arg("frame"), "A row for each antenna.");
+        .def("apply", &apply_code, py::arg("frame"), "A row for each antenna.");
     module.def(
         "cdds_time_domain",
         [](const waveform& wave, const step_pairs& steps, long prefix) {
@@ -47,11 +47,11 @@ void bind(py::module_& module)
         "Shifts OTFS or AFDM symbols by each antenna's (Doppler, delay).");
     module.def("alamouti_otfs", &alamouti_otfs, py::arg("waveform"), py::arg("frames") = 2,
                "Alamouti's code on OTFS symbols, over two frames or within one.");
-    module.def("antenna_precoder", &antenna_precoder, py::arg("code"),
+    module.def("antenna_precoder", &make_antenna_precoder, py::arg("code"),
                "The block that applies an antenna code: one input, an output for each antenna.");
 }
 
-const registration entry(stage::blocks, bind);
+const registration diversity_entry(stage::blocks, bind_diversity);
 
 } // namespace
 } // namespace gr::ddwave::bindings

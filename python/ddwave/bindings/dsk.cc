@@ -137,7 +137,7 @@ void bind_scheme(py::module_& m)
             "frame.");
 }
 
-void bind(py::module_& m)
+void bind_dsk(py::module_& m)
 {
     bind_scheme(m);
     py::class_<dsk_path_detector, dsk_path_detector::sptr>(m, "dsk_path_detector")
@@ -162,7 +162,7 @@ void bind(py::module_& m)
     m.def("dsk_receiver", &make_dsk_receiver);
 }
 
-const registration entry(stage::blocks + 1, bind);
+const registration dsk_entry(stage::blocks + 1, bind_dsk);
 
 } // namespace
 } // namespace gr::ddwave::bindings

@@ -177,15 +177,13 @@ void bind_layout(py::module_& m)
                                [](const pilot_layout& l) { return to_array(l.pilot_samples()); })
         .def_property_readonly("pilots",
                                [](const pilot_layout& l) { return to_array(l.settings().pilots); })
-        .def_property_readonly(
-            "reserved", [](const pilot_layout& l) { return to_array(l.settings().reserved); })
         .def("insert", returning(&pilot_layout::insert, &pilot_layout::size), arg("data"),
              "The symbols that the modulator takes.")
         .def("spread", returning(&pilot_layout::spread, &pilot_layout::size), arg("data"),
              "The data's samples, without pilots.");
 }
 
-void bind(py::module_& m)
+void bind_objects(py::module_& m)
 {
     bind_waveforms(m);
     bind_alphabet(m);
@@ -197,7 +195,7 @@ void bind(py::module_& m)
     m.def("use_instruction_set", &use_instruction_set, arg("name"));
 }
 
-const registration entry(stage::core, bind);
+const registration objects_entry(stage::core, bind_objects);
 
 } // namespace
 } // namespace gr::ddwave::bindings

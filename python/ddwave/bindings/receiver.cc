@@ -10,7 +10,7 @@ namespace {
 using py::arg;
 using unlocked = py::call_guard<py::gil_scoped_release>;
 
-void bind(py::module_& m)
+void bind_receiver(py::module_& m)
 {
     py::class_<estimator, estimator::sptr>(m, "estimator",
                                            "Finds the channel and the noise level in a frame.")
@@ -31,7 +31,6 @@ void bind(py::module_& m)
             arg("samples"), arg("sent"), arg("variance"), arg("channel"), unlocked(),
             "A better estimate, given the samples sent to within `variance`.");
     m.def("estimator_wiener", &estimator_wiener, arg("layout"), arg("taps"), arg("prefix") = 0,
-          arg("passes") = 1,
           "Fits each tap with the Doppler spectrum and tap powers that it learns from the frame.");
 
     py::class_<detection>(m, "detection")
@@ -62,7 +61,6 @@ void bind(py::module_& m)
         .def_readonly("frame", &reception::frame)
         .def_readonly("channel", &reception::channel)
         .def_readonly("passes", &reception::passes)
-        .def_readonly("decoder_iterations", &reception::decoder_iterations)
         .def_property_readonly("symbols", [](const reception& r) { return to_array(r.symbols); })
         .def_property_readonly("soft_bits",
                                [](const reception& r) { return to_array(r.soft_bits); });
@@ -75,10 +73,10 @@ void bind(py::module_& m)
             "receive",
             [](const frame_receiver& r, const complex_array& samples, int max_passes,
                const channel_state* known) { return r.receive(view(samples), max_passes, known); },
-            arg("samples"), arg("max_passes"), arg("known") = nullptr, unlocked());
+            arg("samples"), arg("max_passes") = 8, arg("known") = nullptr, unlocked());
 }
 
-const registration entry(stage::objects - 1, bind);
+const registration receiver_entry(stage::objects - 1, bind_receiver);
 
 } // namespace
 } // namespace gr::ddwave::bindings

@@ -22,7 +22,7 @@ constexpr int objects = 10; //!< whatever is made of those
 constexpr int blocks = 20;
 } // namespace stage
 
-//! Each file holds one, at namespace scope: `const registration entry(stage::blocks, bind);`
+//! Each file holds one, at namespace scope: `const registration x_entry(stage::blocks, bind_x);`
 struct registration {
     registration(int order, void (*bind)(py::module_&));
 };
