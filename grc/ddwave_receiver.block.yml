@@ -10,6 +10,7 @@ parameters:
   default: "'otfs'"
   hide: "${ 'none' if isinstance(profile, str) else 'part' }"
 - {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
+- {id: max_passes, label: Max passes, dtype: raw, default: None, hide: part}
 - {id: workers, label: Threads, dtype: raw, default: None, hide: part}
 - id: realtime
   label: Real time
@@ -37,14 +38,15 @@ outputs:
 asserts:
 - ${ ddwave.load_profile(profile) }
 - ${ 1 <= antennas <= 8 }
+- ${ max_passes is None or 1 <= max_passes <= 64 }
 - ${ workers is None or 1 <= workers <= 256 }
 
 templates:
   imports: from gnuradio import ddwave
   make: |-
     ddwave.receiver(
-        ${profile}, antennas=${antennas}, workers=${workers}, realtime=${realtime},
-        byte_output=${byte_output})
+        ${profile}, antennas=${antennas}, max_passes=${max_passes}, workers=${workers},
+        realtime=${realtime}, byte_output=${byte_output})
 
 documentation: |-
   The whole receiver: synchronisation, channel estimation, detection and decoding.
@@ -59,6 +61,7 @@ documentation: |-
   Profile: a Profile variable or, in quotes, a built-in name or a YAML file. Both ends need the
   same.
   Antennas: the number of receive antennas, each with its own stream.
+  Max passes: the most that a failing frame gets. None takes the profile's.
   Threads: frames received side by side. None takes one for each core, up to 8.
   Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
   drops frames, rather than hold up the source.

@@ -7,17 +7,16 @@ parameters:
 - {id: layout, label: Pilot layout, dtype: raw, default: ddwave.load_profile().layout, hide: part}
 - {id: taps, label: Channel taps, dtype: int, default: '32'}
 - {id: prefix, label: Prefix (samples), dtype: int, default: '32'}
-- {id: passes, label: Passes, dtype: int, default: '1', hide: part}
 
-value: ${ ddwave.estimator_wiener(layout, taps, prefix, passes) }
+value: ${ ddwave.estimator_wiener(layout, taps, prefix) }
 
 asserts:
 - ${ hasattr(layout, 'data_size') }
-- ${ taps >= 1 and prefix >= 0 and passes >= 1 }
+- ${ taps >= 1 and prefix >= 0 }
 
 templates:
   imports: from gnuradio import ddwave
-  var_make: self.${id} = ${id} = ddwave.estimator_wiener(${layout}, ${taps}, ${prefix}, ${passes})
+  var_make: self.${id} = ${id} = ddwave.estimator_wiener(${layout}, ${taps}, ${prefix})
 
 documentation: |-
   Fits each tap with band-limited functions, and learns the tap powers, Doppler spectrum and noise
@@ -27,6 +26,5 @@ documentation: |-
   Channel taps: the longest delay in symbols, plus 12 for the pulse's tails; a profile's
   channel_taps.
   Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
-  Passes: each beyond the first removes more of the leakage between taps.
 
 file_format: 1

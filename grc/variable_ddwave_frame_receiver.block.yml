@@ -9,25 +9,30 @@ parameters:
   dtype: raw
   default: ddwave.load_profile().estimator
   hide: part
-- {id: alphabet, label: Alphabet, dtype: raw, default: ddwave.load_profile().alphabet, hide: part}
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: "'qpsk'"
+  options: ["'bpsk'", "'qpsk'", "'16qam'", "'64qam'"]
+  option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
 - {id: code, label: Frame code, dtype: raw, default: ddwave.load_profile().code, hide: part}
 
-value: ${ ddwave.frame_receiver(estimator, alphabet, code) }
+value: ${ ddwave.frame_receiver(estimator, constellation, code) }
 
 asserts:
 - ${ hasattr(estimator, 'estimate') }
-- ${ hasattr(alphabet, 'soft_bits') }
+- ${ constellation in ('bpsk', 'qpsk', '16qam', '64qam') or hasattr(constellation, 'points') }
 - ${ hasattr(code, 'payload_size') }
 
 templates:
   imports: from gnuradio import ddwave
-  var_make: self.${id} = ${id} = ddwave.frame_receiver(${estimator}, ${alphabet}, ${code})
+  var_make: self.${id} = ${id} = ddwave.frame_receiver(${estimator}, ${constellation}, ${code})
 
 documentation: |-
   The loop of estimation, detection and decoding. An object for the Iterative Receiver block.
 
   Estimator: a profile's estimator, or an estimator variable.
-  Alphabet: a profile's alphabet, or ddwave.alphabet(points).
+  Constellation: a name in quotes, a profile's alphabet, or a GNU Radio constellation object.
   Frame code: a profile's code, or a Frame Code variable.
 
 file_format: 1

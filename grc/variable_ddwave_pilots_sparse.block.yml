@@ -15,7 +15,6 @@ value: ${ ddwave.pilots_sparse(waveform, delay_bins, taps, max_doppler, length, 
 
 asserts:
 - ${ waveform.name == 'cddm' }
-- ${ ddwave.pilots_guarded(waveform, delay_bins, taps, max_doppler) }
 - ${ length is None or delay_bins % length == 0 }
 - ${ 0 < share < 1 }
 

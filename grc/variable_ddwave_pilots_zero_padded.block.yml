@@ -20,8 +20,8 @@ templates:
   var_make: self.${id} = ${id} = ddwave.pilots_zero_padded(${waveform}, ${taps}, ${periods})
 
 documentation: |-
-  A pilot within the padding of zero-padded OTFS. A layout for the Pilot Inserter, estimators and
-  detectors.
+  The embedded pilot, and zeros that replace the prefix at the end of each period of OTFS. A layout
+  for the Pilot Inserter, estimators and detectors.
 
   Waveform: a profile's wave, or a waveform variable.
   Channel taps: the longest delay in symbols, plus 12 for the pulse's tails; a profile's

@@ -3,9 +3,9 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -36,19 +36,38 @@ def passes(tool: list[str], files: list[str]) -> bool:
     return result.returncode == 0
 
 
+def units(files: list[str]) -> list[list[str]]:
+    """Headers take most of clang-tidy's time, so the sources of a folder are checked as one."""
+    groups: dict[str, list[str]] = {}
+    for name in files:
+        alone = name.startswith("lib/simd/")  # a kernel's source includes itself
+        groups.setdefault(name if alone else os.path.dirname(name), []).append(name)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def compiler_flags(name: str) -> list[str]:
+    """The build's, less those that only GCC knows. A test's source takes the library's."""
+    entries = json.loads((ROOT / "build/release/compile_commands.json").read_text())
+    entry = next((entry for entry in entries if entry["file"] == str(ROOT / name)), entries[0])
+    flags = shlex.split(entry["command"])
+    flags = flags[
+        next(i for i, flag in enumerate(flags) if flag.startswith("-")) : flags.index("-o")
+    ]
+    # One instruction set is enough to check a kernel's source.
+    return [flag for flag in flags if flag != "-fcx-limited-range"] + [
+        "-w",
+        "-DHWY_COMPILE_ONLY_STATIC",
+    ]
+
+
 def tidy(files: list[str]) -> bool:
-    """clang-tidy, with the build's flags less those that only GCC knows."""
-    commands = json.loads((ROOT / "build/release/compile_commands.json").read_text())
-    for entry in commands:
-        # One instruction set is enough to check a kernel's source.
-        entry["command"] = entry["command"].replace(
-            "-fcx-limited-range", "-DHWY_COMPILE_ONLY_STATIC"
-        )
+    def check(names: list[str]) -> bool:
+        others = [f"-include{ROOT / name}" for name in names[1:]]
+        return passes(["clang-tidy", "--quiet", names[0], "--"], compiler_flags(names[0]) + others)
+
     jobs = int(os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or len(os.sched_getaffinity(0)))
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(jobs) as pool:
-        Path(folder, "compile_commands.json").write_text(json.dumps(commands))
-        tool = ["clang-tidy", "--quiet", "-p", folder, "--extra-arg=-w"]
-        return all(list(pool.map(lambda name: passes(tool, [name]), files)))
+    with ThreadPoolExecutor(jobs) as pool:
+        return all(list(pool.map(check, units(files))))
 
 
 def main(action: str, *names: str) -> int:
@@ -67,7 +86,7 @@ def main(action: str, *names: str) -> int:
             passes(["ruff", "format", "--check"], python),
             passes(["ruff", "check", "--output-format=concise"], python),
             passes(["mypy"], [name for name in python if name.startswith("python/")]),
-            tidy([name for name in cpp if name.startswith("lib/") and name.endswith(".cc")]),
+            tidy([name for name in cpp if name.endswith(".cc")]),
         ]
     return 0 if all(results) else 1
 

@@ -25,7 +25,6 @@ from ._native import (
     estimator_wiener,
     frame_code,
     frame_header,
-    frame_receiver,
     pdu_queue,
     receive_window,
     tap_channel,
@@ -69,6 +68,7 @@ from .detection import (
     detector_ml,
     detector_mp,
     detector_zf,
+    frame_receiver,
 )
 from .guarded_pilots import pilots_impulse, pilots_tones
 from .link.profile import load_profile
@@ -76,7 +76,6 @@ from .link.receiver import receiver
 from .link.transmitter import transmitter
 from .pilots import (
     pilots_embedded,
-    pilots_inset,
     pilots_none,
     pilots_superimposed,
     pilots_zero_padded,

@@ -30,7 +30,7 @@ class channel(_native.channel):
         speed_kmh: float = 500.0,
         carrier_hz: float = 5e9,
         snr_db: float | None = None,
-        signal_power: float = 1.0,
+        signal_power: float | None = None,
         carrier_offset_hz: float = 0.0,
         seed: int = 0,
         paths: ArrayLike | None = None,
@@ -60,13 +60,14 @@ class channel(_native.channel):
             sample_rate / symbol_rate,
             links,
             doppler_scale=doppler_hz(speed_kmh, carrier_hz) if paths is None else 1.0,
-            signal_power=signal_power,
+            signal_power=1 if signal_power is None else signal_power,
             carrier_offset=carrier_offset_hz,
             seed=seed,
         )
         super().__init__(simulator)
         self._simulator = simulator
         self._carrier_hz = carrier_hz
+        self._power_known = signal_power is not None
         self._fixed_paths = paths is not None
         self.set_snr_db(snr_db)
 
@@ -80,6 +81,11 @@ class channel(_native.channel):
         return self._simulator.apply(samples)
 
     def set_snr_db(self, snr_db: float | None) -> None:
+        if snr_db is not None and not self._power_known:
+            raise ValueError(
+                "snr_db needs signal_power, the input's mean power: "
+                "behind our transmitter, give the profile's signal_power"
+            )
         self._simulator.set_snr_db(math.inf if snr_db is None else snr_db)
 
     def set_speed_kmh(self, speed_kmh: float) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 
-_BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
+CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits in a symbol
 
 
 def as_alphabet(constellation: Any) -> Any:
@@ -20,12 +20,11 @@ def as_alphabet(constellation: Any) -> Any:
         return constellation
     if isinstance(constellation, str):
         name = constellation.lower().replace("-", "")
-        if name not in _BITS_PER_SYMBOL:
+        if name not in CONSTELLATIONS:
             raise ValueError(
-                f"unknown constellation {constellation!r}: "
-                f"choose from {', '.join(_BITS_PER_SYMBOL)}"
+                f"unknown constellation {constellation!r}: choose from {', '.join(CONSTELLATIONS)}"
             )
-        return _native.alphabet.qam(_BITS_PER_SYMBOL[name])
+        return _native.alphabet.qam(CONSTELLATIONS[name])
     points = constellation.points() if hasattr(constellation, "points") else constellation
     return _native.alphabet(np.asarray(points, np.complex64))
 
@@ -55,6 +54,11 @@ def detector_mp(layout: Any, constellation: Any, iterations: int = 30, damping: 
 def detector_ml(layout: Any, constellation: Any) -> Any:
     """Exact maximum likelihood, for small frames."""
     return _native.detector_ml(layout, as_alphabet(constellation))
+
+
+def frame_receiver(estimator: Any, constellation: Any, code: Any) -> Any:
+    """Iterates between estimator, detector and decoder while a frame fails."""
+    return _native.frame_receiver(estimator, as_alphabet(constellation), code)
 
 
 _DETECTORS: dict[str, Callable[[Any, Any], Any]] = {

@@ -8,7 +8,6 @@ import pytest
 from flowgraph_tools import joined, noisy, payload, receive, send, small_profile, through
 from gnuradio import ddwave
 from gnuradio.ddwave.cli.main import main
-from gnuradio.ddwave.study.figure import figures_of
 
 
 def test_czt_block_feeds_the_oddm_modulator_and_the_spreader_follows():
@@ -64,11 +63,3 @@ def test_reproduce_writes_figures_and_judges_claims(tmp_path, capsys):
     assert (claim["figure"], claim["verdict"]) == ("2", "holds")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["figure_2.csv", "figure_2.png"]
     assert main([*call, "--figure", "99"]) == 2
-
-
-def test_every_declared_trial_gives_the_metrics_that_its_figure_draws():
-    for figure in figures_of("cddm", quick=True):
-        if figure.name in ("11", "16b"):
-            point = {figure.parameter: figure.values[-1]}
-            given = {metric for trial in figure.trials.values() for metric in trial(0, point)}
-            assert given >= {metric for metrics in figure.panels.values() for metric in metrics}

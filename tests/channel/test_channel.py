@@ -13,7 +13,7 @@ DOPPLER = 2316.4  # Hz, at 500 km/h on 5 GHz
 
 
 def channel(*arguments, **settings):
-    return ddwave.channel(RATE, RATE / 2, *arguments, **settings)
+    return ddwave.channel(RATE, RATE / 2, *arguments, **{"signal_power": 1} | settings)
 
 
 def white(*shape):
@@ -62,7 +62,10 @@ def test_cuts_and_the_scheduler_change_nothing():
 
 
 def test_every_instruction_set_gives_the_same_stream():
-    names, expected = ddwave._native.instruction_sets(), channel(snr_db=0).apply(white(5000))
+    names, expected = (
+        ddwave._native.instruction_sets(),
+        channel(snr_db=0).apply(white(5000)),
+    )
     try:
         for name in names:
             ddwave._native.use_instruction_set(name)
@@ -173,3 +176,8 @@ def test_settings_change_while_running_without_a_jump():
 def test_impossible_channels_are_refused(settings, cause):
     with pytest.raises(ValueError, match=cause):
         channel(**settings)
+
+
+def test_an_snr_needs_the_signals_power():
+    with pytest.raises(ValueError, match="needs signal_power"):
+        ddwave.channel(2e6, 1e6, snr_db=10)

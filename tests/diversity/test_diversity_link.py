@@ -70,7 +70,7 @@ def test_more_antennas_at_500_kmh(tmp_path, profile, antennas, receivers):
         run(
             "link",
             *bench.options,
-            "--channels",
+            "--rx-antennas",
             receivers,
             "--input",
             bench.input,

@@ -58,6 +58,15 @@ def test_a_silent_user_is_absent_and_a_weak_one_is_not(tmp_path):
     assert not (tmp_path / "user0.bin").exists()
 
 
+def test_without_any_noise_the_silent_users_are_absent(tmp_path):
+    profile, recording = "--profile=dsk-uplink", tmp_path / "air.sigmf-data"
+    (tmp_path / "in").write_bytes(bytes(300))
+    run("tx", profile, "--user=2", "--input", tmp_path / "in", "--to", recording)
+    result = run("rx", profile, "--from", recording, "--output", tmp_path / "out{user}", "--json")
+    assert result.status == 0
+    assert [user["absent"] for user in result["users"]] == [True, True, False, True]
+
+
 def test_link_runs_all_users_at_their_total_snr(tmp_path):
     bench = Bench(tmp_path, "dsk-uplink", users=3)
     bench.write_input(9.5)

@@ -67,6 +67,21 @@ def test_bursts_with_gaps_of_any_length(tmp_path, rng):
     bench.assert_whole(bench.receive(air.noisy(np.concatenate(bursts), 12, rng, air.power(sent))))
 
 
+@pytest.mark.parametrize("gap", [0, 9000], ids=["back to back", "bursts"])
+def test_a_flat_fade_in_the_preamble_loses_no_frame(tmp_path, rng, gap):
+    """Near a null the channel's phase swings like a carrier offset of many kHz."""
+    bench = Bench(tmp_path)
+    sent = np.pad(bench.transmit(150).reshape(150, -1), ((0, 0), (gap, 0))).ravel()
+    bench.assert_whole(bench.receive(air.noisy(sent * air.jakes(len(sent), rng), 35, rng)))
+
+
+def test_a_carrier_that_jumps_costs_two_frames_at_most(tmp_path, rng):
+    bench = Bench(tmp_path)
+    before, after = np.split(bench.transmit(12), 2)
+    received = air.noisy(np.concatenate([before, air.shifted(after, 50e3)]), 15, rng)
+    assert bench.lost_frames(bench.receive(received)) <= {6, 7}
+
+
 def test_a_neighbour_20_db_stronger(tmp_path, rng):
     bench = Bench(tmp_path)
     sent = bench.transmit(4)

@@ -71,6 +71,17 @@ def test_tx_writes_every_format(bench, datatype, stored_as, scale, zero):
     assert np.abs(stored - exact).max() <= (0 if scale == 1 else 0.5)
 
 
+def test_a_carrier_out_of_range_is_named(bench):
+    assert "--set max_carrier_offset=" in bench.receive(air.shifted(bench.samples, 400e3)).err
+
+
+def test_a_raw_file_of_two_antennas_is_named(tmp_path):
+    bench = Bench(tmp_path, "otfs-cdds")
+    bench.recording = tmp_path / "two.cf32"
+    bench.transmit(4)
+    assert "--channels 2" in bench.receive().err
+
+
 def test_a_pipe(bench):
     with subprocess.Popen(["cat", bench.recording], stdout=subprocess.PIPE) as cat:
         bench.assert_whole(spawn("rx", "--from=-", "--output", bench.output, stdin=cat.stdout))

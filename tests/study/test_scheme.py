@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from gnuradio import ddwave
 from gnuradio.ddwave.cli.main import main
 from gnuradio.ddwave.study import Scheme, Stop, Workers, sweep
 from gnuradio.ddwave.study.frames import qam_ber
@@ -74,6 +75,23 @@ def test_a_coded_link_with_an_estimated_channel_has_a_threshold(detection):
     assert clean < 0.02 < noisy < 1
 
 
+def test_a_frame_too_weak_to_try_counts_as_a_guess():
+    result = measure(Scheme("otfs", coded=True, **SMALL), [-15], 4)
+    assert result.curve("it", "ber").values == [0.5]
+
+
+def test_the_speed_is_the_profiles_unless_given():
+    assert Scheme(ddwave.load_profile(speed=30)).at({}).speed_kmh == 30
+    assert Scheme(ddwave.load_profile(speed=30), speed=70).at({}).speed_kmh == 70
+
+
+def test_ber_spares_the_profile_that_it_reads(tmp_path):
+    profile = tmp_path / "mine.yaml"
+    profile.write_text("waveform: afdm")
+    assert main(["ber", "--profile", f"{profile},detection=zf", "--csv", str(profile)]) == 2
+    assert profile.read_text() == "waveform: afdm"
+
+
 def test_ber_writes_the_same_numbers_as_json_csv_and_plot(tmp_path, capsys):
     outputs = ["--csv", str(tmp_path / "a.csv"), "--plot", str(tmp_path / "a.png"), "--json"]
     call = ["ber", "--profile", "otfs", "ocdm,detection=zf", "--snr", "-4:4:4", "--max-frames", "1"]
@@ -114,7 +132,7 @@ def test_the_spectrum_follows_the_pulse(capsys):
         ("--seed -1", "seed"),
         ("--max-frames 0", "at least 1"),
         ("--plot a.xyz", ".png"),
-        ("--csv no/such/folder.csv", "cannot write"),
+        ("--csv no/such/folder.csv", "no folder"),
     ],
 )
 def test_a_bad_call_gets_one_line(words, cause, capsys):

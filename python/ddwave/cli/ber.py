@@ -4,7 +4,6 @@
 import argparse
 import json
 import math
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from ..study import Result, Scheme, Stop, Trial, Workers, sweep
 from ..study.engine import MAX_POINTS
 from ..study.scheme import key_name
 from ..study.signal import Papr, Spectrum
+from .options import check_outputs
 from .study_options import add_run_options
 
 DEFAULT_SNRS = "0:4:16"
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="change a profile key in every curve",
     )
     add("--channel", default="eva", help=f"{', '.join(MODELS)}, or a tap table (default: eva)")
-    add("--speed", default="500", metavar="KMH", help="default: 500")
+    add("--speed", metavar="KMH", help="default: the profile's")
     add(
         "--snr",
         metavar="VALUES",
@@ -151,14 +151,18 @@ def _axis(args: argparse.Namespace) -> tuple[str, list[Any]]:
     return parameter, parse_values(values)
 
 
+def _profile_and_changes(text: str) -> list[str]:
+    return [text] if Path(text).exists() else re.split(r",(?=[\w-]+=)", text)
+
+
 def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any]) -> Trial:
-    profile, *changes = [text] if Path(text).exists() else re.split(r",(?=[\w-]+=)", text)
+    profile, *changes = _profile_and_changes(text)
     given = dict(map(_assignment, [*args.set, *changes]))
     if parameter in given:
         raise ValueError(f"{parameter} is both swept and set; drop one")
     settings = {
         "channel": args.channel,
-        "speed_kmh": args.speed,
+        **({"speed_kmh": args.speed} if args.speed else {}),
         "estimated": args.estimated,
         "coded": args.coded,
     }
@@ -178,16 +182,10 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    paths = [path for path in (args.csv, args.plot, args.checkpoint) if path]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise ValueError("--csv, --plot and --checkpoint must name different files")
+    inputs = [_profile_and_changes(text)[0] for text in args.profile or []] + [args.channel]
+    check_outputs(filter(None, (args.csv, args.plot, args.checkpoint)), map(Path, inputs))
     if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
         raise ValueError(f"the name of the plot must end in one of {', '.join(PLOT_FORMATS)}")
-    for path in paths:
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-            raise ValueError(
-                f"cannot write {path}: name a file in a folder that exists and is writable"
-            )
 
 
 def _print_table(result: Result) -> None:

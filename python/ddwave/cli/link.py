@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--snr", type=typed(units.decibels, -100, 200), default=15, metavar="DB", help="default: 15"
     )
     parser.add_argument(
-        "--channels",
+        "--rx-antennas",
         type=typed(units.whole, 1, 8),
         default=1,
         metavar="N",
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
             profile,
             args.seed,
             args.snr,
-            args.channels,
+            args.rx_antennas,
             model=args.channel,
             speed_kmh=speed,
         )
@@ -82,10 +82,10 @@ def run(args: argparse.Namespace) -> int:
         with console.status_line(lambda: report.status(reception, {})):
             view.run(args, reception)
 
-    if doppler > profile.max_doppler and not reception.complete:
+    if doppler > profile.max_doppler_hz and not reception.complete:
         reception.notes.append(
             "this profile follows Doppler shifts up to "
-            f"{units.pretty(profile.max_doppler, 'Hz')}: see ddwave plan"
+            f"{units.pretty(profile.max_doppler_hz, 'Hz')}: see ddwave plan"
         )
     frames = payload.frames(profile)
     summary = report.summarise(

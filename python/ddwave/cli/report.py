@@ -26,7 +26,7 @@ def describe(profile: Profile) -> str:
     return (
         f"{profile.waveform}, {profile.delay_bins} x {profile.doppler_bins}, "
         f"{units.pretty(profile.symbol_rate, 'Bd')}, {carries}, rate {rate}"
-    )
+    ) + (f", {profile.antennas} antennas" if profile.antennas > 1 else "")
 
 
 def status(reception: Reception, faults: dict[str, int]) -> str:

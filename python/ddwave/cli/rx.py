@@ -124,6 +124,8 @@ def _general_cause(reception: Reception) -> str:
             f"frames were seen, at an SNR of about {failure['snr_db']:.0f} dB, "
             "but none decoded: the signal is too weak, or was sent with another profile"
         )
+    if reception.receiver.counts().failed:
+        return "preambles were seen, but no user's pilots: check the profile and the users"
     return "no frame was found: check the profile, frequency, gain, sample rate and sample format"
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .. import _native, cddm, pilots
+from ..detection import CONSTELLATIONS
 from . import classic
 
 if TYPE_CHECKING:
@@ -23,12 +24,15 @@ def _afdm(p: "Profile") -> Any:
     return _native.waveform_afdm(p.size, c1, c2)
 
 
+def _cddm(p: "Profile", delay_bins: int) -> Any:
+    max_doppler = p.max_doppler_bins if p.cddm_chirps == "daft" else None
+    return _native.waveform_cddm(delay_bins, p.doppler_bins, max_doppler)
+
+
 WAVEFORMS: dict[str, Maker] = {
     "otfs": lambda p: _native.waveform_otfs(p.delay_bins, p.doppler_bins, p.prefix == "block"),
     "afdm": _afdm,
-    "cddm": lambda p: _native.waveform_cddm(
-        p.delay_bins, p.doppler_bins, p.max_doppler_bins if p.cddm_chirps == "daft" else None
-    ),
+    "cddm": lambda p: _cddm(p, p.delay_bins),
     "oddm": lambda p: _native.waveform_oddm(p.delay_bins, p.doppler_bins),
     "ocdm": lambda p: _native.waveform_ocdm(p.size),
     "precoded-ocdm": lambda p: _native.waveform_precoded_ocdm(p.size),
@@ -43,7 +47,7 @@ MULTI_ANTENNA = set(WAVEFORMS) - {"dsk"}
 
 # For each chirp waveform, the same with fewer delay bins.
 _INSETS: dict[str, Callable[["Profile", int], Any]] = {
-    "cddm": lambda p, bins: _native.waveform_cddm(bins, p.doppler_bins),
+    "cddm": _cddm,
     "ocdm": lambda p, bins: _native.waveform_ocdm(bins * p.doppler_bins),
     "ccdt": lambda p, bins: _native.waveform_ccdt(
         bins * p.doppler_bins, _coprime_from(p.chirp_rate, bins * p.doppler_bins)
@@ -71,7 +75,7 @@ def _embedded(p: "Profile") -> Any:
 
 def _guarded(p: "Profile") -> Any:
     # In time the pilot is a pulse in every period, which must pass under the transmitter's limit.
-    unclipped = p.doppler_bins * (0.85 / p.amplitude) ** 2
+    unclipped = p.doppler_bins * (classic.IMPULSE_PEAK / p.amplitude) ** 2
     guard = (2 * p.channel_taps - 1) * min(4 * p.max_doppler_bins + 1, p.doppler_bins)
     return cddm.pilots_guarded(
         p.wave, p.delay_bins, p.channel_taps, p.max_doppler_bins, min(guard, unclipped)
@@ -109,7 +113,6 @@ DETECTORS: dict[str, Maker] = {
     "ml": lambda p: _native.detector_ml(p.layout, p.alphabet),
     "mp": lambda p: _native.detector_mp(p.layout, p.alphabet),
 }
-CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}
 PREFIXES = ("frame", "block", "zero-padding")
 
 _DSK = {

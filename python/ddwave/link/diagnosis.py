@@ -20,6 +20,7 @@ _FORMATS = ("cf32", "ci16", "ci8", "cu8", "cf64")
 _CODE_RATES = ("1/2", "1/3", "2/3", "3/4", "5/6")
 _FRAMES_TRIED = 3.2
 _PASSES = 2
+_WIDEST_OFFSET = 10  # times the profile's
 _LARGEST_FRAME = 1 << 16  # symbols; beyond this, trying every setting would take too long
 
 
@@ -71,6 +72,25 @@ def _other_readings(recording: Recording, profile: Profile, swap_iq: bool) -> It
     if recording.sample_rate not in (None, profile.sample_rate):
         cause = f"the sample rate is the profile's: add --sample-rate {profile.sample_rate:.10g}"
         yield _Guess(cause, dataclasses.replace(recording, sample_rate=None), profile, swap_iq)
+
+
+def _other_receivers(recording: Recording, profile: Profile, swap_iq: bool) -> Iterator[_Guess]:
+    """Settings that need not match the transmitter's."""
+    if profile.antennas > 1 and recording.channels == 1:
+        cause = f"it holds a channel for each antenna: add --channels {profile.antennas}"
+        yield _Guess(
+            cause, dataclasses.replace(recording, channels=profile.antennas), profile, swap_iq
+        )
+    if (best := load_profile(profile, detection="turbo", estimation="auto")) != profile:
+        cause = "this channel needs the default receiver: use detection turbo and estimation auto"
+        yield _Guess(cause, recording, best, swap_iq)
+    widest = min(_WIDEST_OFFSET * profile.max_carrier_offset, profile.symbol_rate / 4)
+    if widest > profile.max_carrier_offset:
+        cause = (
+            f"the carrier is over {units.pretty(profile.max_carrier_offset, 'Hz')} off: "
+            f"retune, or add --set max_carrier_offset={widest:.10g}"
+        )
+        yield _Guess(cause, recording, load_profile(profile, max_carrier_offset=widest), swap_iq)
 
 
 def _other_profiles(profile: Profile, preambles_seen: bool) -> Iterator[tuple[str, Profile]]:
@@ -134,6 +154,9 @@ def diagnose(recording: Recording, reception: Reception, swap_iq: bool) -> str |
         ]
         if decoded := [(snr, cause) for snr, cause in readings if snr is not None]:
             return max(decoded)[1]
+        for guess in _other_receivers(recording, profile, swap_iq):
+            if _snr(guess, place) is not None:
+                return guess.cause
         for cure, other in _other_profiles(profile, failure is not None):
             guess = _Guess(
                 f"it was sent with another profile: use {cure}", recording, other, swap_iq

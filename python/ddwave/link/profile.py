@@ -17,7 +17,7 @@ from ..fading import doppler_hz
 from . import antenna_steps, catalogue, classic, dsk, units
 
 VERSION = 1
-MAX_FRAME_SIZE = 1 << 20
+MAX_FRAME_SIZE: int = _native.max_frame_size
 PULSE_TAIL_TAPS = 12
 MIN_BINS_PER_TAP = 4  # delay bins for each channel tap: the pilot and its guard take half at most
 BINS_PER_CYCLE = 5  # Doppler bins for each cycle per frame that the estimator can follow
@@ -193,7 +193,9 @@ class Profile:
     @property
     def prefix_length(self) -> int:
         """Symbols before each of the waveform's blocks."""
-        return self.channel_taps + (0 if self.window == "none" else self.window_overlap)
+        if self.window != "none":
+            return self.channel_taps + self.window_overlap
+        return 0 if self.prefix == "zero-padding" else self.channel_taps
 
     @property
     def signal_power(self) -> float:
@@ -211,8 +213,8 @@ class Profile:
         return float(8 * self.code.payload_size / self.frame_duration)
 
     @property
-    def max_doppler(self) -> float:
-        """The largest Doppler shift, in Hz, that the pilots can follow."""
+    def max_doppler_hz(self) -> float:
+        """The largest Doppler shift that the pilots can follow."""
         period = (self.size + (self.wave.blocks - 1) * self.prefix_length) / self.symbol_rate
         return float(self.doppler_bins / BINS_PER_CYCLE / period)
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole receiver as one block."""
 
+import warnings
 from typing import Any
 
 from gnuradio import gr
@@ -32,8 +33,15 @@ class receiver(gr.hier_block2):
             if max_passes is None
             else load_profile(profile, max_passes=max_passes)
         )
+        profile.check_for_link()
         stages = [receive.frame_synchroniser(profile.air, antennas)]
         if profile.receive_window:
+            if profile.wave.blocks > 1:
+                warnings.warn(
+                    "a window on each block changes the channel faster than the pilots follow, "
+                    "which limits the SNR to 9 to 17 dB: use window none",
+                    stacklevel=2,
+                )
             stages.append(windower(profile.receive_window, profile.prefix_length, antennas))
         outputs = 1 if byte_output else 0
         super().__init__(

@@ -30,7 +30,6 @@ class Reception:
         transfer_id: int | None = None,
         **receiver_options: Any,
     ) -> None:
-        profile.check_for_link()
         self.top, self.ports, self.profile = top, ports, profile
         self.receiver = receiver(profile, antennas=len(ports), **receiver_options)
         self.files = [

@@ -63,17 +63,13 @@ def send(
     top: Any, profile: Profile, payload: Payload, user: int = 0, repeats: int = 1
 ) -> list[Port]:
     """Adds a transmitter to the flowgraph, and gives a stream for each antenna."""
-    profile.check_for_link()
-    if not 0 <= user < profile.users:
-        raise ValueError(f"this profile has no user {user}: choose from 0 to {profile.users - 1}")
-    extra: dict[str, Any] = {"user": user} if profile.users > 1 else {}
     modem = top.keep(
         transmitter(
             profile,
             total_size=payload.size,
             transfer_id=payload.transfer_id,
             burst_tags=False,
-            **extra,
+            user=user,
         )
     )
     if payload.size == 0:

@@ -27,6 +27,7 @@ class transmitter(gr.hier_block2):
         user: int = 0,
     ) -> None:
         profile = load_profile(profile)
+        profile.check_for_link()
         if not 0 <= user < profile.users:
             raise ValueError(
                 f"this profile has no user {user}: choose from 0 to {profile.users - 1}"

@@ -23,8 +23,8 @@ class Recorder:
         channels: int,
         sample_format: SampleFormat | None = None,
     ) -> None:
-        if path.name.lower().endswith(ARCHIVES):
-            raise ValueError(f"{path}: ddwave writes no archives; name a .sigmf-data file")
+        if path.name.lower().endswith((*ARCHIVES, ".wav")):
+            raise ValueError(f"{path}: ddwave writes no archives or WAV; name a .sigmf-data file")
         self.sink = _native.sample_sink(channels)
         pair = sigmf_pair(path)
         self.path = pair[0] if pair else path

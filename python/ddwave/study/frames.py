@@ -33,6 +33,13 @@ def qam_ber(snr: float, bits_per_symbol: int) -> float:
     return float(errors / (levels * (bits_per_symbol // 2)))
 
 
+def _bit_errors(soft_bits: NDArray[np.float32] | None, bits: NDArray[np.uint8]) -> int:
+    if soft_bits is None:
+        return 0
+    # A frame too weak to try has no soft bits, and is as good as a guess.
+    return int(np.count_nonzero((soft_bits > 0) != bits)) if len(soft_bits) else len(bits) // 2
+
+
 def complex_noise(rng: np.random.Generator, size: int, variance: float) -> NDArray[np.complex64]:
     return rng.standard_normal(2 * size, np.float32).view(np.complex64) * np.float32(
         math.sqrt(variance / 2)
@@ -125,7 +132,7 @@ class Chain:
         soft_bits, state = self._receive(samples, known, noise_variance)
         counts: FrameCounts = {}
         if self.detector or self.receiver:
-            errors = 0 if soft_bits is None else int(np.count_nonzero((soft_bits > 0) != bits))
+            errors = _bit_errors(soft_bits, bits)
             lost = errors > 0 if self.code is None else soft_bits is not None
             counts = {"ber": (errors, len(bits)), "fer": (int(lost), 1)}
             if self.code is None:

@@ -55,7 +55,8 @@ def key_name(key: str) -> str:
 class Scheme:
     """A trial that counts "ber", "fer", "bound" and "nmse" for a profile with some keys changed.
 
-    Settings, and the swept parameter, are any profile key or: snr_db (10), speed_kmh (500),
+    Settings, and the swept parameter, are any profile key or: snr_db (10), speed_kmh (the
+    profile's),
     channel ("eva"), estimated (False), coded (False).
     Uncoded with the channel known, no pilot is sent unless `pilot` is set.
     """
@@ -106,8 +107,8 @@ class Scheme:
 @dataclasses.dataclass(frozen=True)
 class Setup:
     profile: Profile
+    speed_kmh: float
     snr_db: float = 10
-    speed_kmh: float = 500
     channel: Any = "eva"
     estimated: bool = False
     coded: bool = False
@@ -184,7 +185,7 @@ def _profile(
 
 @functools.lru_cache(maxsize=16)
 def _setup(base: Profile, settings: tuple[tuple[str, object], ...]) -> Setup:
-    study = {}
+    study: dict[str, Any] = {"speed_kmh": base.speed}
     for key, value in settings:
         try:
             if key in _STUDY_KEYS:

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import cg
 
 from ... import _native
 from ..engine import Counts, Point
+from ..frames import complex_noise
 
 DELAY_BINS, DOPPLER_BINS, MAX_DELAY = 256, 64, 10
 SIZE, SYMBOLS, BITS = DELAY_BINS * DOPPLER_BINS, DELAY_BINS - MAX_DELAY, 6
@@ -29,9 +30,7 @@ def scheme_for(users: int) -> Any:
 
 def gaussian(rng: np.random.Generator, *shape: int) -> NDArray[np.complex64]:
     """Circular, of unit variance."""
-    return (rng.standard_normal((*shape, 2), np.float32) * np.float32(0.5**0.5)).view(np.complex64)[
-        ..., 0
-    ]
+    return complex_noise(rng, math.prod(shape), 1).reshape(shape)
 
 
 def bpsk_dopplers(users: int) -> NDArray[np.int64]:
