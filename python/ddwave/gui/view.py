@@ -85,10 +85,7 @@ class live_view(gr.hier_block2):
     def qwidget(self) -> Any:
         """The Qt widget. A QApplication must exist."""
         if self._canvas is None:
-            from PyQt5 import (  # before Matplotlib, which then takes GNU Radio's Qt
-                QtCore,
-                QtWidgets,
-            )
+            from PyQt5 import QtCore  # before Matplotlib, which then takes GNU Radio's Qt
 
             # isort: split
             from matplotlib.backends.backend_qt5agg import FigureCanvasQTAgg
@@ -98,11 +95,6 @@ class live_view(gr.hier_block2):
             self._canvas.setMinimumSize(
                 *(int(80 * inches) for inches in picture.figure.get_size_inches())
             )
-            policy = QtWidgets.QSizePolicy(
-                QtWidgets.QSizePolicy.Expanding, QtWidgets.QSizePolicy.Expanding
-            )
-            policy.setVerticalStretch(1)  # or a row of sliders takes a third of the window
-            self._canvas.setSizePolicy(policy)
             timer = QtCore.QTimer(self._canvas)
             timer.setSingleShot(True)
 
