@@ -20,7 +20,9 @@ ENTRIES = {
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         folder = tmp_path_factory.mktemp("grc")
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(folder / "cache.json"))
+        # GRC's cache is named by the first in GNU Radio 3.10.5, and by the second in 3.10.12.
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(folder / "cache.json"), False)
+        patch.setenv("GR_CACHE_PATH", str(folder))
         patch.setenv("QT_QPA_PLATFORM", "offscreen")
         version = (gr.major_version(), gr.api_version(), gr.minor_version())
         platform = Platform(version=gr.version(), version_parts=version, prefs=gr.prefs())
