@@ -21,7 +21,9 @@ def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         folder = tmp_path_factory.mktemp("grc")
         # GRC's cache is named by the first in GNU Radio 3.10.5, and by the second in 3.10.12.
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(folder / "cache.json"), False)
+        patch.setattr(
+            "gnuradio.grc.core.Constants.CACHE_FILE", str(folder / "cache.json"), raising=False
+        )
         patch.setenv("GR_CACHE_PATH", str(folder))
         patch.setenv("QT_QPA_PLATFORM", "offscreen")
         version = (gr.major_version(), gr.api_version(), gr.minor_version())
