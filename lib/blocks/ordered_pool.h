@@ -6,6 +6,7 @@
 #include <functional>
 #include <mutex>
 #include <pthread.h>
+#include <sys/resource.h>
 #include <thread>
 #include <vector>
 
@@ -27,7 +28,7 @@ public:
     {
         while (d_workers.size() < workers)
             d_workers.emplace_back([this](const std::stop_token& token) {
-                pthread_setname_np(pthread_self(), "ddwave_worker");
+                become_worker();
                 serve(token);
             });
     }
@@ -79,6 +80,15 @@ private:
         Job job;
         bool done;
     };
+
+    //! At equal priority a woken worker displaces the threads that feed it, and a core idles for an
+    //! eighth of the time. On Linux each thread has its own niceness.
+    static void become_worker()
+    {
+        constexpr int niceness = 6;
+        pthread_setname_np(pthread_self(), "ddwave_worker");
+        setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
+    }
 
     void serve(const std::stop_token& token)
     {

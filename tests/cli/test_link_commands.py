@@ -98,6 +98,7 @@ def test_small_files_and_the_json_reports(bench, size):
     ]
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="ASan holds freed memory back")
 def test_memory_does_not_grow_with_a_50_mb_file(tmp_path):
     bench = Bench(tmp_path, constellation="64qam", code_rate="5/6")
     peaks = []

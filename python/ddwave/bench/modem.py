@@ -163,9 +163,9 @@ def _idle_air(length: int) -> dict[str, Callable[[], np.ndarray]]:
 
 def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     """Cores, empty air, frame length, memory and start-up, with otfs."""
-    station = _Station(folder, load_profile(), effort.frames)
+    station = _Station(folder, load_profile(), effort.frames * (1 if effort.quick else 3))
     station.record(SNR_DB)
-    longer = _Station(folder / "long", load_profile(doppler_bins=320), effort.frames // 10)
+    longer = _Station(folder / "long", load_profile(doppler_bins=320), station.frames // 10)
     longer.record(SNR_DB)
     receiver, long_receiver = _medians(
         effort,
