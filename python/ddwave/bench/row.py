@@ -42,11 +42,14 @@ class Effort:
         return 0.01 if self.quick else 0.1
 
     def time(self, call: Callable[[], object]) -> float:
-        """CPU seconds of the fastest call."""
+        """Seconds of the fastest call, which nothing interrupted.
+
+        By the wall clock: in a virtual machine a thread's CPU clock can stand still for a call.
+        """
         times: list[float] = []
-        end = time.thread_time() + self.seconds
-        while len(times) < 2 or time.thread_time() < end:
-            start = time.thread_time()
+        end = time.perf_counter() + self.seconds
+        while len(times) < 2 or time.perf_counter() < end:
+            start = time.perf_counter()
             call()
-            times.append(time.thread_time() - start)
+            times.append(time.perf_counter() - start)
         return min(times)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Timings for `ddwave bench` of calls too short to time from Python. All are CPU seconds per call.
+// Timings for `ddwave bench` of calls too short to time from Python. All are seconds per call.
 #include "registry.h"
 #include "simd/filter_kernels.h"
 #include "support/require.h"
@@ -7,7 +7,7 @@
 #include <gnuradio/fft/fft.h>
 
 #include <algorithm>
-#include <ctime>
+#include <chrono>
 #include <fftw3.h>
 #include <limits>
 #include <map>
@@ -20,11 +20,10 @@ namespace {
 using py::arg;
 using buffer = volk::vector<sample>;
 
-double thread_seconds()
+double seconds_now()
 {
-    timespec now{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
 }
 
 //! The best batch within `budget` seconds, since other processes can only slow a batch down.
@@ -33,13 +32,13 @@ double time_of(double budget, const Call& call)
 {
     constexpr int batch = 16;
     double best = std::numeric_limits<double>::infinity();
-    const double end = thread_seconds() + budget;
+    const double end = seconds_now() + budget;
     do {
-        const double start = thread_seconds();
+        const double start = seconds_now();
         for (int repeat = 0; repeat < batch; ++repeat)
             call();
-        best = std::min(best, (thread_seconds() - start) / batch);
-    } while (thread_seconds() < end);
+        best = std::min(best, (seconds_now() - start) / batch);
+    } while (seconds_now() < end);
     return best;
 }
 
