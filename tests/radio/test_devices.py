@@ -121,9 +121,12 @@ def test_uhd_sends_timed_bursts(station):
     assert station.call(*station.words("tx", "uhd"), "--burst-period=20ms").status == 0
     starts, times = np.array([line.split() for line in station.log("timed")], float).T
     edges = np.arange(9) * station.profile.air.frame_samples
-    assert list(starts) == list(edges[:-1])
+    assert set(edges[:-1]) <= set(starts)
     assert list(map(int, station.log("end")))[:8] == list(edges[1:])
-    assert np.diff(times) == pytest.approx(20e6, abs=2)
+    # If the scheduler splits a burst, the sink may time the later piece too.
+    bursts, within = np.divmod(starts, edges[1])
+    due = 20e6 * bursts + 1e9 * within / station.profile.sample_rate
+    assert times - times[0] == pytest.approx(due, abs=2)
 
 
 @both_drivers
