@@ -187,8 +187,9 @@ def error_rate(frames, **settings):
     ],
 )
 def test_error_rates_of_the_paper(users, paths, rho_db, frames, magnitude, coherent):
-    """Each range spans the paper's figure, the bound for one symbol alone and an independent
-    simulation. That simulation scatters too, for which 15% is allowed.
+    """One user's ranges span the bound for one symbol alone and an independent simulation, which
+    scatters too: 15% is allowed. Eight users have no such simulation, so their ranges only allow
+    their interference up to 40% over the paper's figure and the bound.
     """
     settings = {"users": users, "paths": paths, "rho_db": rho_db}
     rates = [error_rate(frames, method=method, **settings) for method in ("sic-mrc", "coherent")]

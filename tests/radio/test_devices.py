@@ -162,7 +162,8 @@ def test_ctrl_c_keeps_what_arrived(station, driver):
 def test_nothing_is_sent_on_a_bad_call(station, driver, change, cause):
     result = station.call(*station.words("tx", driver)[:-1], *change)
     assert (result.status, result.out) == (2, "")
-    assert cause in result.err.splitlines()[-1]
+    # UHD's banner comes from a thread of its own, before or after our line.
+    assert any(line.startswith("ddwave:") and cause in line for line in result.err.splitlines())
     assert not station.recording.exists() or station.recording.stat().st_size < 64
 
 
