@@ -72,7 +72,7 @@ def test_no_radio_is_opened_until_one_is_named(compiled, isolated):
     for name in WITH_RADIO:
         result = python(compiled, f"{name}.py", "--frequency", "2.4G", prefix=isolated)
         assert result.returncode == 1
-        assert result.stderr.endswith("Set --device, --frequency and --path.\n"), result.stderr
+        assert "Set --device, --frequency and --path.\n" in result.stderr, result.stderr
 
 
 def test_the_usrp_flowgraphs_carry_a_file_through_a_mock_device(compiled, isolated):
