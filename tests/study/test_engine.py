@@ -158,3 +158,15 @@ def test_labels_stay_text_in_csv_and_plot(tmp_path: Path):
         ("'" + label, "2", "0"),
     ]
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_checkpoint_from_before_a_setting_existed_holds_for_its_default_alone(tmp_path):
+    path = tmp_path / "sweep"
+    first = run(checkpoint=path)
+    older = path.read_text().replace(', "scale": 1', "", 1)
+    assert older != path.read_text()
+    path.write_text(older)
+    assert run(checkpoint=path) == first
+    assert path.read_text() == older
+    with pytest.raises(ValueError, match=r"other settings \(scale\)"):
+        run({"a": Coin(0.5)}, checkpoint=path)

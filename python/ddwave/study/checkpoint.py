@@ -30,28 +30,54 @@ def describe(value: Any) -> Any:
         return str(value)
     if isinstance(value, np.ndarray | bytes):
         return hashlib.sha256(np.asarray(value).tobytes()).hexdigest()
-    if isinstance(value, Mapping):
-        return {str(key): describe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [describe(item) for item in value]
     if isinstance(value, set | frozenset):
         return sorted((describe(item) for item in value), key=json.dumps)
-    if isinstance(value, functools.partial):
-        return describe({"function": value.func, "arguments": value.args, **value.keywords})
-    if hasattr(value, "__qualname__"):
+    if hasattr(value, "__qualname__") and not isinstance(value, functools.partial):
         return [value.__module__, value.__qualname__, describe(getattr(value, "__self__", None))]
+    return {key: describe(item) for key, item in _parts(value).items()}
+
+
+def _parts(value: Any) -> dict[str, Any]:
+    if isinstance(value, Mapping):
+        return {str(key): item for key, item in value.items()}
+    if isinstance(value, functools.partial):
+        return {"function": value.func, "arguments": value.args, **value.keywords}
     if dataclasses.is_dataclass(value):
         state = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     else:
         state = vars(value)
-    return describe({"class": type(value).__qualname__, **state})
+    return {"class": type(value).__qualname__, **state}
 
 
-def _difference(old: Any, new: Any, name: str) -> str:
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
-        key = next(key for key in new if old[key] != new[key])
-        return _difference(old[key], new[key], key)
-    return name
+def _at_default(value: Any) -> set[str]:
+    """A dataclass's fields that have their default values."""
+    if not dataclasses.is_dataclass(value):
+        return set()
+    return {
+        field.name
+        for field in dataclasses.fields(value)
+        if field.default is not dataclasses.MISSING
+        and describe(field.default) == describe(getattr(value, field.name))
+    }
+
+
+def _difference(stored: Any, value: Any, name: str) -> str | None:
+    """The name of a setting that differs. A field that is newer than the file counts as its
+    default, since that is how the file's release behaved."""
+    described = describe(value)
+    if stored == described:
+        return None
+    if isinstance(stored, list) and isinstance(value, list | tuple) and len(stored) == len(value):
+        pairs = zip(stored, value, strict=True)
+        return next(filter(None, (_difference(old, new, name) for old, new in pairs)), None)
+    if not (isinstance(stored, dict) and isinstance(described, dict)):
+        return name
+    if unmatched := (stored.keys() ^ described.keys()) - (_at_default(value) - stored.keys()):
+        return min(unmatched) if dataclasses.is_dataclass(value) else name
+    parts = _parts(value)
+    return next(filter(None, (_difference(stored[key], parts[key], key) for key in stored)), None)
 
 
 class Checkpoint:
@@ -73,7 +99,7 @@ class Checkpoint:
             if not first:
                 self._write(header)
                 return
-            self._check(first, header, path)
+            self._check(first, settings, path)
             lines = self._file.readlines()
             if lines and not lines[-1].endswith(b"\n"):  # cut short by a crash
                 self._file.truncate(self._file.tell() - len(lines.pop()))
@@ -88,7 +114,7 @@ class Checkpoint:
             raise
 
     @staticmethod
-    def _check(line: bytes, header: dict[str, Any], path: object) -> None:
+    def _check(line: bytes, settings: Mapping[str, Any], path: object) -> None:
         try:
             found = json.loads(line)
         except ValueError:
@@ -100,8 +126,7 @@ class Checkpoint:
                 f"{path} has checkpoint version {found.get('version')}, not {VERSION}; "
                 "delete it to start again"
             )
-        if found.get("settings") != header["settings"]:
-            name = _difference(found.get("settings"), header["settings"], "settings")
+        if name := _difference(found.get("settings"), settings, "settings"):
             raise ValueError(
                 f"{path} was made with other settings ({name}); "
                 "repeat them, or delete it to start again"
