@@ -20,28 +20,33 @@ def turns(phase):
     return np.cos(angle) + np.complex64(1j) * np.sin(angle)
 
 
-def jakes(length, rng, step=64, sinusoids=32):
-    times = np.arange(length // step + 2) * step / SAMPLE_RATE
-    shifts = DOPPLER * np.cos(rng.uniform(0, 2 * np.pi, sinusoids))
+def jakes(length, rng, step=64, sinusoids=32, rate=SAMPLE_RATE, doppler=DOPPLER):
+    times = np.arange(length // step + 2) * step / rate
+    shifts = doppler * np.cos(rng.uniform(0, 2 * np.pi, sinusoids))
     knots = turns(np.outer(times, shifts) + rng.random(sinusoids)).sum(axis=1) / sinusoids**0.5
     ramp = np.arange(step, dtype=np.float32) / step
     return (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()[:length]
 
 
-def eva(samples, rng, start=None):
+def eva(samples, rng, start=None, rate=SAMPLE_RATE, doppler=DOPPLER):
     """Off-grid delays, Jakes fading at 500 km/h on 5 GHz, and an unknown start."""
     start = start or int(rng.integers(1000, 30000))
     length = fft.next_fast_len(start + len(samples) + 2000)
     spectrum = fft.fft(np.pad(samples, (start, 0)), length)
-    frequencies = fft.fftfreq(length, 1 / SAMPLE_RATE)
+    frequencies = fft.fftfreq(length, 1 / rate)
     received = np.zeros(length, np.complex64)
     for delay, share in zip(
-        EVA_DELAYS + rng.random() / SAMPLE_RATE, EVA_POWERS / EVA_POWERS.sum(), strict=True
+        EVA_DELAYS + rng.random() / rate, EVA_POWERS / EVA_POWERS.sum(), strict=True
     ):
-        received += (
-            share**0.5 * jakes(length, rng) * fft.ifft(spectrum * turns(-frequencies * delay))
-        )
+        fading = share**0.5 * jakes(length, rng, rate=rate, doppler=doppler)
+        received += fading * fft.ifft(spectrum * turns(-frequencies * delay))
     return received
+
+
+def eva_for(profile, samples, rng, start=None):
+    """The same at a profile's own rate, speed and carrier."""
+    doppler = profile.speed / 3.6 * profile.carrier_frequency / 299792458
+    return eva(samples, rng, start, profile.sample_rate, doppler)
 
 
 def noisy(samples, snr_db, rng, sent_power=None):

@@ -20,9 +20,14 @@ public:
     void forecast(int noutput_items, gr_vector_int& required) final;
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) final;
+    //! Why the block ended its stream early; empty if it did not.
+    std::string stop_reason() const;
 
 protected:
     using input_pointers = std::span<const void* const>;
+
+    //! The most samples that a block reads in one step, which bounds its backlog.
+    static constexpr std::size_t step_samples = 1 << 15;
 
     buffered_block();
 
@@ -35,6 +40,8 @@ protected:
     //! For output that input does not trigger: while ready() holds, deliver() is called.
     virtual bool ready() { return false; }
     virtual void deliver() {}
+    //! True if some input has no items for take().
+    bool nothing_waits();
     //! Makes the scheduler look at ready() now. Any thread may call it.
     void wake();
 
@@ -51,8 +58,10 @@ protected:
     //! Asks for a buffer that holds a few frames, which saves context switches.
     void prefer_room_for(std::size_t frame_items, std::size_t port = 0);
 
-    //! Why the block ended its stream early; empty if it did not.
-    std::string stop_reason() const;
+    //! Lets the block before hand over a whole step at once. The scheduler sizes that buffer by
+    //! the relative rate, which has no other use here.
+    void prefer_whole_steps() { set_relative_rate(1, step_samples); }
+
     void log_error(const std::string& text);
 
 private:

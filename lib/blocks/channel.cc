@@ -3,6 +3,7 @@
 #include <gnuradio/ddwave/channel.h>
 #include <gnuradio/io_signature.h>
 
+#include <algorithm>
 #include <array>
 
 namespace gr::ddwave {
@@ -24,6 +25,26 @@ public:
     {
         // A receiver must learn nothing from the transmitter but samples.
         set_tag_propagation_policy(TPP_DONT);
+        // With a clock offset the block gives more or fewer samples than it takes.
+        const auto least_room = static_cast<int>(d_simulator->most_received(1));
+        set_fixed_rate(least_room == 1);
+        set_output_multiple(least_room);
+    }
+
+    void forecast(int /*room*/, gr_vector_int& required) override
+    {
+        std::ranges::fill(required, 1);
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const int count =
+            std::min(std::ranges::min(available),
+                     static_cast<int>(d_simulator->most_sent(static_cast<std::size_t>(room))));
+        const int produced = work(count, inputs, outputs);
+        consume_each(count);
+        return produced;
     }
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
@@ -34,9 +55,9 @@ public:
             sent[tx] = static_cast<const sample*>(inputs[tx]);
         for (std::size_t rx = 0; rx < outputs.size(); ++rx)
             received[rx] = static_cast<sample*>(outputs[rx]);
-        d_simulator->apply({ sent.data(), inputs.size() }, { received.data(), outputs.size() },
-                           static_cast<std::size_t>(count));
-        return count;
+        return static_cast<int>(d_simulator->apply({ sent.data(), inputs.size() },
+                                                   { received.data(), outputs.size() },
+                                                   static_cast<std::size_t>(count)));
     }
 
 private:

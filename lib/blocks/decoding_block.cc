@@ -46,6 +46,14 @@ void decoding_block::report(const reception& result, pmt::pmt_t description)
         with_entries(description, { { "ok", pmt::from_bool(result.frame.has_value()) },
                                     { "iterations", pmt::from_long(result.decoder_iterations) },
                                     { "passes", pmt::from_long(result.passes) } });
+    if (result.disturbed_share > 0)
+        description = with_entries(
+            description, { { "disturbed_share", pmt::from_double(result.disturbed_share) } });
+    if (result.transmitter_image != sample(0))
+        description = with_entries(
+            description,
+            { { "transmitter_image_db",
+                pmt::from_double(10 * std::log10(std::norm(result.transmitter_image))) } });
     if (!pmt::is_null(message_subscribers(names().monitor)) && d_pace.due()) {
         const bool estimated = !result.channel.antennas.empty();
         publish_monitor(

@@ -103,6 +103,17 @@ bool buffered_block::input_done(std::size_t port, std::size_t* available)
     return reader->done();
 }
 
+bool buffered_block::nothing_waits()
+{
+    for (std::size_t port = 0; port < d_inputs.size(); ++port) {
+        std::size_t available = 0;
+        input_done(port, &available);
+        if (available <= d_held)
+            return true;
+    }
+    return false;
+}
+
 void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required)
 {
     bool needs_input = !d_ended && !backlogged() && !ready();

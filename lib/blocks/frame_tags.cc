@@ -104,6 +104,8 @@ pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_sta
         return description;
     const channel_summary summary = summarise(channel);
     auto result = with_entries(description, { { "snr_db", decibels(summary.snr) } });
+    if (!channel.noise_covariance.empty())
+        result = with_entries(result, { { "noise_spread_db", decibels(summary.noise_spread) } });
     const double rate = pmt::to_double(entry(result, "symbol_rate", pmt::from_double(0)));
     if (rate <= 0)
         return result;
@@ -133,9 +135,15 @@ pmt::pmt_t channel_to_pmt(const channel_state& channel)
                            { "prefix_chirp", pmt::from_double(taps.prefix_chirp) },
                            { "delays", pmt::init_s32vector(taps.delays.size(), taps.delays) },
                            { "gains", pmt::init_c32vector(taps.gains.size(), taps.gains) } }));
-    return with_entries(pmt::make_dict(),
-                        { { "noise_variance", pmt::from_double(channel.noise_variance) },
-                          { "antennas", antennas } });
+    const auto tag = with_entries(
+        pmt::make_dict(), { { "noise_variance", pmt::from_double(channel.noise_variance) },
+                            { "estimation_error", pmt::from_double(channel.estimation_error) },
+                            { "antennas", antennas } });
+    const auto& covariance = channel.noise_covariance;
+    return covariance.empty()
+               ? tag
+               : with_entries(tag, { { "noise_covariance",
+                                       pmt::init_c64vector(covariance.size(), covariance) } });
 }
 
 channel_state channel_from_pmt(const pmt::pmt_t& value)
@@ -145,6 +153,12 @@ channel_state channel_from_pmt(const pmt::pmt_t& value)
     channel_state channel;
     channel.noise_variance =
         static_cast<float>(pmt::to_double(required_entry(value, "noise_variance")));
+    channel.estimation_error =
+        static_cast<float>(pmt::to_double(entry(value, "estimation_error", pmt::from_double(0))));
+    require(channel.estimation_error >= 0 && std::isfinite(channel.estimation_error),
+            "the channel tag's estimation_error must be finite and not negative");
+    if (const auto covariance = entry(value, "noise_covariance"); !pmt::is_null(covariance))
+        channel.noise_covariance = pmt::c64vector_elements(covariance);
     const auto antennas = required_entry(value, "antennas");
     for (std::size_t index = 0; index < pmt::length(antennas); ++index)
         channel.antennas.push_back(antenna_from_pmt(pmt::vector_ref(antennas, index)));

@@ -8,13 +8,8 @@
 #include "support/scratch.h"
 #include "support/vectors.h"
 
-#include <gnuradio/ddwave/synchroniser.h>
-
 namespace gr::ddwave {
 namespace {
-
-//! The most samples that a block reads in one step, which bounds its backlog.
-constexpr std::size_t step_samples = 1 << 15;
 
 class matched_filter_block final : public buffered_block
 {
@@ -53,63 +48,6 @@ private:
 
     std::vector<float> d_taps;
     std::vector<sample> d_line; //!< the last tail() samples, then the new ones
-};
-
-class synchroniser_block final : public buffered_block
-{
-public:
-    synchroniser_block(air_format::sptr format, std::size_t antennas, bool filtered)
-        : gr::block("frame_synchroniser", streams<sample>(antennas), streams<sample>(antennas)),
-          d_format(std::move(format)), d_filtered(filtered), d_antennas(antennas)
-    {
-        for (std::size_t port = 0; port < antennas; ++port)
-            prefer_room_for(d_format->settings().body_length, port);
-        // The scheduler sizes the buffer before a block by its rate: this lets a source hand over
-        // a whole step at once. The rate has no other use here.
-        set_relative_rate(1, step_samples);
-        make_tracker();
-    }
-
-private:
-    void make_tracker()
-    {
-        d_tracker = std::make_unique<synchroniser>(
-            d_format, d_antennas.size(), d_filtered,
-            [this](const synchronised_frame& frame) { send(frame); });
-    }
-
-    void reset() override
-    {
-        if (std::exchange(d_used, true))
-            make_tracker();
-    }
-
-    std::size_t take(input_pointers inputs, std::size_t count) override
-    {
-        count = std::min(count, step_samples);
-        std::ranges::transform(inputs, d_antennas.begin(),
-                               [](const void* input) { return static_cast<const sample*>(input); });
-        d_tracker->push(d_antennas, count);
-        return count;
-    }
-
-    void finish() override { d_tracker->flush(); }
-
-    void send(const synchronised_frame& frame)
-    {
-        const std::size_t length = d_format->settings().body_length;
-        const auto description = describe_frame(frame, *d_format);
-        for (std::size_t port = 0; port < d_antennas.size(); ++port) {
-            add_item_tag(port, output_position(port), names().frame, description);
-            copy_samples(frame.body.subspan(port * length, length),
-                         emit<sample>(length, port).data());
-        }
-    }
-
-    air_format::sptr d_format;
-    bool d_filtered, d_used = false;
-    std::vector<const sample*> d_antennas;
-    std::unique_ptr<synchroniser> d_tracker;
 };
 
 class demodulator_block final : public frame_block
@@ -163,7 +101,7 @@ private:
         const samples_in symbols = frame<sample>();
         const scratch<sample> samples(symbols.size());
         to_samples(wave, symbols, samples);
-        const channel_state channel = d_estimator->estimate(samples);
+        const channel_state channel = d_estimator->estimate_jointly(samples);
         set_frame_tag(names().channel, channel_to_pmt(channel));
         set_frame_tag(names().frame, with_channel_summary(frame_tag(names().frame), channel));
         for (std::size_t port = 0; connected(port); ++port)
@@ -220,13 +158,6 @@ private:
 gr::block_sptr make_matched_filter(air_format::sptr format)
 {
     return gnuradio::make_block_sptr<matched_filter_block>(given(format, "an air format"));
-}
-
-gr::block_sptr make_frame_synchroniser(air_format::sptr format, long antennas, bool filtered)
-{
-    given(format, "an air format");
-    return gnuradio::make_block_sptr<synchroniser_block>(std::move(format), antenna_count(antennas),
-                                                         filtered);
 }
 
 gr::block_sptr make_demodulator(waveform::sptr wave, long prefix, long antennas)

@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/interferer_source.h"
 #include "channel/moving_paths.h"
-#include "channel/noise_source.h"
+#include "channel/radio_faults.h"
 #include "support/phase.h"
 #include "support/require.h"
 #include <gnuradio/ddwave/channel_simulator.h>
 
 #include <algorithm>
 #include <mutex>
+#include <optional>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
 
 constexpr std::size_t batch = 2048;
 constexpr std::size_t max_paths = 1 << 14;
-constexpr double max_delay = 1 << 18; // samples
+constexpr double max_delay = 1 << 18;    // samples
+constexpr double max_clock_offset = 1e4; // ppm
 
 //! An antenna's latest samples, after as many earlier ones as the longest delay needs.
 class delay_line
@@ -45,6 +49,20 @@ private:
     std::size_t d_memory, d_end;
     std::vector<float> d_real, d_imag;
 };
+
+void check_radios(const channel_simulator::config& settings)
+{
+    require(settings.backoff_db >= -40, "the amplifier's back-off is ", settings.backoff_db,
+            " dB: give -40 or more");
+    require(std::abs(settings.clock_offset_ppm) <= max_clock_offset, "the clock offset is ",
+            settings.clock_offset_ppm, " ppm: keep it within ", max_clock_offset, " ppm");
+    require(settings.linewidth >= 0 && settings.linewidth <= settings.sample_rate / 1000,
+            "the phase noise's linewidth is ", settings.linewidth, " Hz: give 0 to ",
+            settings.sample_rate / 1000, " Hz at this sample rate");
+    require(std::abs(settings.iq_gain_db) <= 20 && std::abs(settings.iq_phase_deg) <= 60,
+            "the IQ imbalance is ", settings.iq_gain_db, " dB and ", settings.iq_phase_deg,
+            " degrees: keep it within 20 dB and 60 degrees");
+}
 
 void check(const channel_simulator::config& settings)
 {
@@ -103,15 +121,34 @@ struct channel_simulator::parts {
             }
         }
         lines.assign(settings.paths.front().size(), delay_line(memory));
+        amplified.assign(lines.size(), std::vector<sample>(batch));
+        if (settings.clock_offset_ppm != 0)
+            clocks.assign(lines.size(), { 1e-6 * settings.clock_offset_ppm, reach });
+        if (settings.linewidth > 0)
+            oscillator.emplace(settings.linewidth / settings.sample_rate, settings.seed);
+    }
+
+    //! At most a batch, through one antenna's amplifier and clock.
+    samples_in transmit(std::size_t tx, samples_in samples)
+    {
+        if (std::isfinite(settings.backoff_db)) {
+            const double saturation = settings.signal_power / static_cast<double>(lines.size()) *
+                                      std::pow(10.0, settings.backoff_db / 10);
+            compress(samples, static_cast<float>(saturation), amplified[tx].data());
+            samples = { amplified[tx].data(), samples.size() };
+        }
+        return clocks.empty() ? samples : clocks[tx].resample(samples);
     }
 
     //! At most to the end of the present batch.
-    void apply(std::span<const sample* const> sent, std::span<sample* const> received,
-               std::size_t first, std::size_t count)
+    void apply(std::span<const sample*> sent, std::span<sample* const> received, std::size_t first,
+               std::size_t count)
     {
         std::array<simd::planar, max_antennas> inputs{};
         for (std::size_t tx = 0; tx < sent.size(); ++tx)
-            inputs[tx] = lines[tx].push({ sent[tx] + first, count });
+            inputs[tx] = lines[tx].push({ std::exchange(sent[tx], sent[tx] + count), count });
+        if (oscillator)
+            oscillator->next({ wander.data(), count });
         const sample carrier = phasor(carrier_phase);
         for (std::size_t rx = 0; rx < received.size(); ++rx) {
             const samples_out out(received[rx] + first, count);
@@ -124,9 +161,18 @@ struct channel_simulator::parts {
             if (carrier_step != 0 || carrier_phase != 0)
                 for (std::size_t n = 0; n < count; ++n)
                     out[n] *= carrier * carrier_ramp[position + n];
+            if (oscillator)
+                for (std::size_t n = 0; n < count; ++n)
+                    out[n] *= wander[n];
             if (noise_deviation > 0)
                 noises[rx].add_to(out, noise_deviation);
         }
+        for (interferer_source& other : interferers)
+            other.add_to(received, first, count);
+        if (settings.iq_gain_db != 0 || settings.iq_phase_deg != 0)
+            for (sample* antenna : received)
+                unbalance({ antenna + first, count }, std::pow(10.0, settings.iq_gain_db / 20),
+                          settings.iq_phase_deg * pi / 180);
         position += count;
         if (position == batch)
             start_batch();
@@ -146,20 +192,26 @@ struct channel_simulator::parts {
     std::vector<delay_line> lines;
     std::vector<moving_paths> links; //!< [receive antenna][transmit antenna]
     std::vector<noise_source> noises;
+    std::vector<std::vector<sample>> amplified;
+    std::vector<foreign_clock> clocks;
+    std::optional<wandering_phase> oscillator;
+    std::vector<interferer_source> interferers;
     float noise_deviation = 0;
     std::size_t position = 0; //!< within the batch
     double carrier_phase = 0; //!< turns, at the start of the batch
     double carrier_step = 0;  //!< turns per sample
-    std::array<sample, batch> carrier_ramp, one_link;
+    std::array<sample, batch> carrier_ramp, one_link, wander;
 };
 
 channel_simulator::channel_simulator(const config& settings)
 {
     check(settings);
+    check_radios(settings);
     d_parts = std::make_unique<parts>(settings);
     set_snr_db(settings.snr_db);
     set_doppler_scale(settings.doppler_scale);
     set_carrier_offset(settings.carrier_offset);
+    set_interferers(settings.interferers);
 }
 
 channel_simulator::~channel_simulator() = default;
@@ -203,18 +255,52 @@ void channel_simulator::set_carrier_offset(double hertz)
         d_parts->carrier_ramp[n] = phasor(step * static_cast<double>(n));
 }
 
-void channel_simulator::apply(std::span<const sample* const> sent,
-                              std::span<sample* const> received, std::size_t count)
+void channel_simulator::set_interferers(const std::vector<interferer>& others)
+{
+    std::vector<interferer_source> sources;
+    for (const interferer& other : others)
+        sources.emplace_back(other, d_parts->settings.sample_rate, d_parts->settings.seed,
+                             sources.size());
+    const std::scoped_lock lock(d_parts->mutex);
+    d_parts->interferers.swap(sources);
+}
+
+std::size_t channel_simulator::most_received(std::size_t count) const
+{
+    return d_parts->clocks.empty() ? count : count + count / 64 + 2;
+}
+
+std::size_t channel_simulator::most_sent(std::size_t room) const
+{
+    return d_parts->clocks.empty() ? room : room - std::min(room, room / 64 + 2);
+}
+
+std::size_t channel_simulator::apply(std::span<const sample* const> sent,
+                                     std::span<sample* const> received, std::size_t count)
 {
     require(sent.size() == tx_antennas() && received.size() == rx_antennas(), "the channel has ",
             tx_antennas(), " transmit and ", rx_antennas(), " receive antennas, not ", sent.size(),
             " and ", received.size());
     const std::scoped_lock lock(d_parts->mutex);
-    for (std::size_t done = 0; done < count;) {
-        const std::size_t part = std::min(count - done, batch - d_parts->position);
-        d_parts->apply(sent, received, done, part);
-        done += part;
+    std::size_t written = 0;
+    for (std::size_t read = 0; read < count;) {
+        const std::size_t taken = std::min(count - read, batch - d_parts->position);
+        std::array<const sample*, max_antennas> on_air{};
+        std::size_t left = 0;
+        for (std::size_t tx = 0; tx < sent.size(); ++tx) {
+            const samples_in samples = d_parts->transmit(tx, { sent[tx] + read, taken });
+            on_air[tx] = samples.data();
+            left = samples.size();
+        }
+        read += taken;
+        while (left > 0) {
+            const std::size_t part = std::min(left, batch - d_parts->position);
+            d_parts->apply({ on_air.data(), sent.size() }, received, written, part);
+            written += part;
+            left -= part;
+        }
     }
+    return written;
 }
 
 } // namespace gr::ddwave

@@ -2,6 +2,7 @@
 #include "channel/moving_paths.h"
 
 #include "support/phase.h"
+#include "support/polyphase.h"
 
 #include <algorithm>
 
@@ -11,16 +12,6 @@ namespace {
 constexpr std::size_t longest_step = 1024;
 // A chord of this many radians leaves its arc by at most 0.125^2 / 8, which is -54 dB.
 constexpr double largest_turn = 0.125;
-
-// A sinc under a Kaiser window, for an error near -55 dB in the pass band.
-float interpolator(double distance, int reach)
-{
-    constexpr double beta = 5.5;
-    const double window =
-        std::cyl_bessel_i(0, beta * std::sqrt(1 - std::pow(distance / reach, 2))) /
-        std::cyl_bessel_i(0, beta);
-    return static_cast<float>(window * std::sin(pi * distance) / (pi * distance));
-}
 
 } // namespace
 
@@ -38,7 +29,8 @@ moving_paths::moving_paths(std::vector<path> paths, int reach) : d_paths(std::mo
             static_cast<int>(on_grid(delay) ? std::round(delay) : std::floor(delay) + 1 - reach);
         std::vector<float> weights(on_grid(delay) ? 1 : 2 * reach);
         for (int k = 0; k < std::ssize(weights); ++k) {
-            weights[k] = on_grid(delay) ? 1 : interpolator(first + k - delay, reach);
+            weights[k] =
+                on_grid(delay) ? 1 : static_cast<float>(windowed_sinc(first + k - delay, reach));
             d_delays.push_back(first + k);
         }
         first_delays.push_back(first);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "estimate/antenna_noise.h"
 #include "support/phase.h"
 #include <gnuradio/ddwave/frame_receiver.h>
 
@@ -8,6 +9,12 @@ namespace gr::ddwave {
 
 channel_summary summarise(const channel_state& channel)
 {
+    if (!channel.noise_covariance.empty()) {
+        const antenna_whitener whitener(channel);
+        channel_summary white = summarise(whitener.whiten(channel));
+        white.noise_spread = whitener.spread();
+        return white;
+    }
     double power = 1e-30, delay = 0, delay_squared = 0, turning = 0, speed_squared = 0;
     for (const tap_channel& antenna : channel.antennas) {
         const std::size_t taps = antenna.delays.size(), knots = antenna.knots();

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The linear detectors and the iterative one, which is the LMMSE detector run again and again.
 #include "detect/equaliser.h"
+#include "estimate/antenna_noise.h"
 #include "support/require.h"
+#include "support/scratch.h"
 #include "support/vectors.h"
 #include <gnuradio/ddwave/detector.h>
 
@@ -75,7 +77,12 @@ detection detector::detect(samples_in samples, const channel_state& channel) con
     require_match(*d_layout, samples, channel);
     require(std::isfinite(energy(samples)),
             "the samples hold NaN, Inf or values too large to square: replace those with zeros");
-    return run(samples, channel);
+    if (channel.noise_covariance.empty())
+        return run(samples, channel);
+    const antenna_whitener whitener(channel);
+    const scratch<sample> white(samples.size());
+    whitener.whiten(samples, white);
+    return run(white, whitener.whiten(channel));
 }
 
 detector::sptr detector_zf(pilot_layout::sptr layout, alphabet::sptr points)

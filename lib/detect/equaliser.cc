@@ -73,14 +73,14 @@ void cancel(samples_in samples, const channel_state& channel, samples_in sent, s
 }
 
 noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
-                       symbol_prior& prior, solve method)
+                       symbol_prior& prior, solve method, const noise_map* map)
 {
     const scratch<sample> sent(layout.size()), cancelled(samples.size());
     samples_in residual = cancelled;
     if (!prior.mean.empty()) {
         layout.assemble(prior.mean, sent);
         cancel(samples, channel, sent, cancelled);
-    } else if (layout.superimposed() ||
+    } else if (layout.superimposed() || map != nullptr ||
                (method != solve::short_time && !layout.settings().pilots.empty())) {
         cancel(samples, channel, layout.pilot_samples(), cancelled);
     } else {
@@ -93,14 +93,16 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
         std::max(channel.noise_variance + channel.estimation_error, 1e-7F * power) / data_power;
     if (prior.calibrate) {
         const float unexplained =
-            (mean_power(residual) - noise * data_power) / (power * layout.data_power());
+            ((map ? map->quiet_power() : mean_power(residual)) - noise * data_power) /
+            (power * layout.data_power());
         prior.variance = std::clamp(unexplained, std::min(prior.variance, 1.0F), 1.0F);
     }
     const float loading = method == solve::zero_forcing ? 1e-10F * power : noise / prior.variance;
     std::vector<float> missed;
     if (method == solve::short_time) {
-        missed = of_data_symbols(
-            layout, solve_short_time(layout.data_waveform(), channel, loading, residual, sent));
+        missed =
+            of_data_symbols(layout, solve_short_time(layout.data_waveform(), channel, loading,
+                                                     residual, sent, { map, noise * data_power }));
     } else {
         const banded_solver solver(channel.antennas, loading);
         solver.solve(residual, sent);

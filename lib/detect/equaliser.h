@@ -20,6 +20,8 @@ struct noisy_symbols {
     std::vector<float> variances;
 };
 
+class noise_map;
+
 enum class solve { short_time, exact, zero_forcing };
 
 //! Refuses samples and channels that do not belong to the layout's frame.
@@ -29,9 +31,10 @@ void require_match(const pilot_layout& layout, samples_in samples, const channel
 void cancel(samples_in samples, const channel_state& channel, samples_in sent,
             samples_out residual);
 
-//! Cancels what is known, equalises the rest and removes the bias.
+//! Cancels what is known, equalises the rest and removes the bias. Only the short-time solve uses
+//! `map`.
 noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
-                       symbol_prior& prior, solve method);
+                       symbol_prior& prior, solve method, const noise_map* map = nullptr);
 
 //! Takes out of the posterior `means` and `spreads` what they learnt from `seen`.
 symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means,

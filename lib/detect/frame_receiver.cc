@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/equaliser.h"
+#include "detect/noise_map.h"
+#include "estimate/antenna_noise.h"
 #include "support/require.h"
 #include "support/scratch.h"
+#include "support/vectors.h"
 #include <gnuradio/ddwave/frame_receiver.h>
 
 #include <cmath>
@@ -10,6 +13,13 @@ namespace gr::ddwave {
 namespace {
 
 constexpr int iterations_each_pass = 16, iterations_last_pass = 30;
+//! Rounds of mapping the noise and estimating anew, before a frame is given up as hopeless.
+constexpr int blind_rounds = 3;
+//! Soft data this poor after one pass are a sign of interference.
+constexpr float doubtful_variance = 0.8F;
+//! A transmitter's image matters only at a high SNR, and shows only beside good soft data.
+constexpr float snr_to_see_image = 20, variance_to_see_image = 0.1F;
+constexpr float least_image_share = 0.03F; //!< of the residual's energy
 
 //! True if even a receiver that gathered all the energy would be far below capacity.
 bool hopeless(const channel_state& channel, double bits_per_sample)
@@ -33,70 +43,173 @@ frame_receiver::frame_receiver(estimator::sptr channel_estimator, alphabet::sptr
             d_code->coded_bits(), ": take both from one profile");
 }
 
-void frame_receiver::refine(samples_in samples, samples_in data, float variance,
-                            channel_state& channel) const
+//! The work on one frame, whose antennas' noise is white by now.
+class frame_receiver::attempt
 {
-    const pilot_layout& pilots = *layout();
-    const scratch<sample> sent(pilots.size());
-    pilots.assemble(data, sent);
-    d_estimator->refine(samples, { sent, variance * pilots.data_power() }, channel);
-}
+public:
+    attempt(const frame_receiver& receiver, samples_in samples, channel_state channel, bool known)
+        : d_estimator(*receiver.d_estimator), d_points(*receiver.d_points),
+          d_code(*receiver.d_code), d_layout(*receiver.layout()), d_received(samples),
+          d_samples(samples), d_known(known), d_channel(d_result.channel), d_sent(d_layout.size()),
+          d_residual(samples.size())
+    {
+        d_channel = std::move(channel);
+    }
+
+    reception run(int max_passes)
+    {
+        if (has_a_chance(max_passes))
+            iterate(max_passes);
+        d_result.disturbed_share = d_map ? d_map->disturbed_share() : 0;
+        if (d_result.frame && !d_known && !d_layout.shows_noise())
+            measure_noise();
+        return std::move(d_result);
+    }
+
+private:
+    //! Interference may only make it seem that there is none.
+    bool has_a_chance(int max_passes)
+    {
+        const double bits =
+            8.0 * static_cast<double>(d_code.payload_size()) / static_cast<double>(d_layout.size());
+        std::ranges::copy(d_layout.pilot_samples(), d_sent.begin());
+        for (int round = 0; hopeless(d_channel, bits); ++round)
+            if (round == std::min(max_passes - 1, blind_rounds) || d_known || !map_noise(1))
+                return false;
+        return true;
+    }
+
+    void iterate(int max_passes)
+    {
+        const scratch<float> soft_bits(d_code.coded_bits()), posterior(d_code.coded_bits()),
+            spreads(d_layout.data_size());
+        frame_code::progress progress;
+        symbol_prior prior;
+        float last_variance = 1;
+        for (bool last = max_passes == 1;;) {
+            noisy_symbols seen = equalise(d_layout, d_samples, d_channel, prior, solve::short_time,
+                                          d_map ? &*d_map : nullptr);
+            d_points.soft_bits(seen.values, seen.variances, soft_bits);
+            d_result.frame = d_code.decode(
+                soft_bits, last ? iterations_last_pass : iterations_each_pass, progress, posterior);
+            d_result.decoder_iterations += progress.iterations;
+            d_result.foreign_version = progress.foreign_version;
+            ++d_result.passes;
+            if (d_result.frame || last || progress.foreign_version != 0) {
+                d_result.symbols = std::move(seen.values);
+                if (!d_result.frame)
+                    d_result.soft_bits.assign(posterior.begin(), posterior.end());
+                return;
+            }
+            std::vector<sample> means(d_layout.data_size());
+            d_points.soft_map(posterior, means, spreads);
+            prior = extrinsic(seen, std::move(means), spreads);
+            // A decoder that has failed is too sure of itself.
+            prior.calibrate = !d_layout.superimposed();
+            const bool mapped = d_map.has_value();
+            learn_from(prior);
+            const bool fresh_start = d_map && !mapped;
+            const bool stalled = d_result.passes > 2 && prior.variance > 0.97F * last_variance;
+            last = (stalled && !fresh_start) || d_result.passes + 1 == max_passes;
+            last_variance = fresh_start ? 2 : prior.variance;
+        }
+    }
+
+    void learn_from(const symbol_prior& prior)
+    {
+        d_layout.assemble(prior.mean, d_sent);
+        if (prior.variance < variance_to_see_image &&
+            d_channel.power() > snr_to_see_image * d_channel.noise_variance)
+            remove_transmitter_image();
+        // On clean air most frames are nearly there by now, and are spared the look.
+        const bool look = d_map || d_result.passes % 3 == 0 ||
+                          (d_result.passes == 1 && prior.variance > doubtful_variance);
+        const samples_in samples = look && map_noise(prior.variance) ? d_residual : d_samples;
+        if (!d_known)
+            d_estimator.refine(samples, { d_sent, prior.variance * d_layout.data_power() },
+                               d_channel);
+    }
+
+    //! If the noise is uneven, d_residual becomes the samples as the channel and d_sent predict
+    //! them wherever they are disturbed, and the channel is estimated from those.
+    bool map_noise(float variance)
+    {
+        cancel(d_samples, d_channel, d_sent, d_residual);
+        const float amplitude = d_layout.settings().data_amplitude;
+        d_map = noise_map::learn(d_residual, d_channel, variance * amplitude * amplitude);
+        if (!d_map || d_known)
+            return d_map.has_value();
+        const scratch<sample> predicted(d_samples.size());
+        subtract(d_samples.data(), d_residual.data(), predicted.data(), predicted.size());
+        d_map->suppress(d_residual, d_channel);
+        add(d_residual.data(), predicted.data(), d_residual.data(), predicted.size());
+        d_channel = d_estimator.estimate(d_residual);
+        return true;
+    }
+
+    //! A transmitter's IQ imbalance adds conj(sent), which then fades like the signal itself.
+    void remove_transmitter_image()
+    {
+        const scratch<sample> mirrored(d_sent.size()), echo(d_received.size());
+        volk_32fc_conjugate_32fc(mirrored.data(), d_sent.data(),
+                                 static_cast<unsigned>(d_sent.size()));
+        if (std::abs(inner_product(mirrored, d_sent)) > 0.2F * energy(d_sent))
+            return; // a real signal is its own image
+        for (std::size_t antenna = 0; antenna < d_channel.antennas.size(); ++antenna)
+            d_channel.antennas[antenna].apply(mirrored,
+                                              echo.subspan(antenna * d_sent.size(), d_sent.size()));
+        cancel(d_received, d_channel, d_sent, d_residual);
+        const sample image = inner_product(d_residual, echo) / energy(echo);
+        if (!(std::norm(image) * energy(echo) > least_image_share * energy(d_residual)))
+            return;
+        d_result.transmitter_image = image;
+        d_balanced.assign(d_received.begin(), d_received.end());
+        add_multiple(echo, -image, d_balanced.data());
+        d_samples = d_balanced;
+        if (!d_known)
+            d_channel = d_estimator.estimate(d_samples);
+    }
+
+    //! Only the decoded data let the noise, and so the SNR, be told from interference.
+    void measure_noise()
+    {
+        const scratch<std::uint8_t> bits(d_code.coded_bits());
+        const scratch<sample> data(d_layout.data_size());
+        d_code.encode(d_result.frame->header, d_result.frame->payload, bits);
+        d_points.map(bits, data);
+        d_layout.assemble(data, d_sent);
+        d_estimator.refine(d_samples, { d_sent, 0 }, d_channel);
+    }
+
+    const estimator& d_estimator;
+    const alphabet& d_points;
+    const frame_code& d_code;
+    const pilot_layout& d_layout;
+    samples_in d_received, d_samples; //!< the latter without the transmitter's image
+    bool d_known;
+    reception d_result;
+    channel_state& d_channel;
+    scratch<sample> d_sent, d_residual;
+    std::vector<sample> d_balanced;
+    std::optional<noise_map> d_map;
+};
 
 reception frame_receiver::receive(samples_in samples, int max_passes,
                                   const channel_state* known) const
 {
     require(max_passes >= 1 && max_passes <= 1000, "a receiver makes 1 to 1000 passes, not ",
             max_passes);
-    const pilot_layout& pilots = *layout();
-    reception result;
-    if (known != nullptr)
-        result.channel = *known;
-    else
-        result.channel = d_estimator->estimate(samples);
-    require_match(pilots, samples, result.channel);
-    if (hopeless(result.channel, 8.0 * static_cast<double>(d_code->payload_size()) /
-                                     static_cast<double>(pilots.size())))
-        return result;
+    channel_state channel = known != nullptr ? *known : d_estimator->estimate_jointly(samples);
+    require_match(*layout(), samples, channel);
+    if (channel.noise_covariance.empty())
+        return attempt(*this, samples, std::move(channel), known != nullptr).run(max_passes);
 
-    const scratch<float> soft_bits(d_code->coded_bits()), posterior(d_code->coded_bits()),
-        spreads(pilots.data_size());
-    frame_code::progress progress;
-    symbol_prior prior;
-    float last_variance = 1;
-    for (bool last = max_passes == 1;;) {
-        noisy_symbols seen = equalise(pilots, samples, result.channel, prior, solve::short_time);
-        d_points->soft_bits(seen.values, seen.variances, soft_bits);
-        result.frame = d_code->decode(soft_bits, last ? iterations_last_pass : iterations_each_pass,
-                                      progress, posterior);
-        result.decoder_iterations += progress.iterations;
-        result.foreign_version = progress.foreign_version;
-        ++result.passes;
-        if (result.frame || last || progress.foreign_version != 0) {
-            result.symbols = std::move(seen.values);
-            if (!result.frame)
-                result.soft_bits.assign(posterior.begin(), posterior.end());
-            break;
-        }
-        std::vector<sample> means(pilots.data_size());
-        d_points->soft_map(posterior, means, spreads);
-        symbol_prior next = extrinsic(seen, std::move(means), spreads);
-        const bool stalled = result.passes > 2 && next.variance > 0.97F * last_variance;
-        last_variance = next.variance;
-        next.calibrate = !pilots.superimposed(); // a decoder that has failed is too sure of itself
-        last = stalled || result.passes + 1 == max_passes;
-        prior = std::move(next);
-        if (known == nullptr)
-            refine(samples, prior.mean, prior.variance, result.channel);
-    }
-
-    if (result.frame && known == nullptr && !pilots.shows_noise()) {
-        // Only the decoded data let the noise, and so the SNR, be told from interference.
-        const scratch<std::uint8_t> bits(d_code->coded_bits());
-        const scratch<sample> data(pilots.data_size());
-        d_code->encode(result.frame->header, result.frame->payload, bits);
-        d_points->map(bits, data);
-        refine(samples, data, 0, result.channel);
-    }
+    const antenna_whitener whitener(channel);
+    const scratch<sample> white(samples.size());
+    whitener.whiten(samples, white);
+    reception result =
+        attempt(*this, white, whitener.whiten(channel), known != nullptr).run(max_passes);
+    result.channel = whitener.restore(result.channel);
     return result;
 }
 

@@ -1,46 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/short_time_solver.h"
 
+#include "detect/short_time_grid.h"
 #include "simd/sample_kernels.h"
-#include "support/fft.h"
-#include "support/phase.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
-#include <gnuradio/ddwave/frame_receiver.h>
 
 #include <algorithm>
-#include <bit>
+#include <array>
+#include <cmath>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
-
-// A long window suffers from Doppler and a short one from delay; they balance at sqrt(delay / 0.36
-// Doppler).
-std::size_t window_length(const channel_state& channel)
-{
-    const channel_summary spreads = summarise(channel);
-    const double doppler = std::hypot(spreads.doppler_spread, spreads.mean_doppler) + 1e-9;
-    const double best =
-        std::clamp(std::sqrt((spreads.delay_spread + 0.3) / (0.36 * doppler)), 16.0, 512.0);
-    const std::size_t longest =
-        std::bit_ceil(std::max<std::size_t>(channel.antennas[0].block_length, 16));
-    return std::min(std::size_t{ 1 } << std::lround(std::log2(best)), longest);
-}
-
-long central_delay(const channel_state& channel)
-{
-    double power = 1e-30, moment = 0;
-    for (const tap_channel& antenna : channel.antennas) {
-        const std::size_t taps = antenna.delays.size(), rows = antenna.blocks * antenna.knots();
-        for (std::size_t row = 0; row < rows; row += rows / 16 + 1)
-            for (std::size_t tap = 0; tap < taps; ++tap) {
-                const double share = std::norm(antenna.gains[row * taps + tap]);
-                power += share;
-                moment += share * antenna.delays[tap];
-            }
-    }
-    return std::lround(moment / power);
-}
 
 //! Averages each window's missed shares along the symbols' tracks through time and frequency.
 class track_average
@@ -116,104 +88,62 @@ private:
 class solver
 {
 public:
-    solver(const channel_state& channel, float loading)
-        : d_channel(channel), d_loading(loading), d_bins(window_length(channel)),
-          d_centre(central_delay(channel)), d_fft(d_bins), d_analysis(2 * d_bins),
-          d_synthesis(2 * d_bins), d_power(2 * d_bins), d_taps(d_bins), d_segment(d_bins),
-          d_responses(3 * d_bins * channel.antennas.size()), d_spectrum(d_bins), d_matched(d_bins)
+    solver(const channel_state& channel, float loading, const uneven_noise& noise)
+        : d_channel(channel), d_loading(loading), d_noise(noise),
+          d_grid(channel, noise.map ? noise.map->bins() : short_time_grid::best_bins(channel)),
+          d_bins(d_grid.bins()), d_power(2 * d_bins), d_spectra(d_bins * channel.antennas.size()),
+          d_white_responses(noise.map ? d_spectra.size() : 0), d_matched(d_bins)
     {
-        for (std::size_t n = 0; n < 2 * d_bins; ++n) {
-            const std::size_t position = n / 2; // I and Q share a weight
-            d_analysis[n] = n % 2 == 1 ? d_analysis[n - 1]
-                                       : std::sin(static_cast<float>(pi) *
-                                                  (static_cast<float>(position) + 0.5F) /
-                                                  static_cast<float>(d_bins));
-            d_synthesis[n] = d_analysis[n] / static_cast<float>(d_bins);
-        }
     }
     std::size_t bins() const { return d_bins; }
 
     void solve_block(std::size_t block, samples_in residual, samples_out solution,
                      track_average& missed)
     {
-        const auto& kernels = simd::samples();
-        const tap_channel& first = d_channel.antennas[0];
-        const auto length = static_cast<long>(first.block_length),
-                   hop = static_cast<long>(d_bins / 2);
-        const scratch<sample> overlapped(residual.empty() ? 0 : first.block_length + 2 * d_bins);
+        const auto length = static_cast<long>(d_channel.antennas[0].block_length);
+        const long hop = d_grid.hop(), centre = d_grid.central_delay();
+        const scratch<sample> overlapped(residual.empty() ? 0 : length + 2 * d_bins);
         std::fill(overlapped.begin(), overlapped.end(), sample(0));
-        // Windows stop at the block's ends, because the channel there is not that at its start.
-        for (long start = -hop; start < length; start += hop) {
-            const long time = std::min(start + hop, length - 1);
-            for (std::size_t antenna = 0; antenna < d_channel.antennas.size(); ++antenna) {
-                const sample* response = response_at(antenna, block, (start + hop) / hop);
-                if (!residual.empty())
-                    analyse(residual.subspan(antenna * first.size() + block * length, length),
-                            start);
-                kernels.match(response, d_spectrum.data(), d_matched.data(), d_power.data(),
-                              antenna > 0, d_bins);
-            }
+        for (std::size_t window = 0; window < d_grid.windows(); ++window) {
+            match(block, window, residual);
             const float mean =
-                kernels.equalise(d_matched.data(), d_power.data(), d_loading, d_bins);
+                simd::samples().equalise(d_matched.data(), d_power.data(), d_loading, d_bins);
+            const long start = d_grid.start(window), time = std::min(start + hop, length - 1);
             const long covered = std::min(start + 2 * hop, length) - std::max(start, 0L);
-            missed.add(block, static_cast<double>(time - d_centre), static_cast<float>(covered),
+            missed.add(block, static_cast<double>(time - centre), static_cast<float>(covered),
                        d_power.data(), mean);
-            if (residual.empty())
-                continue;
-            d_fft.backward(d_matched.data(), d_segment.data());
-            kernels.multiply_add(as_floats(d_segment.data()), d_synthesis.data(),
-                                 as_floats(&overlapped[start + hop]), 2 * d_bins);
+            if (!residual.empty())
+                d_grid.synthesise(d_matched.data(), window, overlapped.data());
         }
         if (!residual.empty())
-            fold(overlapped, -hop - d_centre, solution.subspan(block * length, length));
+            fold(overlapped, -hop - centre, solution.subspan(block * length, length));
     }
 
 private:
-    //! Windows come in order. An odd one takes the mean of its neighbours, which saves a transform.
-    const sample* response_at(std::size_t antenna, std::size_t block, std::size_t window)
+    //! Sums H^H e and H^H H over the antennas, for each bin of one window.
+    void match(std::size_t block, std::size_t window, samples_in residual)
     {
-        const tap_channel& taps = d_channel.antennas[antenna];
-        const auto slot = [&](std::size_t index) {
-            return &d_responses[(3 * antenna + index) * d_bins];
-        };
-        const auto compute = [&](std::size_t even) {
-            const std::size_t time = std::min(even * d_bins / 2, taps.block_length - 1);
-            frequency_response(taps, block * taps.block_length + time, slot(even / 2 % 2));
-        };
-        if (window == 0)
-            compute(0);
-        if (window % 2 == 0)
-            return slot(window / 2 % 2);
-        compute(window + 1);
-        add(slot(0), slot(1), slot(2), d_bins);
-        scale({ slot(2), d_bins }, 0.5F, slot(2));
-        return slot(2);
-    }
-
-    void frequency_response(const tap_channel& antenna, std::size_t time, sample* response)
-    {
-        d_gains.resize(antenna.delays.size());
-        antenna.gains_at(time, d_gains);
-        const auto bin = [&](std::size_t tap) {
-            return static_cast<std::size_t>(antenna.delays[tap] - d_centre) & (d_bins - 1);
-        };
-        for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
-            d_taps[bin(tap)] += d_gains[tap];
-        d_fft.forward(d_taps.data(), response);
-        for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
-            d_taps[bin(tap)] = 0;
-    }
-
-    void analyse(samples_in block, long start)
-    {
-        const long from = std::max(start, 0L), to = std::min(start + static_cast<long>(d_bins),
-                                                             static_cast<long>(block.size()));
-        if (to - from < static_cast<long>(d_bins))
-            std::fill(d_segment.begin(), d_segment.end(), sample(0));
-        volk_32f_x2_multiply_32f(as_floats(&d_segment[from - start]), as_floats(&block[from]),
-                                 &d_analysis[2 * (from - start)],
-                                 static_cast<unsigned>(2 * (to - from)));
-        d_fft.forward(d_segment.data(), d_spectrum.data());
+        const std::size_t antennas = d_channel.antennas.size(), size = d_channel.antennas[0].size(),
+                          length = d_channel.antennas[0].block_length;
+        std::array<const sample*, max_antennas> responses{};
+        for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
+            responses[antenna] = d_grid.response(antenna, block, window);
+            if (!residual.empty())
+                d_grid.analyse(residual.subspan(antenna * size + block * length, length), window,
+                               &d_spectra[antenna * d_bins]);
+        }
+        if (d_noise.map) {
+            for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
+                sample* white = &d_white_responses[antenna * d_bins];
+                copy_samples({ std::exchange(responses[antenna], white), d_bins }, white);
+            }
+            const std::size_t row = block * d_grid.windows() + window;
+            d_noise.map->whiten(row, d_noise.floor, d_white_responses);
+            d_noise.map->whiten(row, d_noise.floor, d_spectra);
+        }
+        for (std::size_t antenna = 0; antenna < antennas; ++antenna)
+            simd::samples().match(responses[antenna], &d_spectra[antenna * d_bins],
+                                  d_matched.data(), d_power.data(), antenna > 0, d_bins);
     }
 
     //! The adjoint of the periodic continuation. `overlapped` starts at sample `origin`.
@@ -238,19 +168,20 @@ private:
 
     const channel_state& d_channel;
     float d_loading;
+    uneven_noise d_noise;
+    short_time_grid d_grid;
     std::size_t d_bins;
-    long d_centre;
-    fft d_fft;
-    volk::vector<float> d_analysis, d_synthesis, d_power;
-    volk::vector<sample> d_gains, d_taps, d_segment, d_responses, d_spectrum, d_matched;
+    volk::vector<float> d_power;
+    volk::vector<sample> d_spectra, d_white_responses, d_matched;
 };
 
 } // namespace
 
 std::vector<float> solve_short_time(const waveform& wave, const channel_state& channel,
-                                    float loading, samples_in residual, samples_out solution)
+                                    float loading, samples_in residual, samples_out solution,
+                                    const uneven_noise& noise)
 {
-    solver windows(channel, loading);
+    solver windows(channel, loading, noise);
     track_average missed(wave, channel.antennas[0].size(), windows.bins());
     for (std::size_t block = 0; block < wave.shape().blocks; ++block)
         windows.solve_block(block, residual, solution, missed);

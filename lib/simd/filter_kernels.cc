@@ -156,9 +156,63 @@ void correlate(planar in, planar reference, std::size_t count, sample* out, std:
         correlate_lags<1>(in, reference + -static_cast<long>(lag), count, out + lag);
 }
 
+#if HWY_TARGET != HWY_SCALAR
+//! The even lanes sum to the real part, and the odd ones to the imaginary part.
+template <class D>
+HWY_INLINE void store_sum_of_pairs(D d, hn::Vec<D> values, sample* out)
+{
+    if constexpr (hn::MaxLanes(D()) <= 2) {
+        hn::StoreU(values, d, reinterpret_cast<float*>(out));
+    } else {
+        const hn::Half<D> half;
+        store_sum_of_pairs(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)),
+                           out);
+    }
+}
+#endif
+
+template <int Outputs>
+HWY_INLINE void polyphase_span(const sample* in, polyphase_table table, std::uint64_t position,
+                               std::uint64_t step, sample* out)
+{
+    const hn::CappedTag<float, 2 * polyphase_group> d;
+    const std::size_t lanes = hn::Lanes(d), floats = 2 * table.taps;
+    const float *values[Outputs], *weights[Outputs];
+    hn::Vec<decltype(d)> sums[Outputs];
+    for (int i = 0; i < Outputs; ++i, position += step) {
+        values[i] = reinterpret_cast<const float*>(in + (position >> 32));
+        weights[i] = table.weights + ((position & 0xffffffff) >> (32 - table.phase_bits)) * floats;
+        sums[i] = hn::Zero(d);
+    }
+#if HWY_TARGET == HWY_SCALAR
+    for (int i = 0; i < Outputs; ++i) {
+        out[i] = 0;
+        for (std::size_t k = 0; k < floats; k += 2 * lanes)
+            out[i] += weights[i][k] * sample(values[i][k], values[i][k + 1]);
+    }
+#else
+    for (std::size_t k = 0; k < floats; k += lanes)
+        for (int i = 0; i < Outputs; ++i)
+            sums[i] =
+                hn::MulAdd(hn::LoadU(d, values[i] + k), hn::LoadU(d, weights[i] + k), sums[i]);
+    for (int i = 0; i < Outputs; ++i)
+        store_sum_of_pairs(d, sums[i], out + i);
+#endif
+}
+
+void polyphase(const sample* in, polyphase_table table, std::uint64_t position, std::uint64_t step,
+               sample* out, std::size_t count)
+{
+    std::size_t n = 0;
+    for (; n + 4 <= count; n += 4)
+        polyphase_span<4>(in, table, position + n * step, step, out + n);
+    for (; n < count; ++n)
+        polyphase_span<1>(in, table, position + n * step, step, out + n);
+}
+
 const filter_kernels* filter_table()
 {
-    static const filter_kernels table{ fir, moving_fir, correlate };
+    static const filter_kernels table{ fir, moving_fir, correlate, polyphase };
     return &table;
 }
 

@@ -12,6 +12,15 @@ struct planar {
     planar operator+(std::ptrdiff_t offset) const { return { real + offset, imag + offset }; }
 };
 
+//! A polyphase table's taps come in multiples of this, which fill whole vectors.
+inline constexpr std::size_t polyphase_group = 8;
+
+struct polyphase_table {
+    const float* weights; //!< [phase][tap], each twice
+    std::size_t taps;
+    int phase_bits;
+};
+
 struct filter_kernels {
     //! out[n] (+)= sum_k taps[k] * in[n + k]
     void (*fir)(const sample* in, const float* taps, std::size_t tap_count, sample* out,
@@ -23,6 +32,10 @@ struct filter_kernels {
     //! out[lag] = sum_n in[n] * conj(reference[n - lag])
     void (*correlate)(planar in, planar reference, std::size_t count, sample* out,
                       std::size_t lags);
+    //! out[n] = sum_k weights[phase][k] * in[whole + k], where position + n * step has `whole` in
+    //! its upper 32 bits and `phase` just below them
+    void (*polyphase)(const sample* in, polyphase_table table, std::uint64_t position,
+                      std::uint64_t step, sample* out, std::size_t count);
 };
 
 //! The kernels for the best instruction set of this processor.

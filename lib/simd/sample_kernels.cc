@@ -189,6 +189,15 @@ void rotate(sample* values, sample factor, std::size_t count)
     });
 }
 
+void add_multiple(const sample* in, sample factor, sample* out, std::size_t count)
+{
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        pack.store(
+            pack.add(pack.load(out + n), pack.multiply(pack.load(in + n), pack.repeat(factor))),
+            out + n);
+    });
+}
+
 void limit(sample* values, float peak, std::size_t count)
 {
     if (peak_power(values, count) <= peak * peak)
@@ -237,10 +246,9 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{
-        sanitise,   sum,    mix,   deinterleave, interleave, weigh,
-        peak_power, rotate, limit, multiply_add, match,      equalise
-    };
+    static const sample_kernels table{ sanitise,     sum,        mix,     deinterleave, interleave,
+                                       weigh,        peak_power, rotate,  add_multiple, limit,
+                                       multiply_add, match,      equalise };
     return &table;
 }
 

@@ -24,6 +24,8 @@ struct sample_kernels {
     //! The largest squared magnitude; infinite if any value is not a number.
     float (*peak_power)(const sample* in, std::size_t count);
     void (*rotate)(sample* values, sample factor, std::size_t count);
+    //! out += factor * in
+    void (*add_multiple)(const sample* in, sample factor, sample* out, std::size_t count);
     //! Shrinks each magnitude above `peak` to it.
     void (*limit)(sample* values, float peak, std::size_t count);
     //! out += a * b, on real values

@@ -9,6 +9,9 @@
 
 namespace gr::ddwave {
 
+//! Larger input is junk, and becomes zero. A frame of these still has a finite energy.
+inline constexpr float largest_sample_value = 1e12F;
+
 inline const float* as_floats(const sample* values)
 {
     return reinterpret_cast<const float*>(values);
@@ -63,6 +66,20 @@ inline float energy(samples_in values)
     volk_32f_x2_dot_prod_32f(&sum, as_floats(values.data()), as_floats(values.data()),
                              static_cast<unsigned>(2 * values.size()));
     return sum;
+}
+
+//! The sum of a * conj(b).
+inline sample inner_product(samples_in a, samples_in b)
+{
+    sample sum = 0;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a.data(), b.data(), static_cast<unsigned>(a.size()));
+    return sum;
+}
+
+//! out += factor * in
+inline void add_multiple(samples_in in, sample factor, sample* out)
+{
+    simd::samples().add_multiple(in.data(), factor, out, in.size());
 }
 
 inline float mean_power(samples_in values)

@@ -73,8 +73,7 @@ std::size_t air_format::frame_symbols() const
 
 std::size_t air_format::frame_samples() const
 {
-    return (frame_symbols() + 2 * pulse_span + silence) *
-           static_cast<std::size_t>(d_config.samples_per_symbol);
+    return frame_periods() * static_cast<std::size_t>(d_config.samples_per_symbol);
 }
 
 std::size_t air_format::lead() const

@@ -7,9 +7,44 @@
 #include "support/vectors.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace gr::ddwave {
+namespace {
+
+using part_powers = std::array<double, 8>;
+
+//! The power in equal parts of the `count` symbols from `first`, summed over the antennas.
+part_powers powers_of_parts(samples_in symbols, std::size_t antenna_length, std::size_t first,
+                            std::size_t count)
+{
+    part_powers powers{};
+    const std::size_t part = count / powers.size();
+    for (std::size_t start = first; start < symbols.size(); start += antenna_length)
+        for (std::size_t index = 0; index < powers.size(); ++index)
+            powers[index] += mean_power(symbols.subspan(start + index * part, part));
+    return powers;
+}
+
+double intact_share(const part_powers& powers)
+{
+    // Through a fade's null the amplitude is nearly linear, while a gap halves it in one step.
+    const double highest = std::ranges::max(powers), least = 0.05 * highest;
+    const auto steep = [&](double one, double next) {
+        return std::abs(std::sqrt(one) - std::sqrt(next)) > 0.42 * std::sqrt(highest);
+    };
+    if (std::ranges::adjacent_find(powers, steep) == powers.end())
+        return 1;
+    const auto intact = [&](double power) { return power > least; };
+    const auto half = std::ssize(powers) / 2;
+    return static_cast<double>(
+               std::min(std::count_if(powers.begin(), powers.begin() + half, intact),
+                        std::count_if(powers.begin() + half, powers.end(), intact))) /
+           static_cast<double>(half);
+}
+
+} // namespace
 
 preamble_meter::preamble_meter(const air_format& format)
     : d_half(format.settings().preamble_length / 2),
@@ -38,7 +73,8 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
     std::vector<sample> turning(2 * lags);
     float noise = 0;
     for (const std::size_t phase : { 0, 1 }) {
-        stream.read({ start + 0.5 * period * static_cast<double>(phase), at.frequency, at.clock },
+        stream.read({ start + 0.5 * period * static_cast<double>(phase), at.frequency, at.clock,
+                      at.nulled },
                     symbols);
         noise =
             energy(symbols) / static_cast<float>(length) * static_cast<float>(2 * d_half) + 1e-35F;
@@ -82,12 +118,59 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
     // Both chirps must see the same echoes: then their product holds a quarter of the excess.
     const double excess =
         std::min(inside / count / std::max(beside, 1.0) - 1, 6 * std::abs(shared) / count);
+    const auto antennas = static_cast<double>(stream.antennas());
+    const double to_power = noise / (static_cast<double>(2 * d_half * d_half) * antennas);
+    const part_powers parts = powers_of_parts(symbols, length, margin(), 2 * d_half);
+    const double total = std::reduce(parts.begin(), parts.end()) / antennas / parts.size();
     return { .significance = excess * std::sqrt(0.5 * count),
              .position = start + first * period,
              .frequency = at.frequency + std::arg(turned) / (2 * pi * static_cast<double>(d_half)),
-             .power = std::abs(turned) * static_cast<double>(noise) /
-                      static_cast<double>(2 * d_half * d_half * stream.antennas()),
-             .coherence = std::abs(turned) / apart };
+             .power = std::abs(turned) * to_power,
+             .coherence = std::abs(turned) / apart,
+             .noise = std::max(total - 0.25 * (inside - count * beside) * to_power, 0.0),
+             .intact_share = intact_share(parts) };
+}
+
+preamble_measure preamble_meter::measure_either_way(symbol_sampler& stream, sampling& at) const
+{
+    constexpr double clear_significance = 40, chance_significance = 5;
+    at.nulled = false;
+    const preamble_measure plain = measure(stream, at);
+    if (stream.antennas() == 1 || plain.significance > clear_significance)
+        return plain;
+    at.nulled = true;
+    const preamble_measure nulled = measure(stream, at);
+    at.nulled = nulled.significance > 1.5 * std::max(plain.significance, chance_significance);
+    return at.nulled ? nulled : plain;
+}
+
+double preamble_meter::evidence(symbol_sampler& stream, const sampling& at,
+                                const preamble_measure& seen) const
+{
+    // A piece of a chirp cannot tell time from frequency, and a gap can feign an echo.
+    const bool whole = seen.intact_share == 1;
+    if (!whole && (seen.intact_share < 0.5 || seen.coherence < preamble_measure::coherent))
+        return 0;
+    // Narrowband noise has fewer independent lags, in proportion to its band.
+    return (whole ? 1 : 0.5) * seen.significance * std::sqrt(filled_share(stream, at));
+}
+
+// The share of the band that the symbols fill: 1 over the sum of their squared autocorrelation.
+double preamble_meter::filled_share(symbol_sampler& stream, const sampling& at) const
+{
+    constexpr std::size_t lags = 16;
+    const std::size_t length = 2 * d_half;
+    const scratch<sample> symbols(stream.antennas() * length);
+    stream.read(at, symbols);
+    const float total = energy(symbols) + 1e-35F;
+    const std::size_t count = symbols.size() - lags;
+    double sum = 1;
+    for (std::size_t lag = 1; lag <= lags; ++lag)
+        sum +=
+            2 *
+            (std::norm(inner_product(symbols.first(count), symbols.subspan(lag, count)) / total) -
+             1 / static_cast<double>(count));
+    return 1 / std::max(sum, 1.0);
 }
 
 // In symbols. The strongest echo is put on a tap, where its pulse spills least into the others.

@@ -89,14 +89,14 @@ std::vector<sample> preamble_search::matched_spectrum(samples_in reference, cons
     return spectrum;
 }
 
-std::optional<double> preamble_search::scan(symbol_sampler& stream, double position) const
+std::optional<double> preamble_search::scan(symbol_sampler& stream, const sampling& from) const
 {
     const std::size_t cells = d_span / cell;
     const scratch<sample> symbols(stream.antennas() * d_span), spectrum(d_span), product(d_span),
         correlation(d_span);
     const scratch<float> powers(3 * cells);
     std::fill(powers.begin(), powers.end(), 0.0F);
-    stream.read_levelled(position, symbols);
+    stream.read_levelled(from, symbols);
     for (std::size_t start = 0; start < symbols.size(); start += d_span) {
         add_cell_powers(symbols.subspan(start, d_span), powers.first(cells));
         d_scan_fft.forward(&symbols[start], spectrum.data());
@@ -123,18 +123,18 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, double posit
         if (up <= best || score(2, at + half) <= best)
             continue;
         best = std::min(up, score(2, at + half));
-        candidate = position + static_cast<double>(at * cell * d_oversampling);
+        candidate = from.position + static_cast<double>(at * cell * d_oversampling);
     }
     return candidate;
 }
 
-sampling preamble_search::acquire(symbol_sampler& stream, double candidate) const
+sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candidate) const
 {
     const std::size_t size = d_acquisition_size, length = acquisition_span(), lags = 3 * d_window;
-    const double start = candidate - static_cast<double>(margin() * d_oversampling);
+    const double start = candidate.position - static_cast<double>(margin() * d_oversampling);
     std::vector<sample> symbols(stream.antennas() * length), padded(size), product(size),
         correlation(size), spectra(stream.antennas() * 2 * size);
-    stream.read({ start }, symbols);
+    stream.read({ .position = start, .nulled = candidate.nulled }, symbols);
     for (std::size_t antenna = 0; antenna < stream.antennas(); ++antenna) {
         sample* twice = &spectra[antenna * 2 * size]; // so that any rotation is contiguous
         std::copy_n(&symbols[antenna * length], length, padded.begin());
@@ -142,7 +142,7 @@ sampling preamble_search::acquire(symbol_sampler& stream, double candidate) cons
         std::copy_n(twice, size, twice + size);
     }
 
-    sampling found{ candidate };
+    sampling found = candidate;
     double best = 0;
     std::vector<float> profile(lags);
     for (long bin = -d_offset_bins; bin <= d_offset_bins; ++bin) {
@@ -162,8 +162,8 @@ sampling preamble_search::acquire(symbol_sampler& stream, double candidate) cons
             const auto strongest = static_cast<std::size_t>(
                 std::max_element(&profile[lag], profile.data() + lag + d_echo_span) -
                 profile.data());
-            found = { start + static_cast<double>(strongest * d_oversampling),
-                      static_cast<double>(bin) / static_cast<double>(size) };
+            found.position = start + static_cast<double>(strongest * d_oversampling);
+            found.frequency = static_cast<double>(bin) / static_cast<double>(size);
         }
     }
     return found;

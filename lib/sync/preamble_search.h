@@ -24,10 +24,10 @@ public:
     std::size_t acquisition_span() const { return 2 * d_half + 3 * d_window; }
     std::size_t margin() const { return d_window; }
 
-    //! The position of the likeliest preamble within stride() symbols from `position`, if any.
-    std::optional<double> scan(symbol_sampler& stream, double position) const;
+    //! The position of the likeliest preamble within stride() symbols from there, if any.
+    std::optional<double> scan(symbol_sampler& stream, const sampling& from) const;
     //! The candidate's carrier offset, coarsely, and the position of its strongest path.
-    sampling acquire(symbol_sampler& stream, double candidate) const;
+    sampling acquire(symbol_sampler& stream, const sampling& candidate) const;
 
 private:
     std::vector<sample> matched_spectrum(samples_in reference, const fft& transform,

@@ -12,8 +12,7 @@
 namespace gr::ddwave {
 namespace {
 
-constexpr std::size_t batch = 512;     // symbols that share one fraction of a sample
-constexpr float largest_value = 1e12F; // a frame of these still has a finite energy
+constexpr std::size_t batch = 512; // symbols that share one fraction of a sample
 constexpr std::size_t interpolator_span = 3;
 
 //! A windowed sinc, for a stream that is already confined to half its band.
@@ -36,8 +35,8 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
     : d_oversampling(format.settings().samples_per_symbol),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
       d_phase_taps(2 * d_reach / d_oversampling), d_streams(antennas, std::vector<sample>(lead_in)),
-      d_held(lead_in), d_origin(-static_cast<long>(lead_in)),
-      d_oscillator((batch + d_phase_taps) * d_oversampling, 1)
+      d_filled(antennas, lead_in), d_held(lead_in), d_origin(-static_cast<long>(lead_in)),
+      d_oscillator((batch + d_phase_taps) * d_oversampling, 1), d_null(antennas)
 {
     // The filter is zero at both its ends, so once delayed it needs no first tap.
     for (long fraction = 0; fraction < fractions; ++fraction) {
@@ -50,31 +49,29 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
     }
 }
 
-void symbol_sampler::make_room(std::size_t count)
+sample* symbol_sampler::extend(std::size_t antenna, std::size_t count)
 {
-    for (std::vector<sample>& stream : d_streams)
-        stream.resize(std::max(stream.size(), d_held + count));
+    std::vector<sample>& stream = d_streams[antenna];
+    d_filled[antenna] += count;
+    d_held = std::ranges::min(d_filled);
+    stream.resize(std::max(stream.size(), d_filled[antenna]));
+    return stream.data() + d_filled[antenna] - count;
 }
 
-void symbol_sampler::append(std::span<const sample* const> antennas, std::size_t offset,
-                            std::size_t count)
+void symbol_sampler::append(std::size_t antenna, samples_in samples)
 {
-    make_room(count);
-    for (std::size_t antenna = 0; antenna < d_streams.size(); ++antenna)
-        simd::samples().sanitise(antennas[antenna] + offset, largest_value,
-                                 d_streams[antenna].data() + d_held, count);
-    d_held += count;
+    simd::samples().sanitise(samples.data(), largest_sample_value, extend(antenna, samples.size()),
+                             samples.size());
 }
 
 void symbol_sampler::append_silence(std::size_t count)
 {
-    make_room(count);
-    const std::size_t recent = std::min(d_held, batch);
-    for (std::vector<sample>& stream : d_streams)
-        std::fill_n(stream.data() + d_held, count,
-                    simd::samples().sum(&stream[d_held - recent], recent) /
-                        static_cast<float>(recent));
-    d_held += count;
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
+        const std::size_t recent = std::min(d_filled[antenna], batch);
+        sample* silence = extend(antenna, count);
+        std::fill_n(silence, count,
+                    simd::samples().sum(silence - recent, recent) / static_cast<float>(recent));
+    }
 }
 
 void symbol_sampler::forget_before(double position)
@@ -85,8 +82,10 @@ void symbol_sampler::forget_before(double position)
         return; // moving the rest must stay cheap
     d_held -= dead;
     d_origin += dead;
-    for (std::vector<sample>& stream : d_streams)
-        copy_samples({ &stream[dead], d_held }, stream.data());
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
+        d_filled[antenna] -= dead;
+        copy_samples({ &d_streams[antenna][dead], d_filled[antenna] }, d_streams[antenna].data());
+    }
 }
 
 bool symbol_sampler::reaches_back_to(double position) const
@@ -127,21 +126,40 @@ void symbol_sampler::read(const sampling& at, samples_out symbols)
     const std::size_t count = symbols.size() / antennas();
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
         read_antenna(d_streams[antenna], at, symbols.subspan(antenna * count, count));
+    if (at.nulled)
+        d_null.apply(symbols);
 }
 
-void symbol_sampler::read_levelled(double position, samples_out symbols)
+void symbol_sampler::read_levelled(const sampling& at, samples_out symbols)
 {
-    if (!prepare({ position }, symbols))
+    if (!prepare(at, symbols))
         return;
     const std::size_t count = symbols.size() / antennas();
-    for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
-        for (std::size_t start = 0; start < count; start += batch) {
-            const auto piece =
-                symbols.subspan(antenna * count + start, std::min(batch, count - start));
-            read_antenna(d_streams[antenna],
-                         { position + static_cast<double>(start * d_oversampling) }, piece);
-            scale(piece, 1 / std::sqrt(mean_power(piece) + 1e-35F), piece.data());
-        }
+    const auto for_each_piece = [&](auto step) {
+        for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
+            for (std::size_t start = 0; start < count; start += batch)
+                step(antenna, start,
+                     symbols.subspan(antenna * count + start, std::min(batch, count - start)));
+    };
+    for_each_piece([&](std::size_t antenna, std::size_t start, samples_out piece) {
+        read_antenna(d_streams[antenna],
+                     { at.position + static_cast<double>(start * d_oversampling) }, piece);
+    });
+    if (at.nulled)
+        d_null.apply(symbols);
+    for_each_piece([](std::size_t, std::size_t, samples_out piece) {
+        scale(piece, 1 / std::sqrt(mean_power(piece) + 1e-35F), piece.data());
+    });
+}
+
+bool symbol_sampler::has_dominant_source(double position)
+{
+    if (antennas() == 1)
+        return false;
+    const scratch<sample> symbols(antennas() * jammer_null::piece);
+    read({ position }, symbols);
+    // Of independent noise, a null leaves a little less than all but one antenna's share.
+    return d_null.apply(symbols) < 0.5F * (1 - 1 / static_cast<float>(antennas()));
 }
 
 void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampling& at,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "sync/jammer_null.h"
 #include <gnuradio/ddwave/air_format.h>
 
 namespace gr::ddwave {
@@ -10,6 +11,7 @@ struct sampling {
     double position = 0;  //!< of the first symbol's peak, in samples from the stream's start
     double frequency = 0; //!< carrier offset, in cycles per symbol
     double clock = 0;     //!< relative error of the symbol period
+    bool nulled = false;  //!< without the antennas' strongest direction, which may be a jammer's
 };
 
 /*!
@@ -24,7 +26,7 @@ public:
                    std::size_t lead_in);
 
     std::size_t antennas() const { return d_streams.size(); }
-    void append(std::span<const sample* const> antennas, std::size_t offset, std::size_t count);
+    void append(std::size_t antenna, samples_in samples);
     //! Continues each stream at its DC level.
     void append_silence(std::size_t count);
     void forget_before(double position);
@@ -34,7 +36,9 @@ public:
     void read(const sampling& at, samples_out symbols);
     //! In short pieces, each at unit power and with its own DC, so that a huge value spoils only
     //! one.
-    void read_levelled(double position, samples_out symbols);
+    void read_levelled(const sampling& at, samples_out symbols);
+    //! True if most of the power at this position comes from one direction.
+    bool has_dominant_source(double position);
 
 private:
     static constexpr long fractions = 64; //!< of a sample
@@ -43,7 +47,7 @@ private:
     //! False, with `symbols` silent, if they lie outside what is held.
     bool prepare(const sampling& at, samples_out symbols);
     void tune(double frequency);
-    void make_room(std::size_t count);
+    sample* extend(std::size_t antenna, std::size_t count);
     double period(const sampling& at) const
     {
         return static_cast<double>(d_oversampling) * (1 + at.clock);
@@ -52,10 +56,12 @@ private:
     std::size_t d_oversampling, d_reach, d_phase_taps;
     std::vector<float> d_taps; //!< [fraction][phase][tap]
     std::vector<std::vector<sample>> d_streams;
-    std::size_t d_held; //!< samples in use in each buffer
-    long d_origin;      //!< the stream index of each buffer's first sample
+    std::vector<std::size_t> d_filled; //!< samples in use in each buffer
+    std::size_t d_held;                //!< the least of those
+    long d_origin;                     //!< the stream index of each buffer's first sample
     double d_tuned = 0;
     std::vector<sample> d_oscillator;
+    jammer_null d_null;
 };
 
 } // namespace gr::ddwave

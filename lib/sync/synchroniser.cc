@@ -2,7 +2,7 @@
 #include "support/require.h"
 #include "support/vectors.h"
 #include "sync/carrier_leak.h"
-#include "sync/preamble_meter.h"
+#include "sync/frame_lock.h"
 #include "sync/preamble_search.h"
 #include <gnuradio/ddwave/synchroniser.h>
 
@@ -13,23 +13,19 @@ namespace {
 
 // In standard deviations of noise. Less evidence is needed where a preamble is expected.
 constexpr double acquire_significance = 7.5, hold_significance = 5;
-constexpr double hold_coherence = 0.35;
-constexpr double usual_clock_error = 50e-6, max_clock_error = 150e-6;
-constexpr double timing_jitter = 4; // symbols: what fading alone can move the first path by
-constexpr double frequency_memory = 7.0 / 8; // from one frame to the next
-constexpr double faded_share = 0.3;          // of the body's power
-constexpr int most_predicted = 2;            // frames in a row
+constexpr double certain_significance = 13; //!< noise passes for a preamble below this at times
+constexpr double faded_share = 0.3;         // of the body's power
+constexpr int most_predicted = 2;           // frames in a row
+constexpr std::size_t push_batch = 32768;   // bounds the history, whatever the caller hands over
 
-//! What a run of back-to-back frames has taught about the next one.
-struct frame_lock {
-    sampling next;
-    double anchor = 0, first_clock = 0; //!< the position and clock error at the run's start
-    int frames = 0, seen = 0, missed = 0;
-    bool looked = false; //!< the next preamble was not where expected, so the search is on
-    double power = 0;
-    double weight = 0;         //!< of the preambles behind next.frequency
-    double last_frequency = 0; //!< that the last preamble showed
-};
+//! The power below which a predicted frame is silence, beside a frame of `neighbour` power.
+double silence_level(double neighbour, double noise)
+{
+    const double signal = neighbour - noise;
+    if (signal < 0.2 * noise)
+        return 0.1 * neighbour; // the noise is not known well enough to tell
+    return noise + std::max(0.1 * signal, std::min(0.5 * signal, 0.3 * noise));
+}
 
 } // namespace
 
@@ -56,9 +52,18 @@ public:
     {
         require(antennas.size() == d_stream.antennas(), "this synchroniser takes ",
                 d_stream.antennas(), " streams, not ", antennas.size());
-        constexpr std::size_t batch = 32768; // bounds the history, whatever the caller hands over
-        for (std::size_t offset = 0; offset < count; offset += batch) {
-            d_stream.append(antennas, offset, std::min(batch, count - offset));
+        for (std::size_t offset = 0; offset < count; offset += push_batch)
+            for (std::size_t antenna = 0; antenna < antennas.size(); ++antenna)
+                push(antenna, { antennas[antenna] + offset, std::min(push_batch, count - offset) });
+    }
+
+    void push(std::size_t antenna, samples_in samples)
+    {
+        require(antenna < d_stream.antennas(), "this synchroniser has ", d_stream.antennas(),
+                " antennas, and none with the number ", antenna);
+        for (std::size_t offset = 0; offset < samples.size(); offset += push_batch) {
+            d_stream.append(antenna,
+                            samples.subspan(offset, std::min(push_batch, samples.size() - offset)));
             work();
         }
     }
@@ -97,12 +102,16 @@ private:
         return at;
     }
 
-    //! True if two carrier offsets turn the preamble's two chirps about alike.
-    bool agree(double frequency, double other) const
+    //! True if a receiver that tries offsets around the run's own would reach this one.
+    bool within_retries(double frequency) const
     {
-        return std::abs(frequency - other) *
-                   static_cast<double>(d_format->settings().preamble_length) <
-               0.4;
+        return d_lock && turns_apart(frequency, d_lock->next.frequency, *d_format) <
+                             (d_last_doubted ? 1.25 : 0.4);
+    }
+
+    bool expected(double position) const
+    {
+        return d_lock && std::abs(position - d_lock->next.position) < max_clock_error * d_frame;
     }
 
     bool can_measure(const sampling& at) const
@@ -119,7 +128,10 @@ private:
         if (d_lock && !d_lock->looked)
             return look_where_expected(*d_lock);
         if (d_lock && d_searched > d_lock->next.position + timing_jitter * d_period) {
-            d_found = { d_lock->next, true };
+            if (d_lock->certain)
+                d_found = { d_lock->next, true };
+            else
+                d_lock.reset();
             return true;
         }
         return search();
@@ -129,12 +141,40 @@ private:
     {
         if (!can_measure(lock.next))
             return false;
-        const preamble_measure seen = d_meter.measure(d_stream, lock.next);
-        if (seen.significance > hold_significance && seen.coherence > hold_coherence &&
-            agree(seen.frequency, lock.next.frequency))
+        sampling at = lock.next;
+        const preamble_measure seen = d_meter.measure_either_way(d_stream, at);
+        if (seen.significance > hold_significance && seen.coherence > preamble_measure::coherent &&
+            offsets_agree(seen.frequency, lock.next.frequency, *d_format))
             follow(seen);
         else
             lock.looked = true;
+        lock.obscured = seen.intact_share < 1;
+        return true;
+    }
+
+    //! True if the candidate is a preamble, which then starts a run.
+    bool confirm(double candidate)
+    {
+        sampling at = d_search.acquire(d_stream, { .position = candidate, .nulled = d_nulling });
+        preamble_measure first = d_meter.measure_either_way(d_stream, at);
+        if (at.nulled && !d_nulling) { // then a jammer chose that offset
+            at = d_search.acquire(d_stream, { .position = candidate, .nulled = true });
+            first = d_meter.measure_either_way(d_stream, at);
+        }
+        if (first.significance <= acquire_significance ||
+            first.position <= d_last_seen + echo_clearance())
+            return false;
+        // A preamble with gaps never overrules a run, nor does a weak one move it.
+        const bool in_run = d_lock && !d_lock->doubtful &&
+                            (d_lock->seen > 1 || first.position < d_last_seen + d_frame);
+        const double evidence = d_meter.evidence(d_stream, at, first);
+        if ((in_run && first.intact_share < 1) ||
+            evidence <=
+                (in_run && !expected(first.position) ? certain_significance : acquire_significance))
+            return false;
+        // Once more at the better frequency, which does not split the two chirps' peaks.
+        at.frequency = first.frequency;
+        start_run(d_meter.measure(d_stream, at), evidence > certain_significance);
         return true;
     }
 
@@ -143,42 +183,43 @@ private:
         if (!d_candidate) {
             if (!d_stream.reaches({ d_searched }, d_search.span()))
                 return false;
-            d_candidate = d_search.scan(d_stream, d_searched);
+            d_candidate = d_search.scan(d_stream, { .position = d_searched, .nulled = d_nulling });
         }
         if (d_candidate) {
             if (!d_stream.reaches({ *d_candidate + d_margin }, d_search.acquisition_span()))
                 return false;
-            const sampling coarse = d_search.acquire(d_stream, *d_candidate);
+            const double candidate = *d_candidate;
             d_candidate.reset();
-            const preamble_measure first = d_meter.measure(d_stream, coarse);
-            if (first.significance > acquire_significance &&
-                first.position > d_last_seen + echo_clearance()) {
-                // Once more at the better frequency, which does not split the two chirps' peaks.
-                const preamble_measure second =
-                    d_meter.measure(d_stream, { coarse.position, first.frequency });
-                start_run(second);
+            if (confirm(candidate)) {
+                d_nulling = false;
                 return true;
             }
         }
-        d_searched += static_cast<double>(d_search.stride()) * d_period;
+        // The same stretch is searched a second time, without its strongest source.
+        d_nulling = !d_nulling && d_stream.has_dominant_source(d_searched);
+        if (!d_nulling)
+            d_searched += static_cast<double>(d_search.stride()) * d_period;
         return true;
     }
 
-    void start_run(const preamble_measure& seen)
+    void start_run(const preamble_measure& seen, bool certain)
     {
         const double clock = d_lock ? d_lock->next.clock : 0;
         const sampling here{ seen.position, seen.frequency, clock };
         // The frame before may be whole although its preamble was faded or cut off.
         const sampling before{ seen.position - frame_period(clock), seen.frequency, clock };
-        const bool unclaimed = before.position > d_last_seen + d_frame / 8 &&
-                               std::abs(before.position - d_last_sent) > timing_jitter * d_period;
-        if (unclaimed && before.position + d_preamble > 0) {
+        const bool misjudged =
+            certain && d_lock && d_lock->doubtful && !within_retries(seen.frequency);
+        const bool unclaimed =
+            misjudged || (before.position > d_last_seen + d_frame / 8 &&
+                          std::abs(before.position - d_last_sent) > timing_jitter * d_period);
+        if (unclaimed && (certain || d_lock) && before.position + d_preamble > 0) {
             const double expected_power =
                 read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)),
                           d_format->settings().preamble_length);
-            send(before, true, expected_power, seen.power);
+            send(before, silence_level(expected_power, seen.noise), true, seen.power);
         }
-        if (d_lock && std::abs(seen.position - d_lock->next.position) < max_clock_error * d_frame) {
+        if (!misjudged && expected(seen.position)) {
             follow(seen); // moved by the clock, or turned by a fade
             return;
         }
@@ -186,6 +227,9 @@ private:
                              .anchor = seen.position,
                              .first_clock = clock,
                              .seen = 1,
+                             .doubtful = seen.intact_share < 1 || !certain,
+                             .certain = certain,
+                             .noise = seen.noise,
                              .weight = seen.power,
                              .last_frequency = seen.frequency };
         d_found = { here, false };
@@ -193,38 +237,8 @@ private:
 
     void follow(const preamble_measure& seen)
     {
-        frame_lock& lock = *d_lock;
-        const double error = seen.position - lock.next.position;
-        const double trust = std::min(seen.significance / (4 * acquire_significance), 1.0);
-        const bool jumped = std::abs(error) > timing_jitter * d_period &&
-                            seen.significance > 2 * acquire_significance;
-        ++lock.seen;
-        track_frequency(lock, seen);
-        lock.next.position += jumped ? error : trust * error / std::min(lock.seen, 3);
-        if (std::abs(error) > timing_jitter * d_period + max_clock_error * d_frame) {
-            lock.anchor += error; // samples were lost
-        }
-        // The drift since the run began, believed once it outweighs a symbol of timing noise.
-        const double elapsed = d_frame * lock.frames, doubt = d_period / usual_clock_error;
-        const double drift = seen.position - lock.anchor - elapsed * (1 + lock.first_clock);
-        lock.next.clock =
-            std::clamp(lock.first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt),
-                       -max_clock_error, max_clock_error);
-        lock.missed = 0;
-        d_found = { lock.next, false };
-    }
-
-    //! One preamble shows the channel's Doppler of that instant, which is wild in a fade. Their
-    //! mean, weighted by power, is the carrier offset. Two that agree against it show a new one.
-    void track_frequency(frame_lock& lock, const preamble_measure& seen) const
-    {
-        const bool retuned = !agree(seen.frequency, lock.next.frequency) &&
-                             !agree(lock.last_frequency, lock.next.frequency) &&
-                             agree(seen.frequency, lock.last_frequency);
-        lock.weight = (retuned ? 0 : frequency_memory * lock.weight) + seen.power;
-        lock.next.frequency +=
-            (seen.frequency - lock.next.frequency) * seen.power / (lock.weight + 1e-300);
-        lock.last_frequency = seen.frequency;
+        d_lock->follow(seen, seen.significance / acquire_significance, *d_format, d_period);
+        d_found = { d_lock->next, false };
     }
 
     sampling body_of(const sampling& frame) const
@@ -240,7 +254,9 @@ private:
         if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length))
             return false;
         d_found.reset();
-        const double power = send(frame.at, frame.predicted, lock.power, lock.weight);
+        const double least_power = frame.predicted ? silence_level(lock.power, lock.noise) : 0;
+        const double power =
+            send(frame.at, least_power, frame.predicted || !lock.certain, lock.weight);
         if (!frame.predicted) {
             lock.power = power;
             d_last_seen = frame.at.position;
@@ -251,7 +267,7 @@ private:
         lock.next.position += frame_period(lock.next.clock);
         lock.looked = false;
         ++lock.frames;
-        if (frame.predicted && ++lock.missed == most_predicted)
+        if (frame.predicted && ++lock.missed >= (lock.obscured ? 2 : 1) * most_predicted)
             d_lock.reset();
         return true;
     }
@@ -264,25 +280,26 @@ private:
         return mean_power(symbols);
     }
 
-    //! Gives the frame's power. A predicted frame far weaker than its neighbour is just silence.
-    double send(const sampling& at, bool predicted, double neighbour_power, double preamble_weight)
+    //! Sends the frame if it is above `least_power`, and gives its power.
+    double send(const sampling& at, double least_power, bool predicted, double preamble_weight)
     {
         const air_format::config& settings = d_format->settings();
         const auto length = static_cast<std::size_t>(settings.body_length);
         const double power = read_body(at, length);
-        if (!(power > (predicted ? 0.1 * neighbour_power : 0) + 1e-36))
+        if (!(power > least_power + 1e-36))
             return power;
         scale(d_body, static_cast<float>(1 / std::sqrt(power)), d_body.data());
         for (std::size_t start = 0; start < d_body.size(); start += length)
             remove_carrier_leak(samples_out(d_body).subspan(start, length));
         d_last_sent = at.position;
+        d_last_doubted = preamble_weight < faded_share * power;
         d_on_frame({ .body = d_body,
                      .first_sample = std::llround(at.position - air_format::pulse_span * d_period),
                      .carrier_offset = at.frequency * settings.symbol_rate,
                      .clock_error = at.clock,
                      .power = power / d_period,
                      .predicted = predicted,
-                     .carrier_doubt = preamble_weight < faded_share * power
+                     .carrier_doubt = d_last_doubted
                                           ? settings.symbol_rate /
                                                 static_cast<double>(2 * settings.preamble_length)
                                           : 0 });
@@ -298,6 +315,8 @@ private:
     std::vector<sample> d_body;
     double d_searched; //!< no new preamble starts before this
     double d_last_seen = -1e18, d_last_sent = -1e18;
+    bool d_last_doubted = false; //!< the last frame went out with a carrier_doubt
+    bool d_nulling = false;      //!< the search is on its second look at this stretch
     std::optional<double> d_candidate;
     std::optional<frame_lock> d_lock;
     std::optional<found_frame> d_found;
@@ -318,6 +337,11 @@ synchroniser::~synchroniser() = default;
 void synchroniser::push(std::span<const sample* const> antennas, std::size_t count)
 {
     d_tracker->push(antennas, count);
+}
+
+void synchroniser::push(std::size_t antenna, samples_in samples)
+{
+    d_tracker->push(antenna, samples);
 }
 
 void synchroniser::flush() { d_tracker->flush(); }

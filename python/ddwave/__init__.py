@@ -42,6 +42,7 @@ from ._native import (
     windower,
 )
 from .blocks.dsk import dsk_correlator, dsk_detector, dsk_mapper, dsk_receiver
+from .blocks.front_end import interference_canceller
 from .blocks.receive import (
     channel_estimator,
     demodulator,
@@ -80,5 +81,6 @@ from .pilots import (
     pilots_superimposed,
     pilots_zero_padded,
 )
+from .propagation.interferers import interferer
 
 __version__ = "0.1.0"

@@ -8,18 +8,23 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from .fading import Model, doppler_hz, fading_paths
+from .propagation.interferers import Interferers, listed, simulated
 
 MAX_ANTENNAS = 8
+_SIGNAL_POWER = (
+    "signal_power, the input's mean power: behind our transmitter, give the profile's signal_power"
+)
 
 
 class channel(_native.channel):
-    """Fading, a carrier offset and noise, between any numbers of antennas.
+    """Fading, noise, other signals and the faults of radios, between any numbers of antennas.
 
     `model` is "awgn", "flat", "epa", "eva", "etu", a tap table's file, or rows of (delay in s,
     power in dB); each pair of antennas fades independently. `paths` replaces model and speed with
     rows of (gain, delay in s, Doppler in Hz): one list for all pairs, or `paths[rx][tx]`.
     `snr_db` is `signal_power`, the mean power sent over all antennas, against the noise in a band
-    of `symbol_rate` Hz; None adds no noise.
+    of `symbol_rate` Hz; None adds no noise. `interferers` are made by interferer(), or are its
+    descriptions. Their levels, and the amplifier's `backoff_db`, are against `signal_power` too.
     """
 
     def __init__(
@@ -37,6 +42,12 @@ class channel(_native.channel):
         tx_antennas: int = 1,
         rx_antennas: int = 1,
         rician_k_db: float | None = None,
+        interferers: Interferers = (),
+        clock_offset_ppm: float = 0.0,
+        phase_noise_hz: float = 0.0,
+        iq_gain_db: float = 0.0,
+        iq_phase_deg: float = 0.0,
+        backoff_db: float | None = None,
     ) -> None:
         if not symbol_rate > 0:
             raise ValueError(f"symbol_rate is {symbol_rate}: give a positive rate in Hz")
@@ -55,21 +66,23 @@ class channel(_native.channel):
             ]
         else:
             links = _links_of(paths, rx_antennas, tx_antennas)
-        simulator = _native.channel_simulator(
-            sample_rate,
-            sample_rate / symbol_rate,
-            links,
-            doppler_scale=doppler_hz(speed_kmh, carrier_hz) if paths is None else 1.0,
-            signal_power=1 if signal_power is None else signal_power,
-            carrier_offset=carrier_offset_hz,
-            seed=seed,
-        )
+        if signal_power is None and backoff_db is not None:
+            raise ValueError(f"backoff_db needs {_SIGNAL_POWER}")
+        settings = _native.channel_settings(sample_rate, sample_rate / symbol_rate, links)
+        settings.doppler_scale = doppler_hz(speed_kmh, carrier_hz) if paths is None else 1.0
+        settings.signal_power = 1 if signal_power is None else signal_power
+        settings.carrier_offset, settings.clock_offset_ppm = carrier_offset_hz, clock_offset_ppm
+        settings.seed, settings.linewidth = seed, phase_noise_hz
+        settings.iq_gain_db, settings.iq_phase_deg = iq_gain_db, iq_phase_deg
+        settings.backoff_db = math.inf if backoff_db is None else backoff_db
+        simulator = _native.channel_simulator(settings)
         super().__init__(simulator)
         self._simulator = simulator
         self._carrier_hz = carrier_hz
-        self._power_known = signal_power is not None
+        self._rates, self._signal_power = (sample_rate, symbol_rate), signal_power
         self._fixed_paths = paths is not None
         self.set_snr_db(snr_db)
+        self.set_interferers(interferers)
 
     @property
     def latency(self) -> int:
@@ -81,11 +94,8 @@ class channel(_native.channel):
         return self._simulator.apply(samples)
 
     def set_snr_db(self, snr_db: float | None) -> None:
-        if snr_db is not None and not self._power_known:
-            raise ValueError(
-                "snr_db needs signal_power, the input's mean power: "
-                "behind our transmitter, give the profile's signal_power"
-            )
+        if snr_db is not None and self._signal_power is None:
+            raise ValueError(f"snr_db needs {_SIGNAL_POWER}")
         self._simulator.set_snr_db(math.inf if snr_db is None else snr_db)
 
     def set_speed_kmh(self, speed_kmh: float) -> None:
@@ -97,6 +107,14 @@ class channel(_native.channel):
 
     def set_carrier_offset_hz(self, carrier_offset_hz: float) -> None:
         self._simulator.set_carrier_offset(carrier_offset_hz)
+
+    def set_interferers(self, interferers: Interferers) -> None:
+        others = listed(interferers)
+        if others and self._signal_power is None:
+            raise ValueError(f"interferers need {_SIGNAL_POWER}")
+        self._simulator.set_interferers(
+            [simulated(other, *self._rates, self._signal_power or 1) for other in others]
+        )
 
 
 def _links_of(paths: ArrayLike, rx_antennas: int, tx_antennas: int) -> list[list[np.ndarray]]:

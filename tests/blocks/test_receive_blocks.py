@@ -222,3 +222,25 @@ def test_frames_flow_again_after_a_running_flowgraph_is_locked():
         wait_until(lambda n=enough: receiver.counts().ok >= n)
     top.stop()
     top.wait()
+
+
+def test_separate_blocks_allow_for_the_estimation_error_as_the_objects_do():
+    p, rng = small_profile("afdm", detection="lmmse"), np.random.default_rng(0)
+    data = p.alphabet.map(rng.integers(2, size=2 * p.layout.data_size, dtype=np.uint8))
+    samples = ddwave.tap_channel(p.wave, [(1, 7, 2.5), (0.7, 12.3, -2)]).apply(
+        p.wave.modulate(p.layout.insert(data))
+    )
+    samples += 0.1 * rng.standard_normal(2 * p.wave.size).view(complex)
+    estimate = p.estimator.estimate(samples)
+    assert estimate.estimation_error > 0.1 * estimate.noise_variance
+    stages = ddwave.channel_estimator(p.estimator), ddwave.detector(p.detector)
+    soft_bits = through(p.wave.demodulate(samples), *stages, sink=blocks.vector_sink_f)[0]
+    assert soft_bits == pytest.approx(p.detector.detect(samples, estimate).soft_bits, abs=0.05)
+
+
+def test_the_receiver_names_the_error_of_its_detector():
+    profile = small_profile(detection="lmmse")
+    vars(profile)["detector"] = small_profile("ofdm", detection="lmmse").detector
+    receiver = ddwave.receiver(profile)
+    assert receive(receiver, send(profile, payload(500))) == []
+    assert "channel" in receiver.error()

@@ -144,3 +144,10 @@ def test_random_bit_patterns_give_only_finite_frames(seed):
     found = _native.synchronise(AIR, stream)
     assert len(found) >= 2
     assert all(np.isfinite(frame["body"]).all() for frame in found)
+
+
+@pytest.mark.parametrize("snr_db", [3, 6, 9, 20])
+def test_the_noise_after_a_lone_burst_is_no_frame(snr_db):
+    rng = np.random.default_rng(2)
+    bursts = [np.pad(frame, (999, 4 * FRAME)) for frame in make_frames(8, rng)[1]]
+    assert len(_native.synchronise(AIR, noisy(np.concatenate(bursts), snr_db, rng))) == 8

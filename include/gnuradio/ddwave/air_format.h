@@ -27,6 +27,8 @@ public:
     const config& settings() const { return d_config; }
     //! Preamble and body.
     std::size_t frame_symbols() const;
+    //! From one frame to the next: those, the pulse's ramps and the silence.
+    std::size_t frame_periods() const { return frame_symbols() + 2 * pulse_span + silence; }
     std::size_t frame_samples() const;
     //! The tap at which the synchroniser puts the first path, to leave room for the pulse's tail.
     std::size_t lead() const;

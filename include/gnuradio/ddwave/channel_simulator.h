@@ -8,13 +8,25 @@
 namespace gr::ddwave {
 
 /*!
- * Paths, a carrier offset and noise, applied to a stream. The output does not depend on how the
+ * What a stream meets between two radios, in this order: amplifier, clock offset, paths, carrier
+ * offset, phase noise, interferers, noise and IQ imbalance. The output does not depend on how the
  * input is cut. This object has state; its setters may be called from another thread.
  */
 class channel_simulator
 {
 public:
     using sptr = std::shared_ptr<channel_simulator>;
+    //! Another signal, which comes from one random direction and does not fade.
+    struct interferer {
+        std::shared_ptr<const std::vector<sample>> waveform; //!< at the sample rate; it loops
+        double amplitude = 1;
+        //! Hz. Each piece takes one at random, and is silent if that is beyond half the rate.
+        std::vector<double> frequencies{ 0 };
+        double drift = 0;      //!< Hz per second, within a piece
+        std::size_t piece = 0; //!< samples, from a random place in the waveform; 0 never ends
+        double share = 1;      //!< of the time that the pieces fill
+        bool regular = false;  //!< the gaps are equal, not exponentially distributed
+    };
     struct config {
         double sample_rate = 0; //!< Hz
         double samples_per_symbol = 1;
@@ -27,6 +39,12 @@ public:
         double snr_db = std::numeric_limits<double>::infinity();
         double carrier_offset = 0; //!< Hz
         std::uint64_t seed = 0;    //!< of the noise
+        std::vector<interferer> interferers = {};
+        //! The amplifier's saturation over each antenna's share of signal_power.
+        double backoff_db = std::numeric_limits<double>::infinity();
+        double clock_offset_ppm = 0;             //!< positive if the receiver's clock runs fast
+        double linewidth = 0;                    //!< Hz, of the two oscillators together
+        double iq_gain_db = 0, iq_phase_deg = 0; //!< of the receiver's Q against its I
     };
 
     explicit channel_simulator(const config& settings);
@@ -41,10 +59,16 @@ public:
     void set_snr_db(double snr_db);
     void set_doppler_scale(double scale);
     void set_carrier_offset(double hertz);
+    void set_interferers(const std::vector<interferer>& others);
 
-    //! `count` samples from each transmit antenna to each receive antenna.
-    void apply(std::span<const sample* const> sent, std::span<sample* const> received,
-               std::size_t count);
+    //! The most samples that `count` can become, and the most that surely fit into `room`. Only a
+    //! clock offset changes their number.
+    std::size_t most_received(std::size_t count) const;
+    std::size_t most_sent(std::size_t room) const;
+
+    //! `count` samples from each transmit antenna. Gives how many each receive antenna got.
+    std::size_t apply(std::span<const sample* const> sent, std::span<sample* const> received,
+                      std::size_t count);
 
 private:
     struct parts;

@@ -21,6 +21,8 @@ public:
 
     //! From the pilots. `samples` holds a frame without prefix for each receive antenna.
     virtual channel_state estimate(samples_in samples) const = 0;
+    //! The same, with the noise's covariance between the antennas where it is not white.
+    channel_state estimate_jointly(samples_in samples) const;
     //! Improves `channel` from soft data. Estimators that use pilots alone leave it as it is.
     virtual void refine(samples_in /*samples*/, soft_samples /*sent*/,
                         channel_state& /*channel*/) const

@@ -15,12 +15,17 @@ struct reception {
     int passes = 0;
     int decoder_iterations = 0; //!< over all passes
     int foreign_version = 0;
+    //! Of the frame's time and band: where the last pass weighted interference down.
+    float disturbed_share = 0;
+    //! The transmitter sent x + image * conj(x). It is 0 if nothing was corrected.
+    sample transmitter_image = 0;
 };
 
 //! What a channel estimate says of the link. Delays in samples, Dopplers in cycles per sample.
 struct channel_summary {
     double snr; //!< linear, for one antenna
     double delay_spread, mean_doppler, doppler_spread;
+    double noise_spread = 1; //!< the noise power in the antennas' worst direction over the best
 };
 channel_summary summarise(const channel_state& channel);
 
@@ -39,7 +44,7 @@ public:
                       const channel_state* known = nullptr) const;
 
 private:
-    void refine(samples_in samples, samples_in data, float variance, channel_state& channel) const;
+    class attempt;
 
     estimator::sptr d_estimator;
     alphabet::sptr d_points;

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/ddwave/air_format.h>
+#include <gnuradio/ddwave/canceller_block.h>
 #include <gnuradio/ddwave/detector.h>
 #include <gnuradio/ddwave/frame_receiver.h>
 
@@ -14,6 +15,8 @@ gr::block_sptr make_matched_filter(air_format::sptr format);
 //! Samples to the bodies of frames, at one sample per symbol, tagged "frame".
 gr::block_sptr make_frame_synchroniser(air_format::sptr format, long antennas = 1,
                                        bool filtered = false);
+//! A canceller_block and a frame synchroniser in one, which spares the buffer between them.
+canceller_block::sptr make_cancelling_synchroniser(air_format::sptr format, long antennas = 1);
 gr::block_sptr make_demodulator(waveform::sptr wave, long prefix, long antennas = 1);
 //! Passes symbols on, tagged "channel".
 gr::block_sptr make_channel_estimator(estimator::sptr method, long antennas = 1);

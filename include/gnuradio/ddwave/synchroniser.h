@@ -13,7 +13,7 @@ struct synchronised_frame {
     double carrier_offset;     //!< Hz
     double clock_error;        //!< relative
     double power;              //!< of the input in the signal's band
-    bool predicted;            //!< its preamble was not seen: it may be no frame at all
+    bool predicted;            //!< its preamble was not clearly seen: it may be no frame at all
     //! Hz. If not 0, only a faded preamble showed the offset, which may be off by twice this.
     double carrier_doubt;
 };
@@ -30,6 +30,8 @@ public:
 
     //! `count` samples from each antenna. The frames found do not depend on how the stream is cut.
     void push(std::span<const sample* const> antennas, std::size_t count);
+    //! One antenna's next samples, which wait for the others' to catch up.
+    void push(std::size_t antenna, samples_in samples);
     //! At the end of the stream.
     void flush();
 

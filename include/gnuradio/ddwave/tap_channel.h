@@ -41,6 +41,11 @@ struct channel_state {
     std::vector<tap_channel> antennas;
     float noise_variance = 0;
     float estimation_error = 0; //!< expected power of what the taps miss, at one antenna
+    /*!
+     * Between the antennas, row after row; empty if their noise is equal and independent. If it is
+     * given, the two figures above hold for the streams that result from making the noise white.
+     */
+    std::vector<std::complex<double>> noise_covariance = {};
 
     //! Mean over the antennas of the taps' power.
     float power() const;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/buffered_block.h"
 #include "blocks/sample_sink.h"
 #include "registry.h"
 
@@ -88,6 +89,10 @@ void bind_blocks(py::module_& module)
         .def_property_readonly("peak", &sample_sink::peak)
         .def_property_readonly("error", &sample_sink::error);
 
+    module.def("stop_reason", [](const gr::basic_block_sptr& block) {
+        const auto* ours = dynamic_cast<const buffered_block*>(block.get());
+        return ours != nullptr ? ours->stop_reason() : std::string();
+    });
     module.def("matched_filter", &make_matched_filter);
     module.def("frame_synchroniser", &make_frame_synchroniser);
     module.def("demodulator", &make_demodulator);

@@ -17,21 +17,24 @@ std::vector<path> path_rows(const path_array& table)
     return paths;
 }
 
-channel_simulator::sptr make_simulator(double sample_rate, double samples_per_symbol,
-                                       const std::vector<std::vector<path_array>>& tables,
-                                       double doppler_scale, double signal_power, double snr_db,
-                                       double carrier_offset, std::uint64_t seed)
+using simulator_settings = channel_simulator::config;
+
+simulator_settings make_settings(double sample_rate, double samples_per_symbol,
+                                 const std::vector<std::vector<path_array>>& tables)
 {
-    channel_simulator::config settings{
-        sample_rate, samples_per_symbol, {},  doppler_scale, signal_power,
-        snr_db,      carrier_offset,     seed
-    };
+    simulator_settings settings{ sample_rate, samples_per_symbol, {} };
     for (const auto& from_each : tables) {
         auto& links = settings.paths.emplace_back();
         for (const path_array& table : from_each)
             links.push_back(path_rows(table));
     }
-    return std::make_shared<channel_simulator>(settings);
+    return settings;
+}
+
+channel_simulator::interferer make_interferer(const complex_array& waveform)
+{
+    const samples_in samples = view(waveform);
+    return { std::make_shared<std::vector<sample>>(samples.begin(), samples.end()) };
 }
 
 complex_array apply(channel_simulator& simulator, const complex_array& samples)
@@ -42,32 +45,52 @@ complex_array apply(channel_simulator& simulator, const complex_array& samples)
         throw py::value_error("the samples need one row for each of " + std::to_string(inputs) +
                               " transmit antennas");
     const std::size_t count = view(samples).size() / inputs;
-    complex_array result(outputs == 1 ? std::vector{ count } : std::vector{ outputs, count });
+    const std::size_t room = simulator.most_received(count);
+    complex_array result(outputs == 1 ? std::vector{ room } : std::vector{ outputs, room });
     std::vector<const sample*> sent;
     std::vector<sample*> received;
     for (std::size_t tx = 0; tx < inputs; ++tx)
         sent.push_back(samples.data() + tx * count);
     for (std::size_t rx = 0; rx < outputs; ++rx)
-        received.push_back(result.mutable_data() + rx * count);
+        received.push_back(result.mutable_data() + rx * room);
+    py::ssize_t written = 0;
     {
         const py::gil_scoped_release unlocked;
-        simulator.apply(sent, received, count);
+        written = static_cast<py::ssize_t>(simulator.apply(sent, received, count));
     }
-    return result;
+    return result[py::make_tuple(py::ellipsis(), py::slice(0, written, 1))].cast<complex_array>();
 }
 
 void bind_channel(py::module_& module)
 {
-    const channel_simulator::config defaults;
+    using interferer = channel_simulator::interferer;
+    py::class_<interferer>(module, "interferer")
+        .def(py::init(&make_interferer))
+        .def("copy", [](const interferer& same) { return same; })
+        .def_readwrite("amplitude", &interferer::amplitude)
+        .def_readwrite("frequencies", &interferer::frequencies)
+        .def_readwrite("drift", &interferer::drift)
+        .def_readwrite("piece", &interferer::piece)
+        .def_readwrite("share", &interferer::share)
+        .def_readwrite("regular", &interferer::regular);
+    py::class_<simulator_settings>(module, "channel_settings")
+        .def(py::init(&make_settings))
+        .def_readwrite("doppler_scale", &simulator_settings::doppler_scale)
+        .def_readwrite("signal_power", &simulator_settings::signal_power)
+        .def_readwrite("carrier_offset", &simulator_settings::carrier_offset)
+        .def_readwrite("seed", &simulator_settings::seed)
+        .def_readwrite("backoff_db", &simulator_settings::backoff_db)
+        .def_readwrite("clock_offset_ppm", &simulator_settings::clock_offset_ppm)
+        .def_readwrite("linewidth", &simulator_settings::linewidth)
+        .def_readwrite("iq_gain_db", &simulator_settings::iq_gain_db)
+        .def_readwrite("iq_phase_deg", &simulator_settings::iq_phase_deg);
     py::class_<channel_simulator, channel_simulator::sptr>(module, "channel_simulator")
-        .def(py::init(&make_simulator), py::arg("sample_rate"), py::arg("samples_per_symbol"),
-             py::arg("paths"), py::arg("doppler_scale") = defaults.doppler_scale,
-             py::arg("signal_power") = defaults.signal_power, py::arg("snr_db") = defaults.snr_db,
-             py::arg("carrier_offset") = defaults.carrier_offset, py::arg("seed") = defaults.seed)
+        .def(py::init<const simulator_settings&>())
         .def_property_readonly("latency", &channel_simulator::latency)
         .def("set_snr_db", &channel_simulator::set_snr_db)
         .def("set_doppler_scale", &channel_simulator::set_doppler_scale)
         .def("set_carrier_offset", &channel_simulator::set_carrier_offset)
+        .def("set_interferers", &channel_simulator::set_interferers)
         .def("apply", &apply, py::arg("samples"));
     py::class_<channel, gr::sync_block, gr::block, gr::basic_block, channel::sptr>(module,
                                                                                    "channel")

@@ -142,7 +142,17 @@ void bind_channels(py::module_& m)
              arg("antennas"), arg("noise_variance"))
         .def_readonly("antennas", &channel_state::antennas)
         .def_readonly("noise_variance", &channel_state::noise_variance)
-        .def_readonly("estimation_error", &channel_state::estimation_error);
+        .def_readonly("estimation_error", &channel_state::estimation_error)
+        .def_property_readonly(
+            "noise_covariance",
+            [](const channel_state& state) -> py::object {
+                if (state.noise_covariance.empty())
+                    return py::none();
+                const std::size_t antennas = state.antennas.size();
+                return array<std::complex<double>>({ antennas, antennas },
+                                                   state.noise_covariance.data());
+            },
+            "Between the antennas; None if their noise is equal and independent.");
 }
 
 void bind_layout(py::module_& m)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Estimators, detectors, and the receiver that iterates between them.
+#include "detect/equaliser.h"
+#include "estimate/antenna_noise.h"
 #include "registry.h"
 #include <gnuradio/ddwave/detector.h>
 #include <gnuradio/ddwave/frame_receiver.h>
@@ -18,15 +20,24 @@ void bind_receiver(py::module_& m)
         .def(
             "estimate",
             [](const estimator& e, const complex_array& samples) {
-                return e.estimate(view(samples));
+                return e.estimate_jointly(view(samples));
             },
             arg("samples"), unlocked())
         .def(
             "refine",
             [](const estimator& e, const complex_array& samples, const complex_array& sent,
                float variance, channel_state channel) {
-                e.refine(view(samples), { view(sent), variance }, channel);
-                return channel;
+                if (channel.noise_covariance.empty()) {
+                    e.refine(view(samples), { view(sent), variance }, channel);
+                    return channel;
+                }
+                require_match(*e.layout(), view(samples), channel);
+                const antenna_whitener whitener(channel);
+                std::vector<sample> white(view(samples).size());
+                whitener.whiten(view(samples), white);
+                channel = whitener.whiten(channel);
+                e.refine(white, { view(sent), variance }, channel);
+                return whitener.restore(channel);
             },
             arg("samples"), arg("sent"), arg("variance"), arg("channel"), unlocked(),
             "A better estimate, given the samples sent to within `variance`.");
@@ -61,6 +72,7 @@ void bind_receiver(py::module_& m)
         .def_readonly("frame", &reception::frame)
         .def_readonly("channel", &reception::channel)
         .def_readonly("passes", &reception::passes)
+        .def_readonly("disturbed_share", &reception::disturbed_share)
         .def_property_readonly("symbols", [](const reception& r) { return to_array(r.symbols); })
         .def_property_readonly("soft_bits",
                                [](const reception& r) { return to_array(r.soft_bits); });

@@ -4,9 +4,10 @@
 import warnings
 from typing import Any
 
+import pmt
 from gnuradio import gr
 
-from .._native import windower
+from .._native import cancelling_synchroniser, stop_reason, windower
 from ..blocks import dsk, receive
 from .profile import Profile, load_profile
 
@@ -16,7 +17,8 @@ class receiver(gr.hier_block2):
 
     `profile` is a built-in name, a YAML file or a Profile. `byte_output` adds a stream of the good
     frames' bytes. `max_passes`, `workers` and `realtime` are those of iterative_receiver(), which
-    serves the profile's default detection, turbo; any other runs as separate blocks.
+    serves the profile's default detection, turbo; any other runs as separate blocks. With
+    `cancel_interference` an interference_canceller() comes first, and speaks on "interference".
     """
 
     def __init__(
@@ -27,6 +29,7 @@ class receiver(gr.hier_block2):
         workers: int | None = None,
         realtime: bool = False,
         byte_output: bool = False,
+        cancel_interference: bool = True,
     ) -> None:
         profile = (
             load_profile(profile)
@@ -34,7 +37,11 @@ class receiver(gr.hier_block2):
             else load_profile(profile, max_passes=max_passes)
         )
         profile.check_for_link()
-        stages = [receive.frame_synchroniser(profile.air, antennas)]
+        synchroniser = (
+            cancelling_synchroniser if cancel_interference else receive.frame_synchroniser
+        )
+        stages = [synchroniser(profile.air, antennas)]
+        self._canceller = stages[0] if cancel_interference else None
         if profile.receive_window:
             if profile.wave.blocks > 1:
                 warnings.warn(
@@ -50,7 +57,7 @@ class receiver(gr.hier_block2):
             gr.io_signature(outputs, outputs, outputs * gr.sizeof_char),
         )
         self.profile = profile
-        for port in ("pdus", "failures", "monitor"):
+        for port in ("pdus", "failures", "monitor", "interference"):
             self.message_port_register_hier_out(port)
 
         if profile.waveform == "dsk":
@@ -86,11 +93,18 @@ class receiver(gr.hier_block2):
             self.msg_connect(self._decoder, port, self, port)
         if byte_output:
             self.connect(self._decoder, self)
+        if self._canceller:
+            self.msg_connect(self._canceller, "interference", self, "interference")
+        self._stages = [*stages, self._decoder]
 
     def counts(self) -> Any:
         """Frames so far: ok, failed, hurried, dropped, foreign; foreign_version, payload_bytes."""
         return self._decoder.counts()
 
+    def interference(self) -> dict[str, Any] | None:
+        """The canceller's report() of the stream so far; None if there is no canceller."""
+        return pmt.to_python(self._canceller.report()) if self._canceller else None
+
     def error(self) -> str:
         """Why the receiver ended its stream early; empty if it did not."""
-        return self._decoder.error()
+        return next(filter(None, map(stop_reason, self._stages)), "")

@@ -59,6 +59,14 @@ def decibels(value: object) -> float:
     return _quantity(value, {"": 1, "db": 1}, "a number of dB")
 
 
+def ppm(value: object) -> float:
+    return _quantity(value, {"": 1, "ppm": 1, "ppb": 1e-3}, "a number of ppm")
+
+
+def degrees(value: object) -> float:
+    return _quantity(value, {"": 1, "deg": 1, "degrees": 1, "°": 1}, "a number of degrees")
+
+
 def byte_count(value: object) -> int:
     return int(_quantity(value, _BYTES, "a size, such as 500M or 4GiB"))
 
@@ -87,4 +95,4 @@ def pretty(value: float, unit: str, digits: int = 3) -> str:
     value = float(f"{value:.{digits}g}")
     power = min(max(math.floor(math.log10(abs(value)) / 3), -3), 4) if value else 0
     prefix = ("n", "u", "m", "", "k", "M", "G", "T")[power + 3]
-    return f"{value / 1000.0**power:.{digits}g} {prefix}{unit}"
+    return f"{value / 1000.0**power:.{max(digits, 3)}g} {prefix}{unit}"

@@ -16,6 +16,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from ..link import units
 from .formats import SampleFormat
 
@@ -50,6 +52,13 @@ class Recording:
             if self.byte_count is None
             else self.byte_count // (self.format.size * self.channels)
         )
+
+    def read(self) -> np.ndarray:
+        """All the samples, with a row for each channel."""
+        samples = np.empty((self.samples or 0) * self.channels, np.complex64)
+        size = samples.size * self.format.size
+        self.format.decode(np.fromfile(self.path, np.uint8, size, offset=self.first_byte), samples)
+        return samples.reshape(-1, self.channels).T
 
     def excerpt(self, start: int, count: int) -> "Recording":
         step = self.format.size * self.channels

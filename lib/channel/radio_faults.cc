@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/radio_faults.h"
+
+#include "support/phase.h"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+
+namespace gr::ddwave {
+namespace {
+
+//! Timing errs by half a phase at most, which is -58 dB at the edge of a half-band signal.
+constexpr std::size_t clock_phases = 512;
+
+std::shared_ptr<const polyphase_filter> sinc_table(int reach)
+{
+    static std::mutex mutex;
+    static std::map<int, std::shared_ptr<const polyphase_filter>> tables;
+    const std::scoped_lock lock(mutex);
+    auto& table = tables[reach];
+    if (!table)
+        table = std::make_shared<polyphase_filter>(
+            [reach](double distance) { return windowed_sinc(distance, reach); }, reach,
+            clock_phases);
+    return table;
+}
+
+} // namespace
+
+void compress(samples_in in, float saturation_power, sample* out)
+{
+    for (const sample value : in) {
+        const float drive = std::norm(value) / saturation_power;
+        *out++ = value / std::sqrt(std::sqrt(1 + drive * drive));
+    }
+}
+
+void unbalance(samples_out samples, double gain, double phase)
+{
+    const auto of_q = static_cast<float>(gain * std::cos(phase)),
+               of_i = static_cast<float>(gain * std::sin(phase));
+    for (sample& value : samples)
+        value.imag(of_q * value.imag() + of_i * value.real());
+}
+
+foreign_clock::foreign_clock(double error, int reach)
+    : d_filter(sinc_table(reach)), d_step(std::round(0x1p32 / (1 + error)) * 0x1p-32),
+      d_position(static_cast<double>(d_filter->before())), d_line(d_filter->before())
+{
+}
+
+samples_in foreign_clock::resample(samples_in in)
+{
+    d_line.insert(d_line.end(), in.begin(), in.end());
+    const double end = static_cast<double>(d_line.size()) - static_cast<double>(d_filter->after());
+    d_out.resize(static_cast<std::size_t>(std::max(std::ceil((end - d_position) / d_step), 0.0)));
+    d_filter->apply(d_line.data(), d_position, d_step, d_out);
+    d_position += d_step * static_cast<double>(d_out.size());
+    const long spent = static_cast<long>(d_position) - static_cast<long>(d_filter->before());
+    d_line.erase(d_line.begin(), d_line.begin() + spent);
+    d_position -= static_cast<double>(spent);
+    return d_out;
+}
+
+// A step's variance is 2 pi times the linewidth, and only the real half of the noise is used.
+wandering_phase::wandering_phase(double linewidth, std::uint64_t seed)
+    : d_steps(seed, max_antennas), d_deviation(static_cast<float>(std::sqrt(4 * pi * linewidth)))
+{
+}
+
+void wandering_phase::next(samples_out phasors)
+{
+    std::ranges::fill(phasors, 0);
+    d_steps.add_to(phasors, d_deviation);
+    for (sample& value : phasors) {
+        // (1 + jt) / (1 - jt) has unit magnitude, and turns by 2t to within 2t^3 / 3.
+        const double t = 0.5 * value.real(), scale = 1 / (1 + t * t);
+        d_phasor *= std::complex((1 - t * t) * scale, 2 * t * scale);
+        value = sample(d_phasor);
+    }
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/short_time_grid.h"
+
+#include "support/phase.h"
+#include "support/vectors.h"
+#include <gnuradio/ddwave/frame_receiver.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace gr::ddwave {
+namespace {
+
+long mean_delay(const channel_state& channel)
+{
+    double power = 1e-30, moment = 0;
+    for (const tap_channel& antenna : channel.antennas) {
+        const std::size_t taps = antenna.delays.size(), rows = antenna.blocks * antenna.knots();
+        for (std::size_t row = 0; row < rows; row += rows / 16 + 1)
+            for (std::size_t tap = 0; tap < taps; ++tap) {
+                const double share = std::norm(antenna.gains[row * taps + tap]);
+                power += share;
+                moment += share * antenna.delays[tap];
+            }
+    }
+    return std::lround(moment / power);
+}
+
+} // namespace
+
+// A long window suffers from Doppler and a short one from delay; they balance at sqrt(delay / 0.36
+// Doppler).
+std::size_t short_time_grid::best_bins(const channel_state& channel)
+{
+    const channel_summary spreads = summarise(channel);
+    const double doppler = std::hypot(spreads.doppler_spread, spreads.mean_doppler) + 1e-9;
+    const double best =
+        std::clamp(std::sqrt((spreads.delay_spread + 0.3) / (0.36 * doppler)), 16.0, 512.0);
+    const std::size_t longest =
+        std::bit_ceil(std::max<std::size_t>(channel.antennas[0].block_length, 16));
+    return std::min(std::size_t{ 1 } << std::lround(std::log2(best)), longest);
+}
+
+short_time_grid::short_time_grid(const channel_state& channel, std::size_t bins)
+    : d_channel(channel), d_bins(bins), d_length(channel.antennas[0].block_length),
+      d_centre(mean_delay(channel)), d_fft(bins), d_analysis(2 * bins), d_synthesis(2 * bins),
+      d_taps(bins), d_segment(bins), d_responses(3 * bins * channel.antennas.size())
+{
+    for (std::size_t n = 0; n < bins; ++n) {
+        d_analysis[2 * n] = d_analysis[2 * n + 1] = std::sin(
+            static_cast<float>(pi) * (static_cast<float>(n) + 0.5F) / static_cast<float>(bins));
+        d_synthesis[2 * n] = d_synthesis[2 * n + 1] = d_analysis[2 * n] / static_cast<float>(bins);
+    }
+}
+
+float short_time_grid::window_energy(std::size_t window) const
+{
+    const auto bins = static_cast<long>(d_bins);
+    const long from = std::max(-start(window), 0L),
+               to = std::min(static_cast<long>(d_length) - start(window), bins);
+    if (to - from == bins)
+        return static_cast<float>(hop());
+    float sum = 0;
+    for (long n = from; n < to; ++n)
+        sum += d_analysis[2 * n] * d_analysis[2 * n];
+    return sum;
+}
+
+// An odd window takes the mean of its neighbours, which saves a transform.
+const sample* short_time_grid::response(std::size_t antenna, std::size_t block, std::size_t window)
+{
+    const tap_channel& taps = d_channel.antennas[antenna];
+    const auto slot = [&](std::size_t index) {
+        return &d_responses[(3 * antenna + index) * d_bins];
+    };
+    const auto compute = [&](std::size_t even) {
+        const std::size_t time = std::min(even * d_bins / 2, taps.block_length - 1);
+        frequency_response(taps, block * taps.block_length + time, slot(even / 2 % 2));
+    };
+    if (window == 0)
+        compute(0);
+    if (window % 2 == 0)
+        return slot(window / 2 % 2);
+    compute(window + 1);
+    add(slot(0), slot(1), slot(2), d_bins);
+    scale({ slot(2), d_bins }, 0.5F, slot(2));
+    return slot(2);
+}
+
+void short_time_grid::frequency_response(const tap_channel& antenna, std::size_t time,
+                                         sample* response)
+{
+    d_gains.resize(antenna.delays.size());
+    antenna.gains_at(time, d_gains);
+    const auto bin = [&](std::size_t tap) {
+        return static_cast<std::size_t>(antenna.delays[tap] - d_centre) & (d_bins - 1);
+    };
+    for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
+        d_taps[bin(tap)] += d_gains[tap];
+    d_fft.forward(d_taps.data(), response);
+    for (std::size_t tap = 0; tap < d_gains.size(); ++tap)
+        d_taps[bin(tap)] = 0;
+}
+
+void short_time_grid::analyse(samples_in block, std::size_t window, sample* spectrum)
+{
+    const long first = start(window), from = std::max(first, 0L),
+               to = std::min(first + static_cast<long>(d_bins), static_cast<long>(block.size()));
+    if (to - from < static_cast<long>(d_bins))
+        std::fill(d_segment.begin(), d_segment.end(), sample(0));
+    volk_32f_x2_multiply_32f(as_floats(&d_segment[from - first]), as_floats(&block[from]),
+                             &d_analysis[2 * (from - first)],
+                             static_cast<unsigned>(2 * (to - from)));
+    d_fft.forward(d_segment.data(), spectrum);
+}
+
+void short_time_grid::synthesise(const sample* spectrum, std::size_t window, sample* overlapped)
+{
+    d_fft.backward(spectrum, d_segment.data());
+    simd::samples().multiply_add(as_floats(d_segment.data()), d_synthesis.data(),
+                                 as_floats(overlapped + window * d_bins / 2), 2 * d_bins);
+}
+
+} // namespace gr::ddwave

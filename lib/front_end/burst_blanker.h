@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "front_end/stream_window.h"
+
+#include <optional>
+
+namespace gr::ddwave {
+
+/*!
+ * Silences clicks and bursts: power that rises at once far above its surroundings, and soon falls
+ * at once. Fading is gradual, and a wanted frame lasts too long. Power is measured in short
+ * blocks, and judged in slots of eight blocks.
+ */
+class burst_blanker
+{
+public:
+    static constexpr long blocks_per_slot = 8;
+    struct outcome {
+        double blanked_samples = 0, blanked_energy = 0;
+        double kept_energy = 0; //!< of the slots settled
+    };
+
+    //! `block` is the stream's. `longest` (for a burst) and `context` (on each side) are in slots.
+    burst_blanker(long block, long longest, long context);
+
+    //! Takes the stream up to `end`, a hop's end. If it has `ended`, all of it is settled.
+    outcome advance(stream_window& stream, stream_position end, bool ended);
+    //! Samples before this will not be changed any more.
+    stream_position settled() const { return d_settled * slot_length(); }
+    //! Where the latest sudden rise in power may have begun.
+    stream_position last_onset() const { return d_last_onset * slot_length(); }
+    //! True while a rise in power awaits its verdict.
+    bool is_open() const { return d_open.has_value(); }
+
+private:
+    struct slot {
+        float level;  //!< the mean power
+        float height; //!< the same, or more if a click stands out in it
+        static slot of(const float* block_powers);
+    };
+    //! A rise in power that began at slot d_next.
+    struct open_burst {
+        float reference; //!< the level before it
+        long end;        //!< the first slot that is not yet known to belong to it
+    };
+    enum class verdict { burst, wanted, needs_more };
+
+    long slot_length() const { return d_block * blocks_per_slot; }
+    long measured() const { return d_first + static_cast<long>(d_slots.size()); }
+    slot& at(long index) { return d_slots[static_cast<std::size_t>(index - d_first)]; }
+    void measure(stream_window& stream, stream_position end);
+    float median_level(long from, long to);
+    float highest(long from, long to, const open_burst& burst);
+    float level_before();
+    bool opens();
+    verdict judge(open_burst& burst, bool ended);
+    void blank(stream_window& stream, const open_burst& burst, outcome& result);
+
+    long d_block, d_longest, d_context;
+    std::vector<slot> d_slots;
+    std::vector<float> d_work;
+    long d_first = 0; //!< the index of d_slots[0]
+    long d_next = 0, d_settled = 0, d_last_onset = -1, d_last_wanted = -3;
+    std::optional<open_burst> d_open;
+};
+
+} // namespace gr::ddwave

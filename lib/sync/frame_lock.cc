@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync/frame_lock.h"
+
+#include <algorithm>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr double usual_clock_error = 50e-6;
+constexpr double frequency_memory = 7.0 / 8; // from one frame to the next
+
+} // namespace
+
+void frame_lock::follow(const preamble_measure& preamble, double evidence, const air_format& format,
+                        double period)
+{
+    const double frame = period * static_cast<double>(format.frame_periods());
+    const double error = preamble.position - next.position;
+    const double trust = std::min(evidence / 4, 1.0);
+    const bool jumped = std::abs(error) > timing_jitter * period && evidence > 2;
+    ++seen;
+    missed = 0;
+    doubtful = false;
+    certain = true;
+    noise = std::min(preamble.noise, 1.1 * noise + 0.01 * preamble.noise);
+    track_frequency(preamble, format);
+    next.position += jumped ? error : trust * error / std::min(seen, 3);
+    if (std::abs(error) > timing_jitter * period + max_clock_error * frame)
+        anchor += error; // samples were lost
+    // The drift since the run began, believed once it outweighs a symbol of timing noise.
+    const double elapsed = frame * frames, doubt = period / usual_clock_error;
+    const double drift = preamble.position - anchor - elapsed * (1 + first_clock);
+    next.clock = std::clamp(first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt),
+                            -max_clock_error, max_clock_error);
+}
+
+// One preamble shows the channel's Doppler of that instant, which is wild in a fade. Their mean,
+// weighted by power, is the carrier offset. Two that agree against it show a new one.
+void frame_lock::track_frequency(const preamble_measure& preamble, const air_format& format)
+{
+    const bool retuned = !offsets_agree(preamble.frequency, next.frequency, format) &&
+                         !offsets_agree(last_frequency, next.frequency, format) &&
+                         offsets_agree(preamble.frequency, last_frequency, format);
+    weight = (retuned ? 0 : frequency_memory * weight) + preamble.power;
+    next.frequency += (preamble.frequency - next.frequency) * preamble.power / (weight + 1e-300);
+    last_frequency = preamble.frequency;
+}
+
+} // namespace gr::ddwave

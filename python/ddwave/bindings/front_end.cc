@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The interference canceller, as a block and for arrays.
+#include "registry.h"
+#include <gnuradio/ddwave/receive_blocks.h>
+
+namespace gr::ddwave::bindings {
+namespace {
+
+using canceller_settings = interference_canceller::config;
+
+complex_array cancel_interference(const canceller_settings& settings, const complex_array& samples,
+                                  std::size_t chunk)
+{
+    const samples_in input = view(samples);
+    auto cleaned = new_array<sample>(input.size());
+    sample* next = cleaned.mutable_data();
+    interference_canceller canceller(
+        settings, [&](samples_in clean) { next = std::ranges::copy(clean, next).out; });
+    const py::gil_scoped_release unlocked;
+    const std::size_t step = chunk > 0 ? chunk : input.size();
+    for (std::size_t start = 0; start < input.size(); start += step)
+        canceller.push(input.subspan(start, std::min(step, input.size() - start)));
+    canceller.flush();
+    return cleaned;
+}
+
+void bind_front_end(py::module_& module)
+{
+    py::class_<canceller_settings>(module, "canceller_settings")
+        .def(py::init<double, double, double, double>())
+        .def_static("suited_to", &canceller_settings::suited_to);
+    py::class_<canceller_block, gr::block, gr::basic_block, canceller_block::sptr>(
+        module, "canceller_block")
+        .def(py::init(&canceller_block::make))
+        .def("report", &canceller_block::report);
+    module.def("cancelling_synchroniser", &make_cancelling_synchroniser);
+    module.def("cancel_interference", &cancel_interference, py::arg("settings"), py::arg("samples"),
+               py::arg("chunk") = 0);
+}
+
+const registration front_end_entry(stage::blocks, bind_front_end);
+
+} // namespace
+} // namespace gr::ddwave::bindings
