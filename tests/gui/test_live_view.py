@@ -6,9 +6,10 @@ import subprocess
 import matplotlib.image
 import numpy as np
 import pytest
-from flowgraph_tools import payload, run, small_profile, source_of, wait_until
+from flowgraph_tools import payload, run, send, small_profile, source_of, wait_until
 from gnuradio import blocks, ddwave, gr
 from gnuradio.ddwave.gui import live_view
+from gnuradio.ddwave.gui.picture import Picture
 from gnuradio.ddwave.gui.state import LinkState, channel_map
 
 SMALL = ["--set", "delay_bins=128", "--set", "doppler_bins=16"]
@@ -139,3 +140,20 @@ def test_a_view_that_cannot_work_is_refused_at_once(arguments):
     link = ddwave_command("link", *arguments)
     _, errors = link.communicate()
     assert link.returncode == 2 and errors.count("\n") == 1 and arguments[0] in errors
+
+
+def test_the_view_says_what_was_removed_and_that_the_input_clips():
+    profile = small_profile()
+    sent = send(profile, payload(4000))
+    received = sent + 4 * np.exp(2j * np.pi * 1e6 / profile.sample_rate * np.arange(len(sent)))
+    top, receiver, view = gr.top_block(), ddwave.receiver(profile), live_view(profile.sample_rate)
+    source = source_of(received.real.clip(-3.9, 3.9) + 1j * received.imag.clip(-3.9, 3.9))
+    top.connect(source, receiver)
+    top.connect(source, view)
+    top.msg_connect(receiver, "interference", view, "monitor")
+    run(top)
+    picture = Picture(*view._layout)
+    view._update(picture)
+    lines = picture._footing.get_text().splitlines()
+    assert lines[0].endswith("clips: lower the gain")
+    assert lines[1].startswith("Removed: a tone at +1 MHz")

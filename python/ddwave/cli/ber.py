@@ -14,7 +14,8 @@ from ..study import Result, Scheme, Stop, Trial, Workers, sweep
 from ..study.engine import MAX_POINTS
 from ..study.scheme import key_name
 from ..study.signal import Papr, Spectrum
-from .options import check_outputs
+from . import air_options
+from .options import add_canceller, check_outputs
 from .study_options import add_run_options
 
 DEFAULT_SNRS = "0:4:16"
@@ -52,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--sweep",
         metavar="KEY=VALUES",
-        help="sweep speed, channel or any profile key instead of the SNR",
+        help="sweep speed, channel, interference, a radio's fault or any profile key instead of the SNR",
     )
     add(
         "--estimated",
@@ -66,6 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="errors",
         help="default: errors",
     )
+    add_canceller(parser)
+    air_options.add_arguments(parser)
     add = parser.add_argument_group("when a point ends").add_argument
     add(
         "--errors",
@@ -158,7 +161,10 @@ def _profile_and_changes(text: str) -> list[str]:
 def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any]) -> Trial:
     profile, *changes = _profile_and_changes(text)
     given = dict(map(_assignment, [*args.set, *changes]))
-    if parameter in given:
+    air = air_options.settings(args) | ({} if args.cancel_interference else {"canceller": False})
+    if air and args.measure != "errors":
+        raise ValueError(f"--measure {args.measure} is of what is sent, before any impairment")
+    if parameter in given | air:
         raise ValueError(f"{parameter} is both swept and set; drop one")
     settings = {
         "channel": args.channel,
@@ -168,7 +174,7 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
     }
     if args.measure == "errors":
         snr = {"snr_db": args.snr} if args.sweep and args.snr else {}
-        scheme = Scheme(profile, **settings | snr | given)
+        scheme = Scheme(profile, **settings | snr | air | given)
         for value in values:
             scheme.at({parameter: value}).chain  # noqa: B018 - refuses a bad point before any work
         return scheme
@@ -183,7 +189,10 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
 
 def _check_outputs(args: argparse.Namespace) -> None:
     inputs = [_profile_and_changes(text)[0] for text in args.profile or []] + [args.channel]
-    check_outputs(filter(None, (args.csv, args.plot, args.checkpoint)), map(Path, inputs))
+    check_outputs(
+        filter(None, (args.csv, args.plot, args.checkpoint)),
+        [*map(Path, inputs), *air_options.files_read(args)],
+    )
     if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
         raise ValueError(f"the name of the plot must end in one of {', '.join(PLOT_FORMATS)}")
 

@@ -11,7 +11,7 @@ from ..link.flowgraph import Flowgraph
 from ..link.receiving import Reception
 from ..link.sending import open_payload, send
 from ..link.simulation import simulated_air
-from . import console, options, report, view
+from . import air_options, console, options, report, view
 from .options import typed
 
 BUILT_IN_FRAMES = 200
@@ -47,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="of the channel and the noise",
     )
+    options.add_canceller(parser)
     view.add_arguments(parser)
+    air_options.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -57,7 +59,9 @@ def run(args: argparse.Namespace) -> int:
     doppler = doppler_hz(speed, profile.carrier_frequency)
     outputs = options.user_outputs(args.output, profile.users)
     inputs = [*filter(None, [args.input]), *options.profile_files(args), Path(args.channel)]
-    options.check_outputs(filter(None, [*outputs, args.plot]), inputs)
+    options.check_outputs(
+        filter(None, [*outputs, args.plot]), inputs + air_options.files_read(args)
+    )
     built_in_size = min(BUILT_IN_FRAMES * profile.code.payload_size, 1 << 20)
     if args.gui:
         built_in_size *= 20  # long enough to watch
@@ -77,8 +81,16 @@ def run(args: argparse.Namespace) -> int:
             args.rx_antennas,
             model=args.channel,
             speed_kmh=speed,
+            **air_options.settings(args),
         )
-        reception = Reception(top, ports, profile, outputs, max_size=payload.size)
+        reception = Reception(
+            top,
+            ports,
+            profile,
+            outputs,
+            max_size=payload.size,
+            cancel_interference=args.cancel_interference,
+        )
         with console.status_line(lambda: report.status(reception, {})):
             view.run(args, reception)
 
@@ -86,6 +98,11 @@ def run(args: argparse.Namespace) -> int:
         reception.notes.append(
             "this profile follows Doppler shifts up to "
             f"{units.pretty(profile.max_doppler_hz, 'Hz')}: see ddwave plan"
+        )
+    if abs(args.carrier_offset_hz or 0) > profile.max_carrier_offset and not reception.complete:
+        reception.notes.append(
+            f"this profile searches {units.pretty(profile.max_carrier_offset, 'Hz')} around the "
+            "carrier: raise max_carrier_offset"
         )
     frames = payload.frames(profile)
     summary = report.summarise(

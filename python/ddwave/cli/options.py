@@ -74,6 +74,15 @@ def add_max_size(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_canceller(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-canceller",
+        dest="cancel_interference",
+        action="store_false",
+        help="leave out the interference canceller, to see what it is worth",
+    )
+
+
 def add_radio(parser: argparse.ArgumentParser) -> Any:
     parser.add_argument(
         "--sample-rate",

@@ -41,6 +41,11 @@ def status(reception: Reception, faults: dict[str, int]) -> str:
         )
     else:
         parts.append("searching")
+    findings = reception.findings()
+    if findings.clipping:
+        parts.append("clipping")
+    if findings.interference:
+        parts.append("interference")
     faults = faults | {"hurried": counts.hurried, "dropped": counts.dropped}
     return " | ".join(parts + [f"{count} {name}" for name, count in faults.items() if count])
 
@@ -103,7 +108,7 @@ def _peak_memory() -> int | None:
 
 def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]:
     counts, files = reception.receiver.counts(), reception.files
-    absent = reception.absent
+    absent, findings = reception.absent, reception.findings()
     users = [_file_summary(file) | {"absent": user in absent} for user, file in enumerate(files)]
     summary: dict[str, Any] = _file_summary(files[0]) if len(files) == 1 else {"users": users}
     for key in ("frames_ok", "frames_lost", "payload_bytes", "frames_foreign", "frames_refused"):
@@ -115,6 +120,9 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
         | {key: _finite(mean) for key, mean in reception.means().items()}
         | {
             "complete": all(user["complete"] or user["absent"] for user in users),
+            "interference": findings.interference,
+            "iq_imbalance": findings.iq_imbalance,
+            "clipped_share": findings.clipped_share,
             "frames_hurried": counts.hurried,
             "frames_dropped": counts.dropped,
             "bit_rate": reception.profile.bit_rate,
@@ -158,6 +166,7 @@ def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]
         rows.append(("measured", f"SNR {summary['snr_db']:.1f} dB, carrier offset {offset}"))
         rate, bits = units.pretty(profile.bit_rate, "bit/s"), profile.bit_rate / profile.symbol_rate
         rows.append(("rate", f"{rate}, {bits:.2f} bit per symbol with all overheads"))
+    rows += reception.findings().lines(len(reception.ports))
     if air := summary["air_seconds"]:
         times = f"{units.pretty(air, 's')} of signal in {units.pretty(summary['seconds'], 's')}"
         rows.append(("speed", f"{air / summary['seconds']:.2f} x real time ({times})"))
@@ -172,7 +181,8 @@ def finish(
     """Prints the report, and gives the exit status."""
     if as_json:
         print(json.dumps(summary))
-        for note in summary["notes"]:
+        clips = [text for label, text in reception.findings().lines() if label == "clipping"]
+        for note in clips + summary["notes"]:
             print("ddwave:", note, file=sys.stderr)
     else:
         print_rows([("profile", describe(reception.profile)), *heading, *_rows(reception, summary)])

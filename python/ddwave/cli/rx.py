@@ -67,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="frames decoded side by side (default: by the number of cores)",
     )
+    options.add_canceller(parser)
     view.add_arguments(parser)
     radio = options.add_radio(parser)
     radio.add_argument(
@@ -95,6 +96,7 @@ def _receive(
         args.transfer,
         workers=args.workers,
         realtime=radio is not None,
+        cancel_interference=args.cancel_interference,
     )
     capture = Capture(args.capture, reception, args.frequency) if args.capture else None
     deadline = time.monotonic() + args.duration
@@ -119,6 +121,9 @@ def _receive(
 
 
 def _general_cause(reception: Reception) -> str:
+    if (findings := reception.findings()).interference or findings.clipping:
+        fault = "the input clips" if findings.clipping else "other signals are on the air"
+        return f"no frame decoded, and {fault}: check the profile, frequency and gain"
     if failure := reception.first_failure:
         return (
             f"frames were seen, at an SNR of about {failure['snr_db']:.0f} dB, "

@@ -53,7 +53,8 @@ def run(
     panels = [name for name in PANELS if name != "constellation" or profile.waveform != "dsk"]
     view = top.keep(live_view(profile.sample_rate, panels, profile.waveform.upper()))
     top.connect(reception.ports[0], view)
-    top.msg_connect(reception.receiver, "monitor", view, "monitor")
+    for port in ("monitor", "interference") if args.cancel_interference else ("monitor",):
+        top.msg_connect(reception.receiver, port, view, "monitor")
     if args.gui:
         _run_in_window(view, reception, done)
     else:

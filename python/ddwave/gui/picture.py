@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..link.findings import Findings
 from .state import LinkState, channel_map
 
 PANELS = ("channel", "constellation", "spectrum", "errors")
 CHANNEL_RANGE_DB = 35
+MOST_FINDINGS = 4  # lines
 
 
 class Picture:
@@ -21,6 +23,8 @@ class Picture:
         self._sample_rate = sample_rate
         self._title = title
         self._heading = self.figure.suptitle(title, fontsize=11, parse_math=False)
+        self._footing = self.figure.supxlabel("", fontsize=9, parse_math=False)
+        self._shading: list[Any] = []
         # An odd panel out takes the whole of its row.
         ends = [*range(1, len(panels)), rows * columns]
         self._axes = {
@@ -77,6 +81,7 @@ class Picture:
     def update(self, state: LinkState) -> None:
         if estimate := state.estimate():
             self._show_frame(*estimate)
+        self._show_findings(state.findings(estimate[0] if estimate else {}))
         if "spectrum" in self._axes and state.spectrum is not None:
             self._show_spectrum(state.spectrum)
         if "errors" in self._axes:
@@ -97,12 +102,33 @@ class Picture:
                 (delays[0] - half_tap, delays[-1] + half_tap, dopplers[0], dopplers[-1])
             )
 
+    def _show_findings(self, findings: Findings) -> None:
+        others = (findings.interference or {}).get("interferers", [])
+        lines = findings.lines(1 + max((other["antenna"] for other in others), default=0))
+        text = [f"{label.capitalize()}: {phrase}" for label, phrase in lines[:MOST_FINDINGS]]
+        if len(lines) > MOST_FINDINGS:
+            text[-1] += f" (and {len(lines) - MOST_FINDINGS} more)"
+        self._footing.set(text="\n".join(text), color="tab:red" if findings.clipping else "black")
+        while self._shading:
+            self._shading.pop().remove()
+        if "spectrum" not in self._axes:
+            return
+        least = self._sample_rate / 300  # so that a tone's mark can be seen
+        for other in others:
+            if other["kind"] != "bursts":
+                edges = (other["low_hz"] - least) / 1e6, (other["high_hz"] + least) / 1e6
+                self._shading.append(
+                    self._axes["spectrum"].axvspan(*edges, color="tab:orange", alpha=0.25, lw=0)
+                )
+
     def _show_spectrum(self, power: np.ndarray) -> None:
         frequencies = np.fft.fftshift(np.fft.fftfreq(len(power), 1.0)) * self._sample_rate / 1e6
         level = 10 * np.log10(power + 1e-30)
         self._artists["spectrum"].set_data(frequencies, level)
         top = 10 * np.ceil(level.max() / 10 + 0.2)
-        self._axes["spectrum"].set_ylim(top - 50, top)
+        # A strong interferer must not push the wanted signal out of the picture.
+        bottom = 10 * np.floor(np.median(level) / 10) - 20
+        self._axes["spectrum"].set_ylim(max(min(top - 50, bottom), top - 100), top)
 
     def _show_errors(self, frames: np.ndarray, rates: np.ndarray, lost: int) -> None:
         if len(frames):

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pmt
 
+from ..link.findings import Findings
+
 SPECTRUM_BINS = 256
 ERROR_WINDOW = 50  # frames over which the recent error rate is taken
 HISTORY = 600  # monitor messages: a minute
@@ -59,6 +61,7 @@ class LinkState:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._estimate: Any = None
+        self._removed: Any = None
         self._totals: deque[tuple[int, int]] = deque([(0, 0)], HISTORY)  # (frames, lost)
         self.spectrum: np.ndarray | None = None  # power in each bin, lowest frequency first
 
@@ -71,6 +74,8 @@ class LinkState:
         )
         if not pmt.is_null(channel) and not pmt.is_null(rate):
             self._estimate = message  # converted only if it is drawn
+        if pmt.dict_has_key(pmt.car(message), pmt.intern("interferers")):
+            self._removed = pmt.car(message)
         if not pmt.is_null(ok):
             self.add_totals(pmt.to_uint64(ok), pmt.to_uint64(lost))
 
@@ -94,6 +99,10 @@ class LinkState:
         if message is None:
             return None
         return pmt.to_python(pmt.car(message)), np.array(pmt.c32vector_elements(pmt.cdr(message)))
+
+    def findings(self, frame: dict[str, Any]) -> Findings:
+        """From the canceller's last message, and the description of a frame."""
+        return Findings({} if self._removed is None else pmt.to_python(self._removed), frame)
 
     def errors(self) -> tuple[np.ndarray, np.ndarray, int]:
         """Frame counts, the recent error rate at each, and the frames lost in all."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import _native
 from ..radio.playback import Port, feed
+from .findings import Findings
 from .flowgraph import Flowgraph
 from .profile import Profile
 from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
@@ -15,6 +16,7 @@ from .receiver import receiver
 
 Metadata = dict[str, Any]
 _AVERAGED = ("snr_db", "cfo_hz", "clock_error_ppm", "delay_spread_s", "doppler_spread_hz", "passes")
+_OF_NOISE = ("disturbed_share", "noise_spread_db")
 
 
 class Reception:
@@ -88,6 +90,11 @@ class Reception:
             key: self._sums[key] / self._decoded if self._decoded else None for key in _AVERAGED
         }
 
+    def findings(self) -> Findings:
+        """Of the stream so far."""
+        frames = {key: self._sums[key] / max(self._decoded, 1) for key in _OF_NOISE}
+        return Findings(self.receiver.interference() or {}, frames)
+
     def _drain(self) -> None:
         for metadata, payload in self._queue.pop(0):
             self.on_frame(metadata)
@@ -99,7 +106,7 @@ class Reception:
                 continue
             self.latest = metadata
             self._decoded += 1
-            for key in _AVERAGED:
+            for key in (*_AVERAGED, *_OF_NOISE):
                 self._sums[key] += metadata.get(key, 0)
             fragment = Fragment(
                 metadata["offset"],

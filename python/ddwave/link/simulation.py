@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The simulated air between a link's transmitters and its receiver."""
 
+import math
 from typing import Any
 
 from gnuradio import blocks
@@ -23,6 +24,9 @@ def simulated_air(
     """Senders fade independently, and the SNR is that of them all. `settings` go to channel()."""
     if profile.waveform == "dsk":
         dsk.require_within_padding(profile, settings.get("model", "eva"))
+    if settings.get("backoff_db") is not None:  # each sender has its own amplifier
+        settings["backoff_db"] -= 10 * math.log10(len(senders))
+    interferers = settings.pop("interferers", ())
     links = []
     for user, ports in enumerate(senders):
         block = channel(
@@ -30,6 +34,7 @@ def simulated_air(
             profile.symbol_rate,
             carrier_hz=profile.carrier_frequency,
             snr_db=None if user else snr_db,
+            interferers=() if user else interferers,
             signal_power=profile.signal_power * len(senders),
             seed=seed * len(senders) + user,
             tx_antennas=len(ports),

@@ -12,6 +12,7 @@ from scipy import special
 
 from .. import _native
 from .engine import Counts
+from .impaired import Impaired
 
 FrameCounts = dict[str, tuple[float, float]]
 _NOISE, _DATA = 1, 2  # streams of a frame's seed; the channel takes the seed itself
@@ -90,6 +91,7 @@ class Chain:
     rolloff: float = 0.1
     window: Any = None
     known_noise: bool = False  # the detector gets the true variance, even with an estimated channel
+    impaired: Impaired | None = None
 
     @property
     def data_power(self) -> float:
@@ -120,11 +122,17 @@ class Chain:
         bits, sent = self.send(seed)
         channel = _native.tap_channel(self.layout.waveform, paths, self.prefix, self.rolloff, True)
         gain, rng = channel.power(), np.random.default_rng([seed, _NOISE])
-        if self.window:
-            wave = self.layout.waveform
-            channel = self.window.channel(paths, self.prefix, self.rolloff)
+        wave = self.layout.waveform
+        if self.window or self.impaired:
             noise = complex_noise(rng, len(sent) + wave.blocks * self.prefix, noise_variance)
-            noise = wave.remove_prefix(self.window.apply(noise))
+            if self.impaired:
+                sent = self.impaired.amplified(sent)
+                signal = wave.add_prefix(channel.apply(sent), self.prefix)
+                noise = self.impaired.disturbance(signal, noise, seed)
+            if self.window:
+                channel = self.window.channel(paths, self.prefix, self.rolloff)
+                noise = self.window.apply(noise)
+            noise = wave.remove_prefix(noise)
         else:
             noise = complex_noise(rng, len(sent), noise_variance)
         samples = channel.apply(sent) + noise

@@ -4,7 +4,7 @@
 import dataclasses
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,11 @@ from numpy.typing import NDArray
 from .. import _native, fading
 from ..link import units
 from ..link.profile import Profile, load_profile
+from ..propagation import interferers
+from ..propagation.impairments import IMPAIRMENTS
 from .engine import Counts, Point
 from .frames import Chain, frame_seeds, stacked
+from .impaired import Impaired
 
 BATCH_SYMBOLS = 1 << 16
 MAX_BATCH_FRAMES = 256
@@ -43,8 +46,16 @@ _STUDY_KEYS: dict[str, Callable[[object], Any]] = {
     "estimated": _switch,
     "coded": _switch,
     "dft_ramp": units.whole,
-}
-_ALIASES = {"snr": "snr_db", "speed": "speed_kmh"}
+    "interferers": interferers.listed,
+    "interference_db": units.decibels,
+    "canceller": _switch,
+} | {name: impairment.parse for name, impairment in IMPAIRMENTS.items()}
+_ALIASES = {
+    "snr": "snr_db",
+    "speed": "speed_kmh",
+    "interferer": "interferers",
+    "interference": "interference_db",
+} | {impairment.flag.replace("-", "_"): name for name, impairment in IMPAIRMENTS.items()}
 
 
 def key_name(key: str) -> str:
@@ -56,8 +67,9 @@ class Scheme:
     """A trial that counts "ber", "fer", "bound" and "nmse" for a profile with some keys changed.
 
     Settings, and the swept parameter, are any profile key or: snr_db (10), speed_kmh (the
-    profile's),
-    channel ("eva"), estimated (False), coded (False).
+    profile's), channel ("eva"), estimated (False), coded (False); channel()'s interferers and its
+    arguments for the faults of radios; interference_db, which sets every interferer's level; and
+    canceller (True).
     Uncoded with the channel known, no pilot is sent unless `pilot` is set.
     """
 
@@ -66,8 +78,8 @@ class Scheme:
     ) -> None:
         self.profile = load_profile(profile)
         self.settings = {key_name(key): value for key, value in settings.items()}
-        if "channel" in self.settings:
-            self.settings["channel"] = _channel(self.settings["channel"])
+        for key in {"channel", "interferers"} & set(self.settings):
+            self.settings[key] = _STUDY_KEYS[key](self.settings[key])
 
     def at(self, point: Point) -> "Setup":
         """What runs at this point. Raises ValueError if it cannot."""
@@ -113,6 +125,9 @@ class Setup:
     estimated: bool = False
     coded: bool = False
     dft_ramp: int | None = None
+    canceller: bool = True
+    rician_k_db: float | None = None
+    impairments: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # as channel()'s
 
     def __post_init__(self) -> None:
         if abs(self.snr_db) > MAX_SNR_DB:
@@ -146,7 +161,7 @@ class Setup:
     def chain(self) -> Chain:
         p = self.profile
         turbo = self.coded and p.detection == "turbo"
-        return Chain(
+        chain = Chain(
             p.layout,
             p.alphabet,
             detector=None if turbo else p.detector,
@@ -158,12 +173,17 @@ class Setup:
             rolloff=p.rolloff,
             window=p.receive_window,
         )
+        if not self.impairments:
+            return chain
+        impaired = Impaired(self.impairments, p.air, chain.power, self.canceller)
+        impaired.check()
+        return dataclasses.replace(chain, impaired=impaired)
 
     def paths(self, seed: int) -> NDArray[np.complex128]:
         p = self.profile
         # As the synchroniser does, leave taps for the pulse's tail before the first path.
         lead = 0 if p.pilot == "none" else p.air.lead
-        paths = fading.fading_paths(self.channel, self.max_doppler_hz, seed)
+        paths = fading.fading_paths(self.channel, self.max_doppler_hz, seed, self.rician_k_db)
         return paths * [1, p.symbol_rate, p.size / p.symbol_rate] + [0, lead, 0]
 
 
@@ -192,6 +212,14 @@ def _setup(base: Profile, settings: tuple[tuple[str, object], ...]) -> Setup:
                 study[key] = _STUDY_KEYS[key](value)
         except ValueError as error:
             raise ValueError(f"{key}: {error}") from None
+    if (level := study.pop("interference_db", None)) is not None:
+        if not study.get("interferers"):
+            raise ValueError("interference_db is the level of interferers: add one, such as tone")
+        study["interferers"] = [
+            interferers.interferer(other, level=level) for other in study["interferers"]
+        ]
+    names = ({"interferers", *IMPAIRMENTS} - {"rician_k_db"}) & set(study)
+    study["impairments"] = {name: study.pop(name) for name in names}
     changes = tuple(item for item in settings if item[0] not in _STUDY_KEYS)
     return Setup(
         _profile(base, changes, study.get("coded", False), study.get("estimated", False)), **study
