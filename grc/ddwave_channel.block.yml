@@ -40,6 +40,12 @@ parameters:
 - {id: snr_db, label: SNR (dB), dtype: real, default: '15'}
 - {id: signal_power, label: Signal power, dtype: real, default: '0.0625'}
 - {id: carrier_offset_hz, label: Carrier offset (Hz), dtype: real, default: '0', hide: part}
+- {id: interferers, label: Interferers, category: Impairments, dtype: raw, default: '[]', hide: part}
+- {id: clock_offset_ppm, label: Clock offset (ppm), category: Impairments, dtype: real, default: '0', hide: part}
+- {id: phase_noise_hz, label: Linewidth (Hz), category: Impairments, dtype: real, default: '0', hide: part}
+- {id: iq_gain_db, label: IQ gain (dB), category: Impairments, dtype: real, default: '0', hide: part}
+- {id: iq_phase_deg, label: IQ phase (degrees), category: Impairments, dtype: real, default: '0', hide: part}
+- {id: backoff_db, label: Back-off (dB), category: Impairments, dtype: raw, default: None, hide: part}
 - {id: tx_antennas, label: Transmit antennas, dtype: int, default: '1', hide: part}
 - {id: rx_antennas, label: Receive antennas, dtype: int, default: '1', hide: part}
 - {id: seed, label: Seed, dtype: int, default: '0', hide: part}
@@ -57,6 +63,10 @@ asserts:
 - ${ abs(carrier_offset_hz) <= sample_rate / 2 }
 - ${ 1 <= tx_antennas <= 8 and 1 <= rx_antennas <= 8 }
 - ${ seed >= 0 }
+- ${ all(map(ddwave.interferer, [interferers] if isinstance(interferers, str) else interferers)) }
+- ${ abs(clock_offset_ppm) <= 1e4 and 0 <= phase_noise_hz <= sample_rate / 1000 }
+- ${ abs(iq_gain_db) <= 20 and abs(iq_phase_deg) <= 60 }
+- ${ backoff_db is None or backoff_db >= -40 }
 
 templates:
   imports: from gnuradio import ddwave
@@ -77,6 +87,12 @@ templates:
         snr_db=${snr_db},
         signal_power=${signal_power},
         carrier_offset_hz=${carrier_offset_hz},
+        interferers=${interferers},
+        clock_offset_ppm=${clock_offset_ppm},
+        phase_noise_hz=${phase_noise_hz},
+        iq_gain_db=${iq_gain_db},
+        iq_phase_deg=${iq_phase_deg},
+        backoff_db=${backoff_db},
         tx_antennas=${tx_antennas},
         rx_antennas=${rx_antennas},
         seed=${seed})
@@ -84,10 +100,11 @@ templates:
   - set_snr_db(${snr_db})
   - set_speed_kmh(${speed_kmh})
   - set_carrier_offset_hz(${carrier_offset_hz})
+  - set_interferers(${interferers})
 
 documentation: |-
-  Multipath fading with off-grid delays and Doppler shifts, a carrier offset and white noise.
-  SNR, speed and carrier offset can change while running.
+  Multipath fading with off-grid delays and Doppler shifts, white noise, other signals and the
+  faults of radios. SNR, speed, carrier offset and interferers can change while running.
 
   Inputs: the samples of each transmit antenna.
   Outputs: the samples of each receive antenna. Tags are dropped.
@@ -99,6 +116,12 @@ documentation: |-
   SNR: the signal power over the noise power in a band as wide as the symbol rate.
   Signal power: the mean power of the input, summed over the antennas. For the ddwave
   transmitter it is the profile's signal_power. The defaults suit the built-in otfs profile.
+  Interferers: a list such as ['tone,level=30,offset=1M', 'bursts,level=25,length=100us,share=5%'].
+  The kinds are tone, band, bursts, hopper and recording; a level is in dB over the signal power.
+  Clock offset: positive if the receiver's clock runs fast, so that more samples leave than enter.
+  Linewidth: the phase noise of the two oscillators together.
+  IQ gain, IQ phase: the receiver's imbalance.
+  Back-off: None, or how far above the mean power the transmitter's amplifier saturates.
   Seed: the same seed gives the same fading and noise.
 
 file_format: 1

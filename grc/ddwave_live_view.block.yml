@@ -62,7 +62,8 @@ documentation: |-
 
   Input: samples, for the spectrum.
   Input monitor: from a Receiver or an Iterative Receiver, or from both a Detector and a Frame
-  Decoder.
+  Decoder. Connect a Receiver's or Canceller's interference port here too, to see what was removed
+  and whether the input clips.
 
   Sample rate: of the input; a profile's sample_rate.
   The error rate counts the frames that were found. One whose preamble was missed is not among

@@ -25,6 +25,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: cancel_interference
+  label: Cancel interference
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 
 inputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
@@ -34,6 +41,7 @@ outputs:
 - {domain: message, id: pdus, optional: true}
 - {domain: message, id: failures, optional: true}
 - {domain: message, id: monitor, optional: true}
+- {domain: message, id: interference, optional: true, hide: '${ not cancel_interference }'}
 
 asserts:
 - ${ ddwave.load_profile(profile) }
@@ -46,16 +54,19 @@ templates:
   make: |-
     ddwave.receiver(
         ${profile}, antennas=${antennas}, max_passes=${max_passes}, workers=${workers},
-        realtime=${realtime}, byte_output=${byte_output})
+        realtime=${realtime}, byte_output=${byte_output},
+        cancel_interference=${cancel_interference})
 
 documentation: |-
-  The whole receiver: synchronisation, channel estimation, detection and decoding.
+  The whole receiver: interference removal, synchronisation, channel estimation, detection and
+  decoding.
 
   Inputs: samples from each antenna, at the profile's sample_rate and at any level.
   Output pdus: each good frame, in order, with its offset in the file, SNR, carrier offset and
   more as metadata.
   Output failures: the metadata of each frame that was seen but did not decode.
   Output monitor: for the Live View, at most ten times a second.
+  Output interference: what the Interference Canceller removed lately, for the Live View too.
   Output bytes: the good frames' bytes, joined. A lost frame leaves no gap.
 
   Profile: a Profile variable or, in quotes, a built-in name or a YAML file. Both ends need the
