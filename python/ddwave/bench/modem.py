@@ -44,8 +44,8 @@ class _Station:
         self._yaml.write_text(profile.to_yaml())
         self.symbols = frames * profile.frame_duration * profile.symbol_rate
 
-    def record(self, snr_db: float) -> None:
-        """Through EVA at the profile's speed, with a carrier offset."""
+    def record(self, snr_db: float, **settings: Any) -> None:
+        """Through EVA at the profile's speed, with a carrier offset. `settings` are channel()'s."""
         top, profile = Flowgraph("record"), self.profile
         with open_payload(self._input) as payload:
             ports = simulated_air(
@@ -56,6 +56,7 @@ class _Station:
                 snr_db,
                 speed_kmh=profile.speed,
                 carrier_offset_hz=CARRIER_OFFSET,
+                **settings,
             )
             recorder = Recorder(self.recording, profile.sample_rate, 1)
             feed(top, ports, recorder.sink)
@@ -97,8 +98,9 @@ class _Station:
     def wall_clock_row(self, name: str, cores: list[int]) -> Row:
         return Row(name, self.symbols / self.receive(cores)["seconds"], "symbols/s")
 
-    def receive(self, cores: list[int] | None = None) -> dict[str, Any]:
-        return self._call("rx", "--from", self.recording, "--output", os.devnull, cores=cores)
+    def receive(self, cores: list[int] | None = None, *words: object) -> dict[str, Any]:
+        ends = ("--from", self.recording, "--output", os.devnull)
+        return self._call("rx", *ends, *words, cores=cores)
 
     def row(self, name: str, report: dict[str, Any]) -> Row:
         note = (
@@ -149,6 +151,27 @@ def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
             limit := _at_the_limit(_Station(folder, station.profile, effort.frames // 4))
         ):
             yield limit.against(baseline)
+
+
+def interference_rows(effort: Effort, folder: Path) -> Iterator[Row]:
+    """What the canceller costs on clean air, beside interferers, and on interferers alone."""
+    clean, crowded, alone = (
+        _Station(folder / name, load_profile(), effort.frames) for name in ("a", "b", "c")
+    )
+    interferers = ["tone,level=30", "bursts,level=25"]
+    clean.record(SNR_DB)
+    crowded.record(SNR_DB, interferers=interferers)
+    alone.record(SNR_DB, interferers=interferers, paths=[(0, 0, 0)])
+    without, usual, *others = _medians(
+        effort,
+        lambda: clean.row("rx with no canceller", clean.receive(None, "--no-canceller")),
+        lambda: clean.row("rx on clean air", clean.receive()),
+        lambda: crowded.row("rx with a tone and bursts", crowded.receive()),
+        lambda: alone.row("rx searching a tone and bursts", alone.receive()),
+    )
+    for station in (clean, crowded, alone):
+        station.recording.unlink()
+    yield from (without, usual.against(without), *(row.against(usual) for row in others))
 
 
 def _idle_air(length: int) -> dict[str, Callable[[], np.ndarray]]:
