@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--sweep",
         metavar="KEY=VALUES",
-        help="sweep speed, channel, interference, a radio's fault or any profile key instead of the SNR",
+        help="sweep speed, channel, interference, a radio's fault or a profile key, not the SNR",
     )
     add(
         "--estimated",

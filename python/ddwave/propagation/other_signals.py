@@ -21,7 +21,7 @@ def _unit_power(samples: np.ndarray) -> np.ndarray:
 
 
 def noise_band(centre: float, width: float) -> np.ndarray:
-    inside = np.flatnonzero(np.abs(np.fft.fftfreq(LOOP_SAMPLES) - centre) <= width / 2)
+    inside = np.flatnonzero(np.abs(np.fft.fftfreq(LOOP_SAMPLES, 1.0) - centre) <= width / 2)
     if len(inside) < _FEWEST_LINES:
         raise ValueError(
             "too little of it lies in the sampled band: change offset or width, or use a tone"
@@ -38,14 +38,14 @@ def gfsk(bit_rate: float) -> np.ndarray:
     bits = np.random.default_rng(0).choice([-1.0, 1.0], int(LOOP_SAMPLES * bit_rate) + 1)
     steps = np.fft.rfft(bits[(np.arange(LOOP_SAMPLES) * bit_rate).astype(int)])
     steps[0] = 0  # so that the loop's phase closes
-    gaussian = 0.5 ** (0.5 * (np.fft.rfftfreq(LOOP_SAMPLES) / (0.5 * bit_rate)) ** 2)
+    gaussian = 0.5 ** (0.5 * (np.fft.rfftfreq(LOOP_SAMPLES, 1.0) / (0.5 * bit_rate)) ** 2)
     return np.exp(1j * np.pi * 0.32 * bit_rate * np.cumsum(np.fft.irfft(steps * gaussian)))
 
 
 def _heard(samples: np.ndarray, ratio: float, shift: float) -> np.ndarray:
     """At `ratio` times the rate, moved by `shift`, less what then lies outside the band."""
     size = max(round(len(samples) * ratio), 1)
-    bins = np.rint(np.fft.fftfreq(len(samples)) * len(samples)).astype(int)
+    bins = np.rint(np.fft.fftfreq(len(samples), 1.0) * len(samples)).astype(int)
     bins += round(max(min(shift, 2**30), -(2**30)) * size)
     inside = (-size <= 2 * bins) & (2 * bins < size)
     spectrum = np.zeros(size, complex)
@@ -56,7 +56,7 @@ def _heard(samples: np.ndarray, ratio: float, shift: float) -> np.ndarray:
 def recorded(
     path: Path, sample_format: str | None, rate: float | None, sample_rate: float, offset: float
 ) -> np.ndarray:
-    """A recording's first channel. Its pauses do not count in its power. These figures are in Hz."""
+    """A recording's first channel. Its pauses do not count in its power. Figures are in Hz."""
     chosen = SampleFormat.named(sample_format) if sample_format else None
     with open_recording(path, chosen, rate) as recording:
         ratio = sample_rate / (recording.sample_rate or sample_rate)
