@@ -4,8 +4,6 @@
 #include "arguments.h"
 #include "support/vectors.h"
 
-#include <optional>
-
 namespace gr::ddwave {
 namespace {
 
@@ -70,30 +68,30 @@ private:
     void reset() override
     {
         cancelling_block::reset();
-        d_tag_shift.reset();
+        d_inside = 0;
     }
 
     std::size_t take(input_pointers inputs, std::size_t count) override
     {
-        if (!d_tag_shift)
-            d_tag_shift = output_position() - input_position();
-        const std::uint64_t shift = *d_tag_shift;
+        const std::uint64_t shift = output_position() + d_inside - input_position();
         count = std::min(count, step_samples);
         for (std::size_t port = 0; port < inputs.size(); ++port) {
             get_tags_in_range(d_tags, port, input_position(), input_position() + count);
             for (const gr::tag_t& tag : d_tags)
                 add_item_tag(port, tag.offset + shift, tag.key, tag.value, tag.srcid);
         }
+        d_inside += count;
         return cancelling_block::take(inputs, count);
     }
 
     void use_clean(std::size_t antenna, samples_in samples) override
     {
         copy_samples(samples, emit<sample>(samples.size(), antenna).data());
+        d_inside -= antenna == 0 ? samples.size() : 0;
     }
 
     std::vector<gr::tag_t> d_tags;
-    std::optional<std::uint64_t> d_tag_shift;
+    std::size_t d_inside = 0; //!< samples of the first antenna that its canceller holds
 };
 
 } // namespace

@@ -175,4 +175,13 @@ pmt::pmt_t monitor_message(const pmt::pmt_t& description, samples_in symbols)
     return pmt::cons(description, pmt::init_c32vector(selection.size(), selection));
 }
 
+pmt::pmt_t radio_time(double seconds)
+{
+    require(seconds >= 0 && seconds < 1e18,
+            "start_time must be a time in seconds, 0 or later, not ", seconds);
+    const double whole = std::floor(seconds);
+    return pmt::make_tuple(pmt::from_uint64(static_cast<std::uint64_t>(whole)),
+                           pmt::from_double(seconds - whole));
+}
+
 } // namespace gr::ddwave

@@ -58,4 +58,7 @@ private:
     std::chrono::steady_clock::time_point d_next;
 };
 
+//! The form that the UHD sink reads: whole and fractional seconds.
+pmt::pmt_t radio_time(double seconds);
+
 } // namespace gr::ddwave

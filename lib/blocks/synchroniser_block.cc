@@ -112,9 +112,8 @@ gr::block_sptr make_frame_synchroniser(air_format::sptr format, long antennas, b
 
 canceller_block::sptr make_cancelling_synchroniser(air_format::sptr format, long antennas)
 {
-    const air_format::config& air = given(format, "an air format").settings();
-    const auto settings = interference_canceller::config::suited_to(
-        *format, air.symbol_rate * static_cast<double>(air.samples_per_symbol));
+    const double rate = given(format, "an air format").sample_rate();
+    const auto settings = interference_canceller::config::suited_to(*format, rate);
     return gnuradio::make_block_sptr<cancelling_synchroniser_block>(
         std::move(format), antenna_count(antennas), settings);
 }

@@ -8,7 +8,6 @@
 #include "support/vectors.h"
 
 #include <atomic>
-#include <cmath>
 #include <deque>
 
 namespace gr::ddwave {
@@ -16,15 +15,8 @@ namespace {
 
 using bytes_in = std::span<const std::uint8_t>;
 
-//! The form that the UHD sink reads: whole and fractional seconds.
-pmt::pmt_t radio_time(double seconds)
-{
-    require(seconds >= 0 && seconds < 1e18,
-            "start_time must be a time in seconds, 0 or later, not ", seconds);
-    const double whole = std::floor(seconds);
-    return pmt::make_tuple(pmt::from_uint64(static_cast<std::uint64_t>(whole)),
-                           pmt::from_double(seconds - whole));
-}
+constexpr std::size_t most_frame_samples = 1 << 26;
+constexpr std::chrono::seconds complaint_interval{ 5 };
 
 class frame_encoder_impl final : public frame_encoder, public buffered_block
 {
@@ -78,8 +70,14 @@ private:
         if (valid && d_queue.size() < d_queue_size)
             return d_queue.push_back(message);
         ++d_dropped;
-        if (!valid && !std::exchange(d_complained, true))
-            log_error("dropping messages that are not PDUs of bytes");
+        const auto now = std::chrono::steady_clock::now();
+        if (now < d_next_complaint)
+            return;
+        d_next_complaint = now + complaint_interval;
+        log_error(std::string(valid ? "dropping a PDU: the queue is full, so send less or raise "
+                                      "queue_size"
+                                    : "dropping messages that are not PDUs of bytes") +
+                  " (" + std::to_string(d_dropped) + " dropped so far)");
     }
 
     bool ready() override
@@ -178,8 +176,29 @@ private:
     std::size_t d_queue_size;
     std::mutex d_queue_mutex;
     std::deque<pmt::pmt_t> d_queue;
-    bool d_complained = false;
+    std::chrono::steady_clock::time_point d_next_complaint;
     std::atomic<std::uint64_t> d_frames = 0, d_bytes = 0, d_dropped = 0;
+};
+
+class pulse_shaper final : public frame_block
+{
+public:
+    pulse_shaper(air_format::sptr format, std::size_t symbols)
+        : gr::block("pulse_shaper", streams<sample>(), streams<sample>()), frame_block(symbols),
+          d_format(std::move(format))
+    {
+        prefer_room_for(d_format->frame_samples());
+    }
+
+private:
+    void process() override
+    {
+        d_format->shape(frame<sample>(), emit<sample>(d_format->frame_samples(d_frames)), d_frames);
+        ++d_frames;
+    }
+
+    air_format::sptr d_format;
+    std::uint64_t d_frames = 0;
 };
 
 } // namespace
@@ -246,9 +265,9 @@ gr::block_sptr make_preamble_inserter(air_format::sptr format, long antenna, lon
 gr::block_sptr make_pulse_shaper(air_format::sptr format)
 {
     const std::size_t symbols = given(format, "an air format").frame_symbols();
-    return make_frame_function(
-        "pulse_shaper", symbols, format->frame_samples(),
-        [format](samples_in in, samples_out out) { format->shape(in, out); });
+    require(format->frame_samples() <= most_frame_samples, "a frame of ", format->frame_samples(),
+            " samples is over the limit of ", most_frame_samples, ": lower the sample rate");
+    return gnuradio::make_block_sptr<pulse_shaper>(std::move(format), symbols);
 }
 
 } // namespace gr::ddwave

@@ -5,6 +5,9 @@
 
 namespace gr::ddwave {
 
+//! One hop in so many is checked for clipping. A prime, so that no rhythm of frames hides it.
+inline constexpr long clipping_period = 7;
+
 //! How many I and Q values of a hop sit on a rail, wherever that rail lies.
 unsigned count_clipped(samples_in hop);
 

@@ -20,8 +20,6 @@ constexpr double usual_band_bins = 1000, fewest_band_bins = 250;
 constexpr double most_bins = 1 << 20, most_oversampling = 256;
 constexpr double longest_burst_samples = 1 << 24;
 constexpr long click_slots = 2, click_context = 16;
-//! One hop in so many is checked for clipping. A prime, so that no rhythm of frames hides it.
-constexpr long clipping_period = 7;
 //! For so many hops after something was removed, more of it is expected.
 constexpr long wary_hops = 1024;
 

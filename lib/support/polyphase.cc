@@ -8,9 +8,8 @@
 
 namespace gr::ddwave {
 
-double windowed_sinc(double distance, int reach)
+double windowed_sinc(double distance, double reach, double beta)
 {
-    constexpr double beta = 5.5;
     if (std::abs(distance) >= reach)
         return 0;
     const double window =

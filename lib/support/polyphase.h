@@ -8,8 +8,9 @@
 
 namespace gr::ddwave {
 
-//! A sinc under a Kaiser window that ends at `reach`, for an error near -55 dB in the pass band.
-double windowed_sinc(double distance, int reach);
+//! A sinc under a Kaiser window that ends at `reach`. The usual `beta` gives an error near
+//! -55 dB in the pass band.
+double windowed_sinc(double distance, double reach, double beta = 5.5);
 
 //! A real filter, tabulated at many fractions of a sample, whose output can be had at any instant.
 class polyphase_filter

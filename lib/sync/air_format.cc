@@ -2,6 +2,7 @@
 #include "simd/filter_kernels.h"
 #include "simd/sample_kernels.h"
 #include "support/phase.h"
+#include "support/polyphase.h"
 #include "support/require.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
@@ -13,6 +14,12 @@ namespace gr::ddwave {
 namespace {
 
 constexpr double taper_length = 4; // symbols at each end of the pulse
+constexpr float peak_limit = 0.9999F;
+constexpr long longest_whole_period = 16;
+constexpr double longest_period = 4096;
+constexpr double rate_tolerance = 1e-7; // far below any clock's error
+//! In each symbol. The rounding of time then stays 60 dB under the signal.
+constexpr std::size_t pulse_fractions = 512;
 
 double root_raised_cosine(double t, double rolloff)
 {
@@ -30,10 +37,11 @@ double root_raised_cosine(double t, double rolloff)
 
 } // namespace
 
-air_format::air_format(const config& settings) : d_config(settings)
+air_format::air_format(const config& settings) 
+    : d_config(settings), d_period(static_cast<double>(settings.samples_per_symbol))
 {
     const config& c = d_config;
-    require(c.samples_per_symbol >= 2 && c.samples_per_symbol <= 16,
+    require(c.samples_per_symbol >= 2 && c.samples_per_symbol <= longest_whole_period,
             "samples_per_symbol must be 2 to 16, not ", c.samples_per_symbol);
     require(c.rolloff >= 0.05 && c.rolloff <= 1, "the roll-off must be 0.05 to 1, not ", c.rolloff);
     require(c.symbol_rate > 0 && std::isfinite(c.symbol_rate),
@@ -71,9 +79,35 @@ std::size_t air_format::frame_symbols() const
     return static_cast<std::size_t>(d_config.preamble_length + d_config.body_length);
 }
 
-std::size_t air_format::frame_samples() const
+air_format::sptr air_format::at_rate(double sample_rate) const
 {
-    return frame_periods() * static_cast<std::size_t>(d_config.samples_per_symbol);
+    const double period = sample_rate / d_config.symbol_rate, narrowest = 1 + d_config.rolloff;
+    require(period >= narrowest * (1 - rate_tolerance) && period <= longest_period,
+            "sample_rate must be from the signal's bandwidth, ", narrowest * d_config.symbol_rate,
+            " Hz, to ", longest_period * d_config.symbol_rate, " Hz, not ", sample_rate);
+    config nearest = d_config;
+    nearest.samples_per_symbol = std::clamp(std::lround(period), 2L, longest_whole_period);
+    auto format = std::make_shared<air_format>(nearest);
+    if (std::abs(format->d_period / period - 1) < rate_tolerance)
+        return format;
+    format->d_period = period;
+    const double gain = d_config.amplitude * std::sqrt(period);
+    format->d_fractional_pulse = std::make_shared<polyphase_filter>(
+        [&](double symbols) { return gain * format->pulse_at(symbols * period); }, pulse_span,
+        pulse_fractions);
+    return format;
+}
+
+// In samples from the start of the stream.
+long double air_format::frame_start(std::uint64_t frame) const
+{
+    return static_cast<long double>(frame * frame_periods()) * d_period;
+}
+
+std::size_t air_format::frame_samples(std::uint64_t frame) const
+{
+    return static_cast<std::size_t>(std::ceil(frame_start(frame + 1)) -
+                                    std::ceil(frame_start(frame)));
 }
 
 std::size_t air_format::lead() const
@@ -94,23 +128,51 @@ std::vector<sample> air_format::preamble(std::size_t antenna) const
     return symbols;
 }
 
+double air_format::pulse_at(double distance) const
+{
+    const double t = distance / d_period;
+    const double inside = std::clamp((pulse_span - std::abs(t)) / taper_length, 0.0, 1.0);
+    return root_raised_cosine(t, d_config.rolloff) * std::sin(pi / 2 * inside) /
+           std::sqrt(d_period);
+}
+
 std::vector<float> air_format::pulse(double delay) const
 {
-    const auto oversampling = static_cast<double>(d_config.samples_per_symbol);
-    std::vector<float> taps(2 * pulse_span * d_config.samples_per_symbol + 1);
-    for (std::size_t n = 0; n < taps.size(); ++n) {
-        const double t = (static_cast<double>(n) - delay) / oversampling - pulse_span;
-        const double inside = std::clamp((pulse_span - std::abs(t)) / taper_length, 0.0, 1.0);
-        taps[n] = static_cast<float>(root_raised_cosine(t, d_config.rolloff) *
-                                     std::sin(pi / 2 * inside) / std::sqrt(oversampling));
-    }
+    const double reach = std::ceil(pulse_span * d_period);
+    std::vector<float> taps(2 * static_cast<std::size_t>(reach) + 1);
+    for (std::size_t n = 0; n < taps.size(); ++n)
+        taps[n] = static_cast<float>(pulse_at(static_cast<double>(n) - delay - reach));
     return taps;
 }
 
-void air_format::shape(samples_in symbols, samples_out samples) const
+void air_format::shape(samples_in symbols, samples_out samples, std::uint64_t frame) const
 {
-    require(symbols.size() == frame_symbols() && samples.size() == frame_samples(), "a frame is ",
-            frame_symbols(), " symbols, preamble included, not ", symbols.size());
+    require(symbols.size() == frame_symbols() && samples.size() == frame_samples(frame),
+            "a frame is ", frame_symbols(), " symbols, preamble included, not ", symbols.size());
+    if (has_whole_period())
+        return shape_by_phases(symbols, samples);
+    const long double start = frame_start(frame);
+    shape_anywhere(symbols, samples, static_cast<double>(std::ceil(start) - start));
+}
+
+// The first sample is taken `lateness` samples after the frame's start.
+void air_format::shape_anywhere(samples_in symbols, samples_out samples, double lateness) const
+{
+    constexpr std::size_t batch = 2048, history = 2 * pulse_span;
+    const scratch<sample> padded(history + frame_periods() + 2);
+    std::fill_n(padded.data(), history, 0);
+    std::fill(copy_samples(symbols, &padded[history]), padded.data() + padded.size(), 0);
+    for (std::size_t start = 0; start < samples.size(); start += batch) {
+        const samples_out piece = samples.subspan(start, std::min(batch, samples.size() - start));
+        d_fractional_pulse->apply(&padded[pulse_span],
+                                  (static_cast<double>(start) + lateness) / d_period, 1 / d_period,
+                                  piece);
+        simd::samples().limit(piece.data(), peak_limit, piece.size());
+    }
+}
+
+void air_format::shape_by_phases(samples_in symbols, samples_out samples) const
+{
     constexpr std::size_t batch = 512, history = 2 * pulse_span;
     const std::size_t oversampling = d_pulse_phases.size(), periods = samples.size() / oversampling;
     const scratch<sample> padded(history + batch), phases(oversampling * batch);
@@ -126,7 +188,7 @@ void air_format::shape(samples_in symbols, samples_out samples) const
         for (std::size_t p = 0; p < oversampling; ++p) {
             simd::filters().fir(in, d_pulse_phases[p].data(), history + 1, &phases[p * batch],
                                 count, false);
-            simd::samples().limit(&phases[p * batch], 0.9999F, count);
+            simd::samples().limit(&phases[p * batch], peak_limit, count);
         }
         simd::samples().interleave(phases.data(), batch, oversampling,
                                    &samples[start * oversampling], count);

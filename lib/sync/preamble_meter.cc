@@ -47,8 +47,7 @@ double intact_share(const part_powers& powers)
 } // namespace
 
 preamble_meter::preamble_meter(const air_format& format)
-    : d_half(format.settings().preamble_length / 2),
-      d_oversampling(format.settings().samples_per_symbol), d_taps(format.settings().channel_taps),
+    : d_period(format.period()), d_half(format.settings().preamble_length / 2), d_taps(format.settings().channel_taps),
       d_lead(format.lead()), d_real(2 * d_half), d_imag(2 * d_half), d_placement(2 * d_taps)
 {
     split(format.preamble(), d_real.data(), d_imag.data());
@@ -65,15 +64,14 @@ preamble_meter::preamble_meter(const air_format& format)
 preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling& at) const
 {
     const std::size_t lags = 2 * margin(), length = span();
-    const auto period = static_cast<double>(d_oversampling);
-    const double start = at.position - static_cast<double>(margin()) * period;
+    const double start = at.position - static_cast<double>(margin()) * d_period;
     const scratch<sample> symbols(stream.antennas() * length), up(lags), down(lags);
     const scratch<float> real(length), imag(length);
     std::vector<float> profile(2 * lags); // at every half symbol
     std::vector<sample> turning(2 * lags);
     float noise = 0;
     for (const std::size_t phase : { 0, 1 }) {
-        stream.read({ start + 0.5 * period * static_cast<double>(phase), at.frequency, at.clock,
+        stream.read({ start + 0.5 * d_period * static_cast<double>(phase), at.frequency, at.clock,
                       at.nulled },
                     symbols);
         noise =
@@ -123,7 +121,7 @@ preamble_measure preamble_meter::measure(symbol_sampler& stream, const sampling&
     const part_powers parts = powers_of_parts(symbols, length, margin(), 2 * d_half);
     const double total = std::reduce(parts.begin(), parts.end()) / antennas / parts.size();
     return { .significance = excess * std::sqrt(0.5 * count),
-             .position = start + first * period,
+             .position = start + first * d_period,
              .frequency = at.frequency + std::arg(turned) / (2 * pi * static_cast<double>(d_half)),
              .power = std::abs(turned) * to_power,
              .coherence = std::abs(turned) / apart,

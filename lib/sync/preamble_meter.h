@@ -39,7 +39,8 @@ private:
     double filled_share(symbol_sampler& stream, const sampling& at) const;
     double first_path(const std::vector<float>& profile) const;
 
-    std::size_t d_half, d_oversampling, d_taps, d_lead;
+    double d_period; //!< samples in a symbol
+    std::size_t d_half, d_taps, d_lead;
     std::vector<float> d_real, d_imag; //!< the preamble
     std::vector<float> d_placement;    //!< the worth of an echo at each half-symbol of the window
 };

@@ -60,8 +60,7 @@ private:
 } // namespace
 
 preamble_search::preamble_search(const air_format& format)
-    : d_half(format.settings().preamble_length / 2),
-      d_oversampling(format.settings().samples_per_symbol),
+    : d_period(format.period()), d_half(format.settings().preamble_length / 2),
       d_echo_span(format.settings().channel_taps - 2 * format.lead() + 2),
       d_window(window_length(format.settings(), d_echo_span)),
       // No longer than a frame, so that a lone burst is found with no samples after it.
@@ -123,7 +122,7 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, const sampli
         if (up <= best || score(2, at + half) <= best)
             continue;
         best = std::min(up, score(2, at + half));
-        candidate = from.position + static_cast<double>(at * cell * d_oversampling);
+        candidate = from.position + static_cast<double>(at * cell) * d_period;
     }
     return candidate;
 }
@@ -131,7 +130,7 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, const sampli
 sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candidate) const
 {
     const std::size_t size = d_acquisition_size, length = acquisition_span(), lags = 3 * d_window;
-    const double start = candidate.position - static_cast<double>(margin() * d_oversampling);
+    const double start = candidate.position - static_cast<double>(margin()) * d_period;
     std::vector<sample> symbols(stream.antennas() * length), padded(size), product(size),
         correlation(size), spectra(stream.antennas() * 2 * size);
     stream.read({ .position = start, .nulled = candidate.nulled }, symbols);
@@ -162,7 +161,7 @@ sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candid
             const auto strongest = static_cast<std::size_t>(
                 std::max_element(&profile[lag], profile.data() + lag + d_echo_span) -
                 profile.data());
-            found.position = start + static_cast<double>(strongest * d_oversampling);
+            found.position = start + static_cast<double>(strongest) * d_period;
             found.frequency = static_cast<double>(bin) / static_cast<double>(size);
         }
     }

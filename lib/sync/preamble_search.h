@@ -33,7 +33,8 @@ private:
     std::vector<sample> matched_spectrum(samples_in reference, const fft& transform,
                                          std::size_t size) const;
 
-    std::size_t d_half, d_oversampling, d_echo_span, d_window, d_span, d_acquisition_size;
+    double d_period; //!< samples in a symbol
+    std::size_t d_half, d_echo_span, d_window, d_span, d_acquisition_size;
     long d_offset_bins;
     fft d_scan_fft, d_acquisition_fft;
     std::vector<sample> d_up, d_down, d_whole;

@@ -6,6 +6,7 @@
 #include "support/phase.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
+#include "sync/frame_lock.h"
 
 #include <algorithm>
 
@@ -15,37 +16,45 @@ namespace {
 constexpr std::size_t batch = 512; // symbols that share one fraction of a sample
 constexpr std::size_t interpolator_span = 3;
 
+constexpr double symbol_fractions = 512; // where the period is not whole
+
 //! A windowed sinc, for a stream that is already confined to half its band.
-std::vector<float> interpolator(std::size_t reach, double delay)
+double interpolator(double distance, double reach)
 {
-    std::vector<float> taps(2 * reach + 1);
-    for (std::size_t n = 0; n < taps.size(); ++n) {
-        const double t = static_cast<double>(n) - static_cast<double>(reach) - delay + 1e-9;
-        const double window =
-            std::cos(pi / 2 * std::min(std::abs(t) / static_cast<double>(reach), 1.0));
-        taps[n] = static_cast<float>(std::sin(pi * t) / (pi * t) * window * window);
-    }
-    return taps;
+    const double t = distance + 1e-9;
+    const double window = std::cos(pi / 2 * std::min(std::abs(t) / reach, 1.0));
+    return std::sin(pi * t) / (pi * t) * window * window;
 }
 
 } // namespace
 
 symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
                                std::size_t lead_in)
-    : d_oversampling(format.settings().samples_per_symbol),
+    : d_period(format.period()), d_oversampling(static_cast<std::size_t>(std::ceil(d_period))),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
       d_phase_taps(2 * d_reach / d_oversampling), d_streams(antennas, std::vector<sample>(lead_in)),
       d_filled(antennas, lead_in), d_held(lead_in), d_origin(-static_cast<long>(lead_in)),
       d_oscillator((batch + d_phase_taps) * d_oversampling, 1), d_null(antennas)
 {
+    const auto reach = static_cast<double>(d_reach);
+    const auto response = [&](double distance) {
+        return filtered ? interpolator(distance, reach) : format.pulse_at(distance);
+    };
+    if (!format.has_whole_period()) {
+        d_fractional.emplace(response, filtered ? reach : air_format::pulse_span * d_period,
+                             static_cast<std::size_t>(symbol_fractions / d_period));
+        d_reach = d_fractional->after();
+        const double longest = (batch + 1) * d_period * (1 + 2 * max_clock_error);
+        d_oscillator.assign(static_cast<std::size_t>(longest) + 2 * d_reach + 2, 1);
+        return;
+    }
     // The filter is zero at both its ends, so once delayed it needs no first tap.
     for (long fraction = 0; fraction < fractions; ++fraction) {
-        const double delay = static_cast<double>(fraction) / fractions;
-        const std::vector<float> taps =
-            filtered ? interpolator(d_reach, delay) : format.pulse(delay);
+        const double first = 1 - reach - static_cast<double>(fraction) / fractions;
         for (std::size_t phase = 0; phase < d_oversampling; ++phase)
             for (std::size_t tap = 0; tap < d_phase_taps; ++tap)
-                d_taps.push_back(taps[1 + tap * d_oversampling + phase]);
+                d_taps.push_back(static_cast<float>(
+                    response(first + static_cast<double>(tap * d_oversampling + phase))));
     }
 }
 
@@ -106,7 +115,7 @@ void symbol_sampler::tune(double frequency)
         return;
     d_tuned = frequency;
     std::ranges::fill(d_oscillator, 1);
-    remove_offset(d_oscillator, frequency / static_cast<double>(d_oversampling), d_oscillator);
+    remove_offset(d_oscillator, frequency / d_period, d_oscillator);
 }
 
 bool symbol_sampler::prepare(const sampling& at, samples_out symbols)
@@ -143,7 +152,7 @@ void symbol_sampler::read_levelled(const sampling& at, samples_out symbols)
     };
     for_each_piece([&](std::size_t antenna, std::size_t start, samples_out piece) {
         read_antenna(d_streams[antenna],
-                     { at.position + static_cast<double>(start * d_oversampling) }, piece);
+                     { at.position + static_cast<double>(start) * d_period }, piece);
     });
     if (at.nulled)
         d_null.apply(symbols);
@@ -166,29 +175,52 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
                                   samples_out symbols) const
 {
     const auto& kernels = simd::samples();
-    const std::size_t span = symbols.size() * d_oversampling;
+    const auto span = static_cast<std::size_t>(static_cast<double>(symbols.size()) * d_period);
     const long first = static_cast<long>(std::floor(at.position));
+    const sample* source = &stream[first - d_origin];
     const auto summed = std::min(span, d_held - static_cast<std::size_t>(first - d_origin));
-    const sample dc = kernels.sum(&stream[first - d_origin], summed) / static_cast<float>(summed);
-    const double per_sample = at.frequency / static_cast<double>(d_oversampling);
-    const std::size_t pitch = batch + d_phase_taps;
-    const scratch<sample> mixed(d_oscillator.size()), phases(d_oscillator.size());
+    const sample dc = kernels.sum(source, summed) / static_cast<float>(summed);
     for (std::size_t start = 0; start < symbols.size(); start += batch) {
-        const std::size_t count = std::min(batch, symbols.size() - start),
-                          needed = count + d_phase_taps - 1;
+        const samples_out piece = symbols.subspan(start, std::min(batch, symbols.size() - start));
         const double position =
             at.position - static_cast<double>(first) + period(at) * static_cast<double>(start);
-        const long fine = std::lround(position * fractions), whole = fine / fractions;
-        const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
-        const sample* source = &stream[first + whole + 1 - static_cast<long>(d_reach) - d_origin];
-        kernels.mix(source, dc, d_oscillator.data(), mixed.data(), needed * d_oversampling);
-        kernels.deinterleave(mixed.data(), d_oversampling, phases.data(), pitch, needed);
-        for (std::size_t phase = 0; phase < d_oversampling; ++phase)
-            simd::filters().fir(&phases[phase * pitch], taps + phase * d_phase_taps, d_phase_taps,
-                                &symbols[start], count, phase > 0);
+        const long skipped = d_fractional ? filter_anywhere(source, dc, position, period(at), piece)
+                                          : filter_by_phases(source, dc, position, piece);
         // The oscillator restarts with each batch; this is the phase that it would have reached.
-        kernels.rotate(&symbols[start], phasor(-per_sample * static_cast<double>(whole)), count);
+        kernels.rotate(piece.data(),
+                       phasor(-at.frequency / d_period * static_cast<double>(skipped)),
+                       piece.size());
     }
+}
+
+long symbol_sampler::filter_by_phases(const sample* source, sample dc, double position,
+                                      samples_out out) const
+{
+    const auto& kernels = simd::samples();
+    const std::size_t pitch = batch + d_phase_taps, needed = out.size() + d_phase_taps - 1;
+    const scratch<sample> mixed(d_oscillator.size()), phases(d_oscillator.size());
+    const long fine = std::lround(position * fractions), whole = fine / fractions;
+    const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
+    kernels.mix(source + whole + 1 - d_reach, dc, d_oscillator.data(), mixed.data(),
+                needed * d_oversampling);
+    kernels.deinterleave(mixed.data(), d_oversampling, phases.data(), pitch, needed);
+    for (std::size_t phase = 0; phase < d_oversampling; ++phase)
+        simd::filters().fir(&phases[phase * pitch], taps + phase * d_phase_taps, d_phase_taps,
+                            out.data(), out.size(), phase > 0);
+    return whole;
+}
+
+long symbol_sampler::filter_anywhere(const sample* source, sample dc, double position, double step,
+                                     samples_out out) const
+{
+    const auto whole = static_cast<long>(position);
+    const double fraction = position - static_cast<double>(whole);
+    const double last = fraction + step * static_cast<double>(out.size() - 1);
+    const scratch<sample> mixed(static_cast<std::size_t>(last) + 2 * d_reach + 1);
+    simd::samples().mix(source + whole + 1 - d_reach, dc, d_oscillator.data(), mixed.data(),
+                        mixed.size());
+    d_fractional->apply(&mixed[d_reach - 1], fraction, step, out);
+    return whole;
 }
 
 } // namespace gr::ddwave

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/polyphase.h"
 #include "sync/jammer_null.h"
 #include <gnuradio/ddwave/air_format.h>
+
+#include <optional>
 
 namespace gr::ddwave {
 
@@ -48,13 +51,17 @@ private:
     bool prepare(const sampling& at, samples_out symbols);
     void tune(double frequency);
     sample* extend(std::size_t antenna, std::size_t count);
-    double period(const sampling& at) const
-    {
-        return static_cast<double>(d_oversampling) * (1 + at.clock);
-    }
+    double period(const sampling& at) const { return d_period * (1 + at.clock); }
+    //! The first symbol's peak is `position` samples after `source`. Each gives the whole samples
+    //! that it skipped.
+    long filter_by_phases(const sample* source, sample dc, double position, samples_out out) const;
+    long filter_anywhere(const sample* source, sample dc, double position, double step,
+                         samples_out out) const;
 
+    double d_period; //!< samples in a symbol
     std::size_t d_oversampling, d_reach, d_phase_taps;
     std::vector<float> d_taps; //!< [fraction][phase][tap]
+    std::optional<polyphase_filter> d_fractional; //!< in place of those, if the period is not whole
     std::vector<std::vector<sample>> d_streams;
     std::vector<std::size_t> d_filled; //!< samples in use in each buffer
     std::size_t d_held;                //!< the least of those

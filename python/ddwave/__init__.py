@@ -42,7 +42,7 @@ from ._native import (
     windower,
 )
 from .blocks.dsk import dsk_correlator, dsk_detector, dsk_mapper, dsk_receiver
-from .blocks.front_end import interference_canceller
+from .blocks.front_end import interference_canceller, tuner
 from .blocks.receive import (
     channel_estimator,
     demodulator,
@@ -72,6 +72,9 @@ from .detection import (
     frame_receiver,
 )
 from .guarded_pilots import pilots_impulse, pilots_tones
+from .link.file_writer import file_writer
+from .link.flowgraph import start
+from .link.on_radios import radio_receiver, radio_transmitter
 from .link.profile import load_profile
 from .link.receiver import receiver
 from .link.transmitter import transmitter

@@ -2,10 +2,17 @@
 // A SoapySDR device for tests. It transmits into a file and receives from one, at its sample rate.
 //
 //   driver=mock,file=PATH   the samples, cf32; its settings and burst flags go to PATH.log
+//   model=NAME              whose habits it has: see mock_habits.h
 //   fault=N                 at sample N, one overflow (which loses samples) or one underflow
+//   lasts=S                 how long that overflow lasts
 //   dies=N                  from sample N on, only errors, as if unplugged
+//   busy=1                  its stream cannot be set up
 //   rate=HZ                 the only sample rate that it offers
 //   channels=N              antennas, interleaved in the file
+//
+// A pause of the host leaves no gap in the file, so that a busy machine cannot fail a test.
+
+#include "mock_habits.h"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
@@ -13,7 +20,9 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <complex>
+#include <filesystem>
 #include <fstream>
 #include <mutex>
 #include <thread>
@@ -26,7 +35,8 @@ using sample = std::complex<float>;
 using names = std::vector<std::string>;
 using steady = std::chrono::steady_clock;
 
-constexpr long lost_in_overflow = 3000;
+constexpr double brief_overflow = 1.5e-3; // seconds
+constexpr size_t gap_in_underrun = 3000, packet = 4096, agc_period = 5000;
 
 double number(const Kwargs& args, const std::string& key, double otherwise)
 {
@@ -37,79 +47,117 @@ class mock_device : public Device
 {
 public:
     explicit mock_device(const Kwargs& args)
-        : d_path(args.at("file")), d_log(d_path + ".log"), d_fault_at(number(args, "fault", 1e18)),
-          d_only_rate(number(args, "rate", 0))
+        : d_habits(mock::habits_of(args.count("model") ? args.at("model") : "plain")),
+          d_path(args.at("file")), d_log(d_path + ".log"), d_fault_at(number(args, "fault", 1e18)),
+          d_overflow(number(args, "lasts", brief_overflow)), d_dies_at(number(args, "dies", 1e18)),
+          d_clock(number(args, "master_clock_rate", d_habits.master_clock)),
+          d_behind_uhd(args.count("type") != 0), d_busy(args.count("busy") != 0),
+          d_agc(d_habits.starts_with_agc)
     {
-        d_behind_uhd = args.count("type") != 0;
-        d_dies_at = number(args, "dies", 1e18);
-        d_channels = number(args, "channels", 1);
+        if (d_clock != d_habits.master_clock && d_clock != d_habits.other_clock)
+            throw std::runtime_error("invalid master clock rate");
+        if (args.count("rate"))
+            d_habits.rates = mock::only({ number(args, "rate", 0) });
+        d_habits.channels = number(args, "channels", d_habits.channels);
         d_log.precision(12);
     }
 
     std::string getDriverKey() const override { return "mock"; }
     std::string getHardwareKey() const override { return "mock"; }
-    size_t getNumChannels(int) const override { return d_channels; }
+    size_t getNumChannels(int direction) const override
+    {
+        return direction == SOAPY_SDR_TX && !d_habits.transmits ? 0 : d_habits.channels;
+    }
     names listAntennas(int, size_t) const override { return { "A", "B" }; }
     void setAntenna(int, size_t, const std::string& name) override { log("antenna", name); }
     names listClockSources() const override { return { "internal", "external" }; }
     void setClockSource(const std::string& name) override { log("clock", name); }
-    double getMasterClockRate() const override { return 32e6; }
-    bool hasHardwareTime(const std::string&) const override { return true; }
-    long long getHardwareTime(const std::string&) const override
-    {
-        return std::chrono::nanoseconds(steady::now() - d_made).count();
-    }
+    double getMasterClockRate() const override { return d_clock; }
+    bool hasHardwareTime(const std::string&) const override { return d_habits.timed; }
+    long long getHardwareTime(const std::string&) const override { return std::llround(now() * 1e9); }
 
     names listGains(int, size_t) const override { return { "PGA" }; }
     Range getGainRange(int, size_t, const std::string&) const override { return { 0, 60, 1 }; }
-    void setGain(int, size_t, const std::string&, double gain) override
+    bool hasGainMode(int direction, size_t) const override
     {
-        log("gain", d_gain = gain);
+        return direction == SOAPY_SDR_RX && d_habits.starts_with_agc;
+    }
+    void setGainMode(int, size_t, bool automatic) override { d_agc = automatic; }
+    void setGain(int direction, size_t, const std::string&, double gain) override
+    {
+        if (direction == SOAPY_SDR_TX || !d_agc)
+            log("gain", d_gain = gain);
     }
     double getGain(int, size_t, const std::string&) const override { return d_gain; }
 
-    names listFrequencies(int, size_t) const override { return { "RF", "BB" }; }
+    names listFrequencies(int, size_t) const override
+    {
+        return d_habits.lo_offset == mock::offset::unknown ? names{ "RF" } : names{ "RF", "BB" };
+    }
     RangeList getFrequencyRange(int, size_t, const std::string& stage) const override
     {
-        return { stage == "RF" ? Range(70e6, 6e9) : Range(-8e6, 8e6) };
+        return { stage == "RF" ? d_habits.frequencies : Range(-d_clock / 2, d_clock / 2) };
+    }
+    void setFrequency(int direction, size_t channel, double hertz, const Kwargs& args) override
+    {
+        Device::setFrequency(direction, channel, hertz,
+                             d_habits.lo_offset == mock::offset::applied ? args : Kwargs{});
     }
     void setFrequency(int, size_t, const std::string& stage, double hertz, const Kwargs&) override
     {
-        log(stage, d_frequencies[stage] = hertz);
+        log(stage, d_frequencies[stage] = stage == "BB" ? std::remainder(hertz, d_clock) : hertz);
     }
     double getFrequency(int, size_t, const std::string& stage) const override
     {
         return d_frequencies.at(stage);
     }
-    RangeList getBandwidthRange(int, size_t) const override { return { Range(1e5, 20e6) }; }
+    RangeList getBandwidthRange(int, size_t) const override { return d_habits.filters; }
+    void setBandwidth(int, size_t, double hertz) override { log("filter", d_filter = hertz); }
+    double getBandwidth(int, size_t) const override { return d_filter; }
 
-    RangeList getSampleRateRange(int, size_t) const override
-    {
-        return { d_only_rate ? Range(d_only_rate, d_only_rate) : Range(1e5, 32e6) };
-    }
+    RangeList getSampleRateRange(int, size_t) const override { return d_habits.rates; }
     void setSampleRate(int, size_t, double rate) override
     {
-        log("rate", d_rate = d_only_rate ? d_only_rate : rate);
+        d_rate = 0;
+        for (const Range& range : d_habits.rates) {
+            const double offered = std::clamp(rate, range.minimum(), range.maximum());
+            d_rate = std::abs(offered - rate) < std::abs(d_rate - rate) ? offered : d_rate;
+        }
+        if (d_habits.chooses_clock)
+            d_clock = d_rate * std::exp2(std::floor(std::log2(d_habits.rates[0].maximum() / d_rate)));
+        if (d_habits.divides_clock)
+            d_rate = d_clock / std::round(d_clock / d_rate);
+        log("master_clock", d_clock);
+        log("rate", d_rate);
     }
     double getSampleRate(int, size_t) const override { return d_rate; }
 
-    Stream* setupStream(int direction, const std::string&, const std::vector<size_t>&,
+    Stream* setupStream(int direction, const std::string&, const std::vector<size_t>& channels,
                         const Kwargs&) override
     {
-        d_file.open(d_path,
-                    std::ios::binary | (direction == SOAPY_SDR_TX ? std::ios::out : std::ios::in));
+        if (d_busy)
+            throw std::runtime_error("Unable to create buffer!");
+        d_channels = std::max<size_t>(channels.size(), 1);
+        d_transmitting = direction == SOAPY_SDR_TX;
+        d_file.open(d_path, std::ios::binary | (d_transmitting ? std::ios::out : std::ios::in));
         return reinterpret_cast<Stream*>(this);
     }
-    void closeStream(Stream*) override { d_file.close(); }
-    size_t getStreamMTU(Stream*) const override { return 4096; }
+    void closeStream(Stream*) override
+    {
+        drop_queue();
+        d_file.close();
+    }
+    size_t getStreamMTU(Stream*) const override { return packet; }
     int activateStream(Stream*, int, long long, size_t) override
     {
-        d_started = steady::now();
+        d_started = now();
         d_active = true;
         return 0;
     }
     int deactivateStream(Stream*, int, long long) override
     {
+        if (!d_behind_uhd) // there, this is only the end of a burst
+            drop_queue();
         d_active = false;
         return 0;
     }
@@ -122,17 +170,25 @@ public:
         if (d_position >= d_dies_at)
             return dead();
         if (fault_is_due()) {
-            d_file.ignore(lost_in_overflow * d_channels * sizeof(sample));
-            return SOAPY_SDR_OVERFLOW;
+            const auto lost = static_cast<size_t>(d_overflow * d_rate);
+            d_file.ignore(static_cast<std::streamsize>(lost * d_channels * sizeof(sample)));
+            d_position += lost;
+            if (d_habits.reports_faults)
+                return SOAPY_SDR_OVERFLOW;
         }
-        count = std::min(count, getStreamMTU(nullptr));
+        count = std::min(count, packet);
         std::vector<sample> stored(count * d_channels);
-        d_file.read(reinterpret_cast<char*>(stored.data()), stored.size() * sizeof(sample));
-        for (size_t n = 0; n < stored.size(); ++n)
-            static_cast<sample*>(buffers[n % d_channels])[n / d_channels] = stored[n];
+        d_file.read(reinterpret_cast<char*>(stored.data()), bytes_of(stored));
+        for (size_t n = 0; n < stored.size(); ++n) {
+            const bool turned_down = d_agc && (d_position + n / d_channels) / agc_period % 2;
+            static_cast<sample*>(buffers[n % d_channels])[n / d_channels] =
+                stored[n] * (turned_down ? 0.1F : 1.0F);
+        }
         flags = SOAPY_SDR_HAS_TIME;
         time = getHardwareTime("");
-        return pace(count);
+        d_position += count;
+        wait_until(d_started + static_cast<double>(d_position) / d_rate);
+        return static_cast<int>(count);
     }
 
     int writeStream(Stream*, const void* const* buffers, size_t count, int& flags, long long time,
@@ -141,30 +197,36 @@ public:
         if (d_position >= d_dies_at)
             return dead();
         if (fault_is_due()) {
-            if (!d_behind_uhd) // GNU Radio's Soapy sink looks only at this result
+            wait_until(d_last_leaves + 0.3);
+            store(std::vector<sample>(gap_in_underrun * d_channels));
+            if (d_habits.reports_faults && !d_behind_uhd) // the Soapy sink looks only at this
                 return SOAPY_SDR_UNDERFLOW;
-            // The stream must outlast the report, which another thread collects.
-            d_underflow = true;
-            do
-                std::this_thread::sleep_for(std::chrono::milliseconds(300));
-            while (d_underflow);
+            d_event = d_habits.reports_faults ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
         }
-        if (flags & SOAPY_SDR_HAS_TIME)
+        const double due = static_cast<double>(time) / 1e9;
+        const bool stamped = d_habits.timed && (flags & SOAPY_SDR_HAS_TIME);
+        if (stamped)
             log("timed", std::to_string(d_position) + " " + std::to_string(time));
         if (flags & SOAPY_SDR_END_BURST)
             log("end", d_position + count);
+        d_position += count;
+        if (stamped && std::max(due, d_last_leaves) < now()) {
+            d_event = SOAPY_SDR_TIME_ERROR;
+            return static_cast<int>(count);
+        }
         std::vector<sample> stored(count * d_channels);
         for (size_t n = 0; n < stored.size(); ++n)
             stored[n] = static_cast<const sample*>(buffers[n % d_channels])[n / d_channels];
-        d_file.write(reinterpret_cast<const char*>(stored.data()), stored.size() * sizeof(sample))
-            .flush();
-        return pace(count);
+        store(stored);
+        d_last_leaves = std::max({ d_last_leaves, now(), stamped ? due : 0 }) + seconds(count);
+        wait_until(d_last_leaves - seconds(d_habits.queue));
+        return static_cast<int>(count);
     }
 
     int readStreamStatus(Stream*, size_t&, int&, long long&, long) override
     {
         std::this_thread::sleep_for(std::chrono::milliseconds(5));
-        return d_underflow.exchange(false) ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
+        return d_event.exchange(SOAPY_SDR_TIMEOUT);
     }
 
 private:
@@ -180,24 +242,45 @@ private:
         std::this_thread::sleep_for(std::chrono::milliseconds(100));
         return SOAPY_SDR_STREAM_ERROR;
     }
-    int pace(size_t count)
+    double now() const { return std::chrono::duration<double>(steady::now() - d_made).count(); }
+    double seconds(size_t samples) const { return static_cast<double>(samples) / d_rate; }
+    void wait_until(double time) const
     {
-        d_position += count;
-        std::this_thread::sleep_until(d_started +
-                                      std::chrono::duration<double>(d_position / d_rate));
-        return static_cast<int>(count);
+        std::this_thread::sleep_until(d_made + std::chrono::duration<double>(time));
+    }
+    static std::streamsize bytes_of(const std::vector<sample>& samples)
+    {
+        return static_cast<std::streamsize>(samples.size() * sizeof(sample));
+    }
+    void store(const std::vector<sample>& samples)
+    {
+        d_file.write(reinterpret_cast<const char*>(samples.data()), bytes_of(samples)).flush();
+    }
+    //! Takes back from the file what has not left yet.
+    void drop_queue()
+    {
+        const double unsent = std::max(std::exchange(d_last_leaves, 0) - now(), 0.0) * d_rate;
+        if (!d_transmitting || unsent < 1)
+            return;
+        const size_t size = std::filesystem::file_size(d_path);
+        const size_t dropped = static_cast<size_t>(unsent) * d_channels * sizeof(sample);
+        std::filesystem::resize_file(d_path, size - std::min(size, dropped));
     }
 
+    mock::habits d_habits;
     std::string d_path;
     std::ofstream d_log;
     std::fstream d_file;
     std::mutex d_mutex;
-    double d_fault_at, d_only_rate, d_rate = 1e6, d_gain = 0, d_dies_at;
+    double d_fault_at, d_overflow, d_dies_at, d_clock;
+    double d_rate = 1e6, d_gain = 0, d_filter = d_habits.filters.back().maximum();
+    double d_started = 0, d_last_leaves = 0;
     std::map<std::string, double> d_frequencies{ { "RF", 1e9 }, { "BB", 0 } };
     size_t d_position = 0, d_channels = 1;
-    bool d_faulted = false, d_behind_uhd = false;
-    std::atomic<bool> d_active = false, d_underflow = false;
-    steady::time_point d_made = steady::now(), d_started = d_made;
+    bool d_behind_uhd, d_busy, d_agc, d_faulted = false, d_transmitting = false;
+    std::atomic<bool> d_active = false;
+    std::atomic<int> d_event = SOAPY_SDR_TIMEOUT;
+    steady::time_point d_made = steady::now();
 };
 
 const Registry entry(

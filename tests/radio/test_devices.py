@@ -1,10 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GNU Radio's real UHD and Soapy blocks, on a mock device.
+"""GNU Radio's real UHD and Soapy blocks, on a mock device."""
 
-Looking for a device broadcasts, so every command here runs in a network namespace of its own.
-"""
-
-import os
 import signal
 import subprocess
 import sys
@@ -13,54 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command_line import COMMAND, Bench, Result, spawn
+from command_line import COMMAND, Result
+from mock_radios import DRIVERS, ISOLATED
 
-ISOLATED = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
 SCRIPTS = Path(__file__).parents[2] / "apps" / "scripts"
-DRIVERS = {"uhd": "uhd:type=soapy,driver=mock", "soapy": "soapy:driver=mock"}
 both_drivers = pytest.mark.parametrize("driver", DRIVERS)
-
-
-@pytest.fixture(scope="session")
-def environment(tmp_path_factory):
-    if subprocess.run([*ISOLATED, "true"], capture_output=True).returncode:
-        pytest.skip("this user may not make a network namespace")
-    folder = tmp_path_factory.mktemp("driver")
-    source = Path(__file__).with_name("mock_driver.cc")
-    subprocess.run(
-        ["c++", "-std=c++17", "-shared", "-fPIC", source, "-lSoapySDR", "-o", folder / "mock.so"],
-        check=True,
-    )
-    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder)}
-
-
-class Station(Bench):
-    def __init__(self, folder, environment):
-        super().__init__(folder, "low-rate")
-        self.environment, self.recording = environment, folder / "air.cf32"
-
-    def words(self, command, driver, device=""):
-        address = f"{DRIVERS[driver]},file={self.recording}{device}"
-        ends = (
-            ["--input", self.input, "--to"]
-            if command == "tx"
-            else ["--output", self.output, "--duration=60", "--from"]
-        )
-        return [command, *self.options, *ends, address, "--json", "--frequency=915M"]
-
-    def call(self, *words):
-        return spawn(*words, prefix=ISOLATED, env=self.environment)
-
-    def log(self, key):
-        lines = Path(f"{self.recording}.log").read_text().splitlines()
-        return [line.partition(" ")[2] for line in lines if line.split()[0] == key]
-
-
-@pytest.fixture
-def station(tmp_path, environment):
-    station = Station(tmp_path, environment)
-    station.write_input(8)
-    return station
 
 
 @both_drivers
@@ -78,7 +31,7 @@ def test_a_file_crosses_with_every_setting_applied(station, driver):
         assert abs(float(station.log("BB")[-1])) == 2e6
         assert abs(float(station.log("RF")[-1]) - 915e6) == 2e6
     station.assert_whole(result)
-    assert result["overflows"] == 0
+    assert result["overflows"] == {"uhd": 0, "soapy": None}[driver]
 
 
 @both_drivers
@@ -93,12 +46,21 @@ def test_two_channels_at_both_ends(station, driver):
 
 
 @both_drivers
-def test_a_device_with_another_rate_and_an_underrun(station, driver):
-    sent = station.call(*station.words("tx", driver, ",rate=2.5e6,fault=20000"))
+def test_an_underrun_costs_one_frame(station, driver):
+    station.write_input(80)
+    sent = station.call(*station.words("tx", driver, ",rate=2.5e6,fault=400000"))
     assert (sent.status, sent["sample_rate"], sent["underruns"]) == (0, 2.5e6, 1)
+    assert not sent["late_bursts"]
     assert station.log("gain")[-1] == "0"
     assert np.abs(np.fromfile(station.recording, np.complex64)).max() <= 1
-    station.assert_whole(station.call(*station.words("rx", driver, ",rate=2.5e6")))
+    assert len(station.lost_frames(station.receive(None, "--sample-rate=2.5M"))) == 1
+
+
+@both_drivers
+@pytest.mark.parametrize("command", ["tx", "rx"])
+def test_a_stream_that_cannot_start_is_refused(station, command, driver):
+    result = station.call(*station.words(command, driver, ",busy=1"))
+    station.assert_refused(result, "Unable to create buffer")
 
 
 @both_drivers
@@ -161,17 +123,15 @@ def test_ctrl_c_keeps_what_arrived(station, driver):
 )
 def test_nothing_is_sent_on_a_bad_call(station, driver, change, cause):
     result = station.call(*station.words("tx", driver)[:-1], *change)
-    assert (result.status, result.out) == (2, "")
-    # UHD's banner comes from a thread of its own, before or after our line.
-    assert any(line.startswith("ddwave:") and cause in line for line in result.err.splitlines())
-    assert not station.recording.exists() or station.recording.stat().st_size < 64
+    station.assert_refused(result, cause)
 
 
 def test_the_headless_scripts(station):
-    address = f"type=soapy,driver=mock,file={station.recording}"
+    address = f"type=soapy,driver=mock,model=n210,file={station.recording}"
+    profile = "--profile=otfs"  # whose rate an N210 cannot make
     for script, file in (("usrp_tx.py", station.input), ("usrp_rx.py", station.output)):
         subprocess.run(
-            [*ISOLATED, sys.executable, SCRIPTS / script, address, "915e6", file],
+            [*ISOLATED, sys.executable, SCRIPTS / script, address, "915e6", file, profile],
             env=station.environment,
             check=True,
             timeout=120,

@@ -214,10 +214,7 @@ def test_any_metadata_stays_inside_the_file_or_is_refused(tmp_path_factory, fiel
     data.with_suffix(".sigmf-meta").write_text(json.dumps({"global": fields, "captures": captures}))
     try:
         with open_recording(data) as found:
-            assert (
-                found.samples == 0
-                or 0 <= found.first_byte <= 100 - 2 * found.samples * found.channels
-            )
+            assert all(0 <= s.first_byte <= 100 - s.byte_count for s in found.sections)
     except ValueError as error:
         assert "any.sigmf-meta" in str(error)
 

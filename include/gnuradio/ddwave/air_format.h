@@ -5,6 +5,8 @@
 
 namespace gr::ddwave {
 
+class polyphase_filter;
+
 //! A frame on the air: preamble and body, SRRC shaped, with the filter's ramps and a short silence.
 class air_format
 {
@@ -25,23 +27,39 @@ public:
 
     explicit air_format(const config& settings);
     const config& settings() const { return d_config; }
+    //! The same frames in a stream of another rate, which need be no multiple of the symbol rate.
+    sptr at_rate(double sample_rate) const;
+    double sample_rate() const { return d_period * d_config.symbol_rate; }
+    //! Samples in a symbol. It is settings().samples_per_symbol, except after at_rate().
+    double period() const { return d_period; }
+    bool has_whole_period() const { return d_fractional_pulse == nullptr; }
+
     //! Preamble and body.
     std::size_t frame_symbols() const;
     //! From one frame to the next: those, the pulse's ramps and the silence.
     std::size_t frame_periods() const { return frame_symbols() + 2 * pulse_span + silence; }
-    std::size_t frame_samples() const;
+    //! Of the frame with this number. Unless the period is whole, some have one sample fewer.
+    std::size_t frame_samples(std::uint64_t frame = 0) const;
     //! The tap at which the synchroniser puts the first path, to leave room for the pulse's tail.
     std::size_t lead() const;
     //! Transmit antennas after the first get it cyclically delayed, so that they never cancel.
     std::vector<sample> preamble(std::size_t antenna = 0) const;
-    //! The SRRC pulse of unit energy, delayed by a fraction of a sample.
+    //! The SRRC pulse of unit energy, `distance` samples from its peak.
+    double pulse_at(double distance) const;
+    //! Its samples, delayed by a fraction of one.
     std::vector<float> pulse(double delay = 0) const;
-    //! frame_symbols() in, frame_samples() out, no magnitude above 1.
-    void shape(samples_in symbols, samples_out samples) const;
+    //! frame_symbols() in, frame_samples(frame) out, no magnitude above 1.
+    void shape(samples_in symbols, samples_out samples, std::uint64_t frame = 0) const;
 
 private:
+    long double frame_start(std::uint64_t frame) const;
+    void shape_by_phases(samples_in symbols, samples_out samples) const;
+    void shape_anywhere(samples_in symbols, samples_out samples, double lateness) const;
+
     config d_config;
+    double d_period;
     std::vector<std::vector<float>> d_pulse_phases;
+    std::shared_ptr<const polyphase_filter> d_fractional_pulse;
 };
 
 } // namespace gr::ddwave

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
 #include "blocks/buffered_block.h"
-#include "blocks/sample_sink.h"
-#include "registry.h"
 
 #include <gnuradio/ddwave/pdu_queue.h>
 #include <gnuradio/ddwave/receive_blocks.h>
@@ -10,9 +9,6 @@
 // Argument names, defaults and help are in the wrappers, python/ddwave/blocks.
 namespace gr::ddwave::bindings {
 namespace {
-
-template <class Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 //! Many times faster than pmt.to_python() for the scalars that describe a frame.
 py::object to_python(const pmt::pmt_t& value)
@@ -77,17 +73,6 @@ void bind_blocks(py::module_& module)
     module.def("body_builder", &make_body_builder);
     module.def("preamble_inserter", &make_preamble_inserter);
     module.def("pulse_shaper", &make_pulse_shaper);
-
-    block_class<sample_sink>(module, "sample_sink")
-        .def(py::init(&gnuradio::make_block_sptr<sample_sink, long>))
-        .def("write_to",
-             [](sample_sink& sink, int descriptor, std::size_t bytes, bool floating,
-                bool big_endian, double full_scale, double zero) {
-                 sink.write_to(descriptor, { bytes, floating, big_endian, full_scale, zero });
-             })
-        .def_property_readonly("samples", &sample_sink::samples)
-        .def_property_readonly("peak", &sample_sink::peak)
-        .def_property_readonly("error", &sample_sink::error);
 
     module.def("stop_reason", [](const gr::basic_block_sptr& block) {
         const auto* ours = dynamic_cast<const buffered_block*>(block.get());

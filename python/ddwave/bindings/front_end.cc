@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The interference canceller, as a block and for arrays.
+// The tuner, and the interference canceller as a block and for arrays.
 #include "registry.h"
 #include <gnuradio/ddwave/receive_blocks.h>
+#include <gnuradio/ddwave/tuner_block.h>
 
 namespace gr::ddwave::bindings {
 namespace {
@@ -33,6 +34,16 @@ void bind_front_end(py::module_& module)
         module, "canceller_block")
         .def(py::init(&canceller_block::make))
         .def("report", &canceller_block::report);
+    py::class_<tuner_block, gr::block, gr::basic_block, tuner_block::sptr>(module, "tuner_block")
+        .def(py::init([](air_format::sptr format, double sample_rate,
+                         const std::vector<std::pair<std::uint64_t, double>>& offsets, long antennas) {
+            std::vector<tuner::retune> retunes;
+            retunes.reserve(offsets.size());
+            for (const auto& [position, offset] : offsets)
+                retunes.push_back({ position, offset });
+            return tuner_block::make(std::move(format), sample_rate, retunes, antennas);
+        }))
+        .def("clipped_share", &tuner_block::clipped_share);
     module.def("cancelling_synchroniser", &make_cancelling_synchroniser);
     module.def("cancel_interference", &cancel_interference, py::arg("settings"), py::arg("samples"),
                py::arg("chunk") = 0);

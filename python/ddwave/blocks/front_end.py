@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The interference canceller, for our receiver or for anyone's."""
+"""The tuner, and the interference canceller: for our receiver or for anyone's."""
 
 from typing import Any
 
@@ -8,6 +8,14 @@ import pmt
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+
+
+def tuner(air: Any, sample_rate: float, offset: float = 0, antennas: int = 1) -> Any:
+    """Picks the signal that lies `offset` Hz above the centre of streams at `sample_rate`.
+
+    It leaves at the centre, filtered, and at the rate of `air`, a profile's.
+    """
+    return _native.tuner_block(air, sample_rate, [(0, offset)], antennas)
 
 
 class interference_canceller(_native.canceller_block):
@@ -50,10 +58,8 @@ def canceller_settings(
     if air is None and sample_rate is not None and None not in (bandwidth, longest_burst):
         return _native.canceller_settings(sample_rate, bandwidth, longest_burst, 0)
     if isinstance(air, _native.air_format) and bandwidth is None and longest_burst is None:
-        own_rate = air.symbol_rate * air.samples_per_symbol
-        return _native.canceller_settings.suited_to(
-            air, own_rate if sample_rate is None else sample_rate
-        )
+        rate = air.sample_rate if sample_rate is None else sample_rate
+        return _native.canceller_settings.suited_to(air, rate)
     raise ValueError(
         "the canceller needs either a profile's air, or sample_rate, bandwidth and longest_burst"
     )

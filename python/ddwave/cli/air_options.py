@@ -7,7 +7,7 @@ from typing import Any
 
 from ..propagation.impairments import IMPAIRMENTS
 from ..propagation.interferers import KINDS, interferer
-from ..radio.recording import files_of
+from ..radio.sigmf_files import files_of
 from .options import typed
 
 

@@ -1,11 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps standard output for the report, and draws the status line."""
 
+import argparse
 import contextlib
+import json
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ..radio import pipes
 
 _CLEAR_LINE = b"\r\x1b[K"
 _STDOUT, _STDERR = 1, 2
@@ -31,6 +37,30 @@ def _redirected(descriptor: int, target: int) -> Iterator[int]:
 def logs_to_stderr() -> contextlib.AbstractContextManager[int]:
     """GNU Radio and some drivers log to standard output."""
     return _redirected(_STDOUT, _STDERR)
+
+
+def _is_stdout(name: object) -> bool:
+    return str(name) in ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+@contextlib.contextmanager
+def data_on_stdout(args: argparse.Namespace, *options: str) -> Iterator[None]:
+    """If one of these options names standard output, it gets it, and the report goes to stderr."""
+    chosen = [option for option in options if _is_stdout(getattr(args, option))]
+    if len(chosen) > 1:
+        raise ValueError(f"--{' and --'.join(chosen)} cannot share standard output: name a file")
+    if not chosen:
+        yield
+        return
+    with logs_to_stderr() as stdout, contextlib.redirect_stdout(sys.stderr):
+        path = pipes.of_descriptor(stdout)
+        setattr(args, chosen[0], type(getattr(args, chosen[0]))(path))
+        yield
+
+
+def shown(path: object) -> str:
+    """A file's name, for the report."""
+    return "the pipe" if pipes.is_descriptor(Path(str(path))) else str(path)
 
 
 @contextlib.contextmanager
@@ -86,3 +116,10 @@ def print_rows(rows: list[tuple[str, str]]) -> None:
         # A file's name need not be valid in the terminal's encoding.
         line = f"{label:<9} {text}".encode(sys.stdout.encoding or "utf-8", "replace")
         print(line.decode(sys.stdout.encoding or "utf-8"))
+
+
+def print_json(summary: dict[str, Any], notes: list[str]) -> None:
+    print(json.dumps(summary))
+    if sys.stdout is not sys.stderr:  # or the report would be more than one object
+        for note in notes:
+            print("ddwave:", note, file=sys.stderr)

@@ -8,9 +8,11 @@ from pathlib import Path
 from ..fading import doppler_hz
 from ..link import units
 from ..link.flowgraph import Flowgraph
+from ..link.outputs import user_outputs
 from ..link.receiving import Reception
 from ..link.sending import open_payload, send
 from ..link.simulation import simulated_air
+from ..radio.front_end import Signal
 from . import air_options, console, options, report, view
 from .options import typed
 
@@ -53,11 +55,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    with console.data_on_stdout(args, "output"):
+        return _simulate(args)
+
+
+def _simulate(args: argparse.Namespace) -> int:
     view.check(args)
     profile = options.chosen_profile(args)
     speed = profile.speed if args.speed is None else args.speed
     doppler = doppler_hz(speed, profile.carrier_frequency)
-    outputs = options.user_outputs(args.output, profile.users)
+    outputs = user_outputs(args.output, profile.users)
     inputs = [*filter(None, [args.input]), *options.profile_files(args), Path(args.channel)]
     options.check_outputs(
         filter(None, [*outputs, args.plot]), inputs + air_options.files_read(args)
@@ -85,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
         )
         reception = Reception(
             top,
-            ports,
+            Signal(ports, profile.sample_rate),
             profile,
             outputs,
             max_size=payload.size,
@@ -109,7 +116,10 @@ def run(args: argparse.Namespace) -> int:
         reception, None if top.interrupted else frames * profile.frame_duration
     )
     summary["complete"] = reception.complete  # here every user sends
-    summary["frames_lost"] = frames * profile.users - summary["frames_ok"]
+    if not top.interrupted:
+        summary["frames_lost"] = frames * profile.users - summary["frames_ok"]
+    elif summary["frames_ok"]:  # frames after the last one heard may never have been sent
+        summary["frames_lost"] = sum(file.lost_before(file.reach) for file in reception.files)
     channel = f"{args.channel}, SNR {args.snr:g} dB"
     if args.channel.lower() != "awgn":
         channel += (

@@ -11,7 +11,7 @@ from typing import Any
 from ..link import catalogue, units
 from ..link.profile import Profile, load_profile
 from ..link.reassembly import DEFAULT_MAX_SIZE
-from ..radio.device import Tuning
+from ..radio import pipes
 from ..radio.formats import SampleFormat
 
 
@@ -102,7 +102,7 @@ def add_radio(parser: argparse.ArgumentParser) -> Any:
         "--frequency",
         type=typed(units.hertz, 1),
         metavar="HZ",
-        help="the carrier; a radio needs it",
+        help="the carrier. A radio needs it; rx tunes a recording to it",
     )
     group.add_argument(
         "--gain",
@@ -115,25 +115,35 @@ def add_radio(parser: argparse.ArgumentParser) -> Any:
     group.add_argument(
         "--lo-offset",
         type=typed(units.hertz),
-        default=0,
         metavar="HZ",
         help="moves the oscillator's leakage away from the carrier",
     )
     return group
 
 
-def chosen_tuning(args: argparse.Namespace, profile: Profile, channels: int) -> Tuning:
+def radio_settings(args: argparse.Namespace) -> dict[str, Any]:
     if args.frequency is None:
         raise ValueError("a radio needs --frequency, such as --frequency 2.45G")
-    rate = args.sample_rate or profile.sample_rate
-    return Tuning(
-        args.frequency, rate, channels, args.gain, args.antenna, args.clock_source, args.lo_offset
-    )
+    refuse_given(args, ["format"], "is for recordings: a radio's driver chooses its own")
+    names = ("frequency", "sample_rate", "gain", "antenna", "clock_source")
+    return {name: getattr(args, name) for name in names} | {"lo_offset": args.lo_offset or 0}
+
+
+def refuse_given(args: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """For options that would have no effect."""
+    for name in names:
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} {reason}")
+
+
+def refuse_radio_options(args: argparse.Namespace) -> None:
+    names = ("gain", "antenna", "clock_source", "lo_offset")
+    refuse_given(args, names, "is for radios, and does nothing to a recording: leave it out")
 
 
 def _same(first: Path, second: Path) -> bool:
     if first.exists() and second.exists():
-        return first.samefile(second) and not first.is_char_device()
+        return first.samefile(second) and not (first.is_char_device() or first.is_socket())
     return os.path.realpath(first) == os.path.realpath(second)
 
 
@@ -149,18 +159,6 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise ValueError(f"{path} is a folder: name a file")
         if not path.parent.is_dir():
             raise ValueError(f"there is no folder {path.parent} to write {path.name} in")
-        if not os.access(path if path.exists() else path.parent, os.W_OK):
+        if not pipes.is_stream(path) and not os.access(path if path.exists() else path.parent, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
         taken.append(path)
-
-
-def user_outputs(pattern: str | None, users: int) -> list[Path | None]:
-    """The received file of each user."""
-    if pattern is None:
-        return [None] * users
-    if users > 1 and "{user}" not in pattern:
-        raise ValueError(f"this profile has {users} users: put {{user}} in the output's name")
-    paths = [Path(pattern.replace("{user}", str(user))) for user in range(users)]
-    if pattern == "-" or any(path.is_fifo() or path == Path("/dev/stdout") for path in paths):
-        raise ValueError("frames are written at their own offsets, so the output cannot be a pipe")
-    return list(paths)

@@ -2,10 +2,9 @@
 """What link and rx say of a reception."""
 
 import contextlib
-import json
 import math
 import re
-import sys
+from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from ..link import units
 from ..link.profile import Profile
 from ..link.reassembly import Reassembly
 from ..link.receiving import Reception
-from .console import print_rows
+from .console import print_json, print_rows, shown
 
 _RANGES_SHOWN = 20
 
@@ -29,7 +28,11 @@ def describe(profile: Profile) -> str:
     ) + (f", {profile.antennas} antennas" if profile.antennas > 1 else "")
 
 
-def status(reception: Reception, faults: dict[str, int]) -> str:
+def count_of(count: int | None, faults: str) -> str:
+    return f"{faults} unknown (the driver may not tell)" if count is None else f"{count} {faults}"
+
+
+def status(reception: Reception, faults: Mapping[str, int | None]) -> str:
     """One line, for while it runs."""
     counts, latest = reception.receiver.counts(), reception.latest
     parts = [f"{counts.ok} frames good, {counts.failed} failed"]
@@ -46,7 +49,7 @@ def status(reception: Reception, faults: dict[str, int]) -> str:
         parts.append("clipping")
     if findings.interference:
         parts.append("interference")
-    faults = faults | {"hurried": counts.hurried, "dropped": counts.dropped}
+    faults = {**faults, "hurried": counts.hurried, "dropped": counts.dropped}
     return " | ".join(parts + [f"{count} {name}" for name, count in faults.items() if count])
 
 
@@ -138,10 +141,10 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
 def _file_rows(file: Reassembly, label: str) -> list[tuple[str, str]]:
     if not file.frames_ok:
         return [
-            (label, "nothing received" + (f", so {file.path} was not written" if file.path else ""))
+            (label, "nothing received" + (f", so {shown(file.path)} was not written" if file.path else ""))
         ]
     extent = f"all {file.size:,}" if file.complete else f"{file.payload_bytes:,} of {file.size:,}"
-    rows = [(label, f"{extent} bytes arrived" + (f" in {file.path}" if file.path else ""))]
+    rows = [(label, f"{extent} bytes arrived" + (f" in {shown(file.path)}" if file.path else ""))]
     if missing := file.missing:
         ranges = ", ".join(f"{start}-{end - 1}" for start, end in missing[:_RANGES_SHOWN])
         hidden = len(missing) - _RANGES_SHOWN
@@ -170,8 +173,9 @@ def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]
     if air := summary["air_seconds"]:
         times = f"{units.pretty(air, 's')} of signal in {units.pretty(summary['seconds'], 's')}"
         rows.append(("speed", f"{air / summary['seconds']:.2f} x real time ({times})"))
-    if summary.get("overflows"):
-        rows.append(("radio", f"{summary['overflows']} overflows"))
+    if "overflows" in summary:
+        rate = units.pretty(summary["sample_rate"], "S/s", 5)
+        rows.append(("radio", f"{rate}, {count_of(summary['overflows'], 'overflows')}"))
     return rows + [("note", note) for note in summary["notes"]]
 
 
@@ -180,10 +184,8 @@ def finish(
 ) -> int:
     """Prints the report, and gives the exit status."""
     if as_json:
-        print(json.dumps(summary))
         clips = [text for label, text in reception.findings().lines() if label == "clipping"]
-        for note in clips + summary["notes"]:
-            print("ddwave:", note, file=sys.stderr)
+        print_json(summary, clips + summary["notes"])
     else:
         print_rows([("profile", describe(reception.profile)), *heading, *_rows(reception, summary)])
     return 0 if summary["complete"] else 1

@@ -5,23 +5,23 @@ import argparse
 import contextlib
 import math
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gnuradio import blocks
-
-from ..link import units
-from ..link.diagnosis import diagnose, recorded_signal
+from ..link import on_radios, units
+from ..link.diagnosis import diagnose, what_was_seen
 from ..link.flowgraph import Flowgraph
+from ..link.outputs import user_outputs
 from ..link.profile import Profile
 from ..link.receiving import Reception
-from ..radio import device, playback, resampling
+from ..radio import device, front_end, pipes
 from ..radio.capture import Capture
-from ..radio.recording import files_of, open_recording
+from ..radio.recording import open_recording, tuned
+from ..radio.sigmf_files import files_of
+from ..radio.stream_watch import LossMeter, Watchdog
 from . import console, options, report, view
 from .options import typed
-
-RADIO_BUFFER = 1 << 21  # samples that may wait while the receiver is busy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,13 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="source",
         required=True,
         metavar="SOURCE",
-        help="a SigMF recording, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS",
+        help="a SigMF, WAV or raw IQ recording, - for a pipe, uhd:ARGS or soapy:ARGS",
     )
     parser.add_argument(
         "--output",
         required=True,
         metavar="F",
-        help="with several users, {user} stands for the number",
+        help="- for a pipe. With several users, {user} stands for the number",
     )
     options.add_profile(parser)
     options.add_max_size(parser)
@@ -51,6 +51,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=typed(units.whole, 1, 8),
         metavar="N",
         help="receive antennas of a radio or a raw file",
+    )
+    parser.add_argument(
+        "--offset",
+        type=typed(units.hertz),
+        metavar="HZ",
+        help="how far above a recording's centre the signal lies",
     )
     parser.add_argument(
         "--swap-iq", action="store_true", help="for a source whose spectrum is mirrored"
@@ -79,115 +85,128 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _receive(
-    args: argparse.Namespace,
-    top: Flowgraph,
-    ports: list[playback.Port],
-    profile: Profile,
-    radio: device.Radio | None,
+def _reception(
+    args: argparse.Namespace, top: Flowgraph, signal: front_end.Signal, profile: Profile, live: bool
 ) -> Reception:
-    outputs = options.user_outputs(args.output, profile.users)
-    reception = Reception(
+    return Reception(
         top,
-        ports,
+        signal,
         profile,
-        outputs,
+        user_outputs(args.output, profile.users),
         args.max_size,
         args.transfer,
         workers=args.workers,
-        realtime=radio is not None,
+        realtime=live,
         cancel_interference=args.cancel_interference,
     )
-    capture = Capture(args.capture, reception, args.frequency) if args.capture else None
-    deadline = time.monotonic() + args.duration
-    watchdog = device.Watchdog(lambda: radio.block.nitems_written(0)) if radio else None
+
+
+def _receive(
+    args: argparse.Namespace,
+    reception: Reception,
+    frequency: float | None,
+    deadline: float,
+    finished: Callable[[], bool],
+    radio: device.Radio | None = None,
+) -> None:
+    capture = Capture(args.capture, reception, frequency) if args.capture else None
 
     def status() -> str:
         return report.status(reception, radio.faults() if radio else {})
 
     def done() -> bool:
-        if watchdog and (reception.complete or watchdog.check()):
-            return True
-        return time.monotonic() > deadline or bool(capture and capture.failed)
+        return finished() or time.monotonic() > deadline or bool(capture and capture.failed)
 
     with (
         capture or contextlib.nullcontext(),
         console.status_line(status, radio.console_filter if radio else None),
     ):
         view.run(args, reception, done)
-    if watchdog and watchdog.tripped:
-        reception.notes.append("the radio stopped delivering samples: check its cable and power")
-    return reception
 
 
-def _general_cause(reception: Reception) -> str:
-    if (findings := reception.findings()).interference or findings.clipping:
-        fault = "the input clips" if findings.clipping else "other signals are on the air"
-        return f"no frame decoded, and {fault}: check the profile, frequency and gain"
-    if failure := reception.first_failure:
-        return (
-            f"frames were seen, at an SNR of about {failure['snr_db']:.0f} dB, "
-            "but none decoded: the signal is too weak, or was sent with another profile"
-        )
-    if reception.receiver.counts().failed:
-        return "preambles were seen, but no user's pilots: check the profile and the users"
-    return "no frame was found: check the profile, frequency, gain, sample rate and sample format"
+def _note_silence(reception: Reception) -> None:
+    """For a source that cannot be read twice."""
+    if reception.latest is None:
+        reception.notes.append(f"{what_was_seen(reception)}; rx can say more from a --capture")
 
 
 def _from_radio(args: argparse.Namespace, profile: Profile) -> tuple[Reception, dict[str, Any]]:
-    tuning = options.chosen_tuning(args, profile, args.channels or 1)
-    resampling.check_rate(profile, tuning.sample_rate)
-    radio = device.open_radio(args.source, tuning, transmit=False)
-    resampling.check_rate(profile, radio.sample_rate)
+    options.refuse_given(args, ["offset"], "is for recordings: tune a radio by --frequency")
+    antennas = args.channels or 1
+    radio = on_radios.open_radio(
+        profile, args.source, transmit=False, channels=antennas, **options.radio_settings(args)
+    )
     top = Flowgraph("ddwave rx")
-    radio.watch(top)
-    playback.buffered(radio.block, RADIO_BUFFER)
-    ports = [(radio.block, channel) for channel in range(tuning.channels)]
-    if args.swap_iq:
-        ports = playback.through(top, ports, blocks.conjugate_cc)
-    ports = resampling.resample(top, ports, profile, radio.sample_rate, profile.sample_rate)
-    reception = _receive(args, top, ports, profile, radio)
-    if reception.latest is None:
-        reception.notes.append(_general_cause(reception) + "; rx can say more from a --capture")
-    return reception, report.summarise(reception, None) | radio.faults()
+    signal = on_radios.radio_signal(top, radio, antennas)
+    signal = front_end.centred(top, signal, profile, args.swap_iq, bool(args.capture))
+    reception = _reception(args, top, signal, profile, live=True)
+    watchdog, losses = Watchdog(lambda: radio.block.nitems_written(0)), LossMeter(radio.sample_rate)
+
+    def finished() -> bool:
+        losses.add(time.monotonic(), radio.block.nitems_written(0))
+        return reception.complete or watchdog.check()
+
+    _receive(args, reception, args.frequency, time.monotonic() + args.duration, finished, radio)
+    if watchdog.tripped:
+        reception.notes.append("the radio stopped delivering samples: check its cable and power")
+    elif losses.samples_lost:
+        lost = units.pretty(losses.samples_lost / radio.sample_rate, "s", 2)
+        reception.notes.append(
+            f"by the clock, about {lost} of samples were lost: lower the rate, or use a faster port"
+        )
+    _note_silence(reception)
+    stream = {"sample_rate": radio.sample_rate, "samples_lost": losses.samples_lost}
+    return reception, report.summarise(reception, None) | stream | radio.faults()
 
 
 def _from_recording(
     args: argparse.Namespace, profile: Profile, path: Path
 ) -> tuple[Reception, dict[str, Any]]:
-    with open_recording(path, args.format, args.sample_rate, args.channels) as recording:
-        described_by = [] if path.exists() else files_of(recording.path)
-        options.check_outputs(_written(args, profile), [recording.path, *described_by])
-        top = Flowgraph("ddwave rx")
-        reception = _receive(
-            args, top, recorded_signal(top, recording, profile, args.swap_iq), profile, None
+    options.refuse_radio_options(args)
+    deadline = time.monotonic() + args.duration
+    with open_recording(path, args.format, args.sample_rate, args.channels, deadline) as found:
+        described_by = [] if path.exists() else files_of(found.path)
+        options.check_outputs(_written(args, profile), [found.path, *described_by])
+        recording, top = tuned(found, profile, args.frequency, args.offset), Flowgraph("ddwave rx")
+        try:
+            signal = front_end.recorded_signal(
+                top, recording, profile, args.swap_iq, bool(args.capture)
+            )
+        except ValueError as error:
+            raise ValueError("; ".join([str(error), *recording.notes])) from None
+        reception = _reception(args, top, signal, profile, live=False)
+        reception.notes += recording.notes
+        first = recording.sections[0]
+        frequency = args.frequency if first.centre is None else first.centre + first.offset
+        _receive(
+            args, reception, frequency, deadline, lambda: bool(found.pipe) and reception.complete
         )
-        if (
-            reception.latest is None
-            and not top.interrupted
-            and not reception.receiver.counts().foreign
-        ):
-            cause = diagnose(recording, reception, args.swap_iq)
-            reception.notes.append(f"likely cause: {cause}" if cause else _general_cause(reception))
-    rate = profile.sample_rate if recording.sample_rate is None else recording.sample_rate
-    cut_short = top.interrupted or top.seconds > args.duration
+        cut_short = top.interrupted or time.monotonic() > deadline
+        if found.pipe:
+            _note_silence(reception)
+        elif reception.latest is None and not cut_short and not reception.receiver.counts().foreign:
+            reception.notes.append(diagnose(recording, reception, args.swap_iq))
+        if cut_short and not top.interrupted and not reception.complete:
+            reception.notes.append("--duration ended the run")
+    rate = recording.sample_rate or profile.sample_rate
     air_seconds = None if cut_short else (recording.samples or 0) / rate
     return reception, report.summarise(reception, air_seconds)
 
 
 def _written(args: argparse.Namespace, profile: Profile) -> list[Path]:
-    outputs = filter(None, [*options.user_outputs(args.output, profile.users), args.plot])
+    outputs = filter(None, [*user_outputs(args.output, profile.users), args.plot])
     return [*outputs, *(files_of(args.capture) if args.capture else [])]
 
 
 def run(args: argparse.Namespace) -> int:
     view.check(args)
     profile = options.chosen_profile(args)
-    path = Path("/dev/stdin" if args.source == "-" else args.source)
-    options.check_outputs(_written(args, profile), files_of(path) + options.profile_files(args))
-    with console.logs_to_stderr():
-        if device.is_radio(args.source):
-            reception, summary = _from_radio(args, profile)
-        else:
-            reception, summary = _from_recording(args, profile, path)
-    return report.finish(reception, summary, [], args.json)
+    path = pipes.STDIN if args.source == "-" else Path(args.source)
+    with console.data_on_stdout(args, "output", "capture"):
+        options.check_outputs(_written(args, profile), files_of(path) + options.profile_files(args))
+        with console.logs_to_stderr():
+            if device.is_radio(args.source):
+                reception, summary = _from_radio(args, profile)
+            else:
+                reception, summary = _from_recording(args, profile, path)
+        return report.finish(reception, summary, [], args.json)

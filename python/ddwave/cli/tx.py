@@ -2,26 +2,29 @@
 """ddwave tx: send a file to a recording or a radio."""
 
 import argparse
-import functools
-import json
+import math
+import os
 import shutil
-import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import _native
+from gnuradio import blocks
+
 from ..link import units
 from ..link.flowgraph import Flowgraph
+from ..link.on_radios import radio_transmitter
 from ..link.profile import Profile
-from ..link.sending import open_payload, send
-from ..radio import bursts, device, playback, resampling
-from ..radio.recorder import Recorder
-from ..radio.recording import files_of
+from ..link.sending import Payload, open_payload, play_payload, send
+from ..radio import device, front_end, pipes, playback, wav
+from ..radio.file_names import read_name
+from ..radio.recorder import Recorder, names_wav
+from ..radio.sigmf_files import files_of
+from ..radio.stream_watch import Watchdog
 from . import console, options, report
 from .options import typed
 
-START_DELAY = 0.2  # seconds: time for the flowgraph to fill the device's buffers
-SOAPY_SILENCE = 0.1  # seconds: longer than a device's buffers, which it may never flush
+_LEAST_GAP = 0.01  # seconds: the host's clock cannot vouch for less
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="DEST",
-        help="X.sigmf-data, a raw IQ file, uhd:ARGS or soapy:ARGS",
+        help="X.sigmf-data, X.wav, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS",
     )
     options.add_profile(parser)
     parser.add_argument(
@@ -62,99 +65,122 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _status(meter: Any, expected: float, faults: dict[str, int]) -> str:
+def _status(meter: Any, expected: float, faults: Mapping[str, int | None]) -> str:
     counts = [f"{count} {name}" for name, count in faults.items() if count]
     return " | ".join([f"{min(1, meter.samples / expected):.0%} sent", *counts])
 
 
-def _summary(meter: Any, rate: float) -> dict[str, Any]:
-    return {"samples": meter.samples, "sample_rate": rate, "peak": meter.peak}
+def _summary(meter: Any, rate: float, notes: list[str]) -> dict[str, Any]:
+    return {"samples": meter.samples, "sample_rate": rate, "peak": meter.peak, "notes": notes}
 
 
-def _to_recording(
-    args: argparse.Namespace,
-    top: Flowgraph,
-    ports: list[playback.Port],
-    profile: Profile,
-    frames: int,
-) -> dict[str, Any]:
-    path, rate = Path(args.to), args.sample_rate or profile.sample_rate
-    if args.to == "-":
-        raise ValueError("standard output carries the report: name a file or a FIFO")
-    options.check_outputs(files_of(path), [args.input, *options.profile_files(args)])
-    recorder = Recorder(path, rate, len(ports), args.format)
-    samples = frames * profile.frame_duration * rate
-    needed = samples * len(ports) * recorder.format.size
-    if recorder.path.is_file() or not recorder.path.exists():
-        freed = recorder.path.stat().st_size if recorder.path.exists() else 0
+def _check_room(recorder: Recorder, needed: float) -> None:
+    path = recorder.path
+    if pipes.is_descriptor(path) and os.isatty(int(path.name)):
+        raise ValueError("samples would garble the terminal: pipe them to a program, or name a file")
+    if not pipes.is_stream(path) and (path.is_file() or not path.exists()):
+        freed = path.stat().st_size if path.exists() else 0
         if needed > shutil.disk_usage(path.parent).free + freed:
             raise ValueError(
                 f"the recording needs {units.pretty(needed, 'B')}, "
                 f"more than is free in {path.parent}"
             )
-    playback.feed(top, bursts.at_rate(top, ports, profile, frames, rate), recorder.sink)
+
+
+def _as_sound(
+    top: Flowgraph, ports: list[playback.Port], profile: Profile, carrier: float, rate: float
+) -> list[playback.Port]:
+    if len(ports) > 1:
+        raise ValueError("sound has one channel: use a profile with one antenna")
+    if not profile.bandwidth / 2 <= carrier <= (rate - profile.bandwidth) / 2:
+        raise ValueError(
+            f"{units.pretty(profile.bandwidth, 'Hz')} around {units.pretty(carrier, 'Hz')} does not "
+            f"fit sound below {units.pretty(rate / 2, 'Hz')}: change --frequency or --sample-rate"
+        )
+    return playback.through(top, ports, lambda: blocks.rotator_cc(math.tau * carrier / rate))
+
+
+def _recording_notes(args: argparse.Namespace, recorder: Recorder, rate: float) -> list[str]:
+    notes, named = [], read_name(recorder.path)
+    if args.frequency and not recorder.keeps_frequency and named.centre != args.frequency:
+        notes.append("this file has no place for --frequency: a .sigmf-data recording has")
+    raw = not (recorder.keeps_frequency or names_wav(recorder.path))
+    if raw and named.sample_rate and not front_end.same_rate(named.sample_rate, rate):
+        notes.append(f"the file's name states another rate: give rx --sample-rate {rate:.10g}")
+    return notes
+
+
+def _to_recording(
+    args: argparse.Namespace, top: Flowgraph, profile: Profile, payload: Payload
+) -> dict[str, Any]:
+    options.refuse_radio_options(args)
+    options.refuse_given(args, ("start_time", "burst_period"), "needs a uhd: device")
+    path = Path(args.to)
+    sound = names_wav(path) and profile.carrier_frequency < wav.SOUND_RATE / 2
+    rate = args.sample_rate or (wav.SOUND_RATE if sound else profile.sample_rate)
+    front_end.check_rate(profile, rate)
+    options.check_outputs(files_of(path), [args.input, *options.profile_files(args)])
+    ports = send(top, profile, payload, args.user, args.repeat, rate)
+    if sound:
+        ports = _as_sound(top, ports, profile, args.frequency or profile.carrier_frequency, rate)
+    recorder = Recorder(path, rate, len(ports), args.format, sound)
+    samples = payload.frames(profile) * args.repeat * profile.frame_duration * rate
+    _check_room(recorder, samples * len(ports) * recorder.format.size)
+    playback.feed(top, ports, recorder.sink)
     recorder.open()
     with console.status_line(lambda: _status(recorder.sink, samples, {})):
         top.run_until()
-    recorder.close(profile.to_yaml(), args.frequency)
-    return _summary(recorder.sink, rate)
+    notes = _recording_notes(args, recorder, rate)
+    try:
+        recorder.close(profile.to_yaml(), args.frequency)
+    except BrokenPipeError:
+        notes.append("the reader closed the pipe")
+        return _summary(recorder.sink, rate, notes) | {"cut_short": True}
+    return _summary(recorder.sink, rate, notes)
 
 
 def _to_radio(
-    args: argparse.Namespace,
-    top: Flowgraph,
-    ports: list[playback.Port],
-    profile: Profile,
-    frames: int,
+    args: argparse.Namespace, top: Flowgraph, profile: Profile, payload: Payload
 ) -> dict[str, Any]:
-    if args.burst_period is not None and args.burst_period < profile.frame_duration:
-        raise ValueError(
-            "--burst-period must be at least a frame, "
-            f"{units.pretty(profile.frame_duration, 's', 5)}"
-        )
-    radio = device.open_radio(
-        args.to, options.chosen_tuning(args, profile, len(ports)), transmit=True
+    modem = radio_transmitter(
+        profile,
+        args.to,
+        **options.radio_settings(args),
+        user=args.user,
+        total_size=payload.size,
+        transfer_id=payload.transfer_id,
+        start_time=args.start_time,
+        burst_period=args.burst_period,
     )
-    rate = radio.sample_rate
-    resampling.check_rate(profile, rate)
-    radio.watch(top)
-    pause = args.burst_period or 0
-    if radio.timed:
-        ports = bursts.at_rate(top, ports, profile, frames, rate)
-        if args.start_time is not None and args.start_time < radio.now():
-            raise ValueError(
-                f"--start-time has passed: the device's clock reads {radio.now():.3f} s"
-            )
-        pause += args.start_time - radio.now() if args.start_time else 0
-        # Read when the first sample is ready, and then the same for every antenna.
-        start = functools.cache(lambda: args.start_time or radio.now() + START_DELAY)
-        ports = bursts.tagged(
-            top, ports, frames, profile.frame_duration * rate, start, args.burst_period
-        )
-    else:
-        # GNU Radio's Soapy sink knows no burst tags, so it gets one stream, padded with silence.
-        ports = bursts.at_rate(top, ports, profile, frames, rate, SOAPY_SILENCE)
-    meter = _native.sample_sink(len(ports))
-    playback.feed(top, ports, radio.block)
-    playback.feed(top, ports, meter)
-    watchdog = device.Watchdog(lambda: radio.block.nitems_read(0), pause)
-    samples = frames * profile.frame_duration * rate
+    play_payload(top, payload, modem, args.repeat)
+    radio, meter, frames = modem._radio, modem._feeder, payload.frames(profile) * args.repeat
+    # A device may take every burst at once, and hold them until their time.
+    pause = frames * (args.burst_period or 0)
+    pause += args.start_time - radio.now() if args.start_time else 0
+    watchdog = Watchdog(lambda: radio.block.nitems_read(0), pause)
+    samples = frames * profile.frame_duration * radio.sample_rate
     with console.status_line(lambda: _status(meter, samples, radio.faults()), radio.console_filter):
         top.run_until(watchdog.check)
     if watchdog.tripped:
         raise OSError("the radio stopped taking samples: check its cable and power")
-    if radio.timed and not top.interrupted:
-        # The device may still hold bursts that wait for their time.
-        end = start() + frames * (args.burst_period or profile.frame_duration)
-        time.sleep(max(0, end - radio.now()))
-    return _summary(meter, rate) | radio.faults()
+    faults, notes = radio.faults(), []
+    gap = meter.gap_seconds if meter.gap_seconds >= _LEAST_GAP else 0
+    if faults["underruns"] or gap:
+        notes.append(
+            "the radio ran out of samples, which costs a frame each time: "
+            "lower the symbol rate, or use --repeat"
+        )
+    if faults["late_bursts"]:
+        notes.append("late bursts were not sent: raise --start-time or --burst-period")
+    return _summary(meter, radio.sample_rate, notes) | faults | {"gap_seconds": gap}
 
 
 def _print(args: argparse.Namespace, profile: Profile, summary: dict[str, Any]) -> None:
     seconds = units.pretty(summary["samples"] / summary["sample_rate"], "s")
+    sent = f"{summary['payload_bytes']:,} bytes in {summary['frames']} frames"
     rows = [
         ("profile", report.describe(profile)),
-        ("sent", f"{summary['payload_bytes']:,} bytes in {summary['frames']} frames to {args.to}"),
+        ("sent", f"{sent} to {console.shown(args.to)}"),
         (
             "signal",
             f"{seconds} at {units.pretty(summary['sample_rate'], 'S/s', 5)}, "
@@ -162,35 +188,29 @@ def _print(args: argparse.Namespace, profile: Profile, summary: dict[str, Any]) 
         ),
     ]
     if "underruns" in summary:
-        rows.append(
-            (
-                "radio",
-                f"{summary['underruns']} underruns, {summary.get('late_bursts', 0)} late bursts",
-            )
-        )
-    if summary["interrupted"]:
-        rows.append(("note", "interrupted before the end of the file"))
-    console.print_rows(rows)
+        counts = [report.count_of(summary["underruns"], "underruns")]
+        if summary["late_bursts"] is not None:
+            counts.append(f"{summary['late_bursts']} late bursts")
+        if summary["gap_seconds"]:
+            counts.append(f"idle for {units.pretty(summary['gap_seconds'], 's')} by the clock")
+        rows.append(("radio", ", ".join(counts)))
+    console.print_rows(rows + [("note", note) for note in summary["notes"]])
 
 
-def run(args: argparse.Namespace) -> int:
+def _transmit(args: argparse.Namespace) -> int:
     profile = options.chosen_profile(args)
-    resampling.check_rate(profile, args.sample_rate or profile.sample_rate)
-    if (args.start_time, args.burst_period) != (None, None) and not args.to.lower().startswith(
-        "uhd:"
-    ):
-        raise ValueError("--start-time and --burst-period need a uhd: device")
     with open_payload(args.input) as payload, console.logs_to_stderr():
         top = Flowgraph("ddwave tx")
-        repeats = args.repeat if payload.size else 1
-        ports = send(top, profile, payload, args.user, repeats)
-        frames = payload.frames(profile) * repeats
+        args.repeat = args.repeat if payload.size else 1
         deliver = _to_radio if device.is_radio(args.to) else _to_recording
-        summary = deliver(args, top, ports, profile, frames)
-    if top.interrupted:
+        summary = deliver(args, top, profile, payload)
+    frames = payload.frames(profile) * args.repeat
+    if summary.pop("cut_short", False) or top.interrupted:
         frames = min(
             frames, int(summary["samples"] / summary["sample_rate"] / profile.frame_duration)
         )
+    if top.interrupted:
+        summary["notes"].append("interrupted before the end of the file")
     summary |= {
         "frames": frames,
         "payload_bytes": min(payload.size, frames * profile.code.payload_size),
@@ -202,7 +222,13 @@ def run(args: argparse.Namespace) -> int:
         "interrupted": top.interrupted,
     }
     if args.json:
-        print(json.dumps(summary))
+        console.print_json(summary, summary["notes"])
     else:
         _print(args, profile, summary)
-    return 1 if top.interrupted else 0
+    unsent = top.interrupted or frames < payload.frames(profile) or summary.get("late_bursts")
+    return 1 if unsent else 0
+
+
+def run(args: argparse.Namespace) -> int:
+    with console.data_on_stdout(args, "to"):
+        return _transmit(args)

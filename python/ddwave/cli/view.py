@@ -51,7 +51,7 @@ def run(
 
     top, profile = reception.top, reception.profile
     panels = [name for name in PANELS if name != "constellation" or profile.waveform != "dsk"]
-    view = top.keep(live_view(profile.sample_rate, panels, profile.waveform.upper()))
+    view = top.keep(live_view(reception.signal.sample_rate, panels, profile.waveform.upper()))
     top.connect(reception.ports[0], view)
     for port in ("monitor", "interference") if args.cancel_interference else ("monitor",):
         top.msg_connect(reception.receiver, port, view, "monitor")

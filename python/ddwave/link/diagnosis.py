@@ -6,12 +6,11 @@ import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
-from gnuradio import blocks
 
-from ..radio import playback, resampling
 from ..radio.formats import SampleFormat
-from ..radio.recording import Recording
-from . import catalogue, units
+from ..radio.front_end import recorded_signal
+from ..radio.sample_layout import Recording
+from . import catalogue, spectrum, units
 from .flowgraph import Flowgraph
 from .profile import Profile, load_profile
 from .receiving import Reception
@@ -22,6 +21,14 @@ _FRAMES_TRIED = 3.2
 _PASSES = 2
 _WIDEST_OFFSET = 10  # times the profile's
 _LARGEST_FRAME = 1 << 16  # symbols; beyond this, trying every setting would take too long
+_SPECTRUM_SAMPLES = 1 << 20
+_BANDS_TRIED = 4
+_CENTRE_ERROR = 0.1  # of the symbol rate: how far fading may shift a band's apparent centre
+_WEAK_DB = 8  # over the noise floor; the default code needs about 5
+# In MS/s. They are tried when the symbol rate does not show in a signal's power.
+_USUAL_RATES = (0.25, 1, 1.024, 1.2, 1.536, 1.8, 1.92, 2, 2.048, 2.4, 2.5, 2.56, 2.88, 3, 3.2, 4, 5)
+_USUAL_RATES += (6, 8, 10, 12, 12.5, 100 / 7, 200 / 13, 16, 100 / 6, 20, 25, 30.72, 40, 50, 61.44)
+_TRIED = "I and Q swapped, other formats, offsets and rates, and other profiles were tried"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,33 +39,25 @@ class _Guess:
     swap_iq: bool
 
 
-def recorded_signal(
-    top: Flowgraph, recording: Recording, profile: Profile, swap_iq: bool
-) -> list[playback.Port]:
-    """The recording's streams at the profile's rate."""
-    rate = recording.sample_rate or profile.sample_rate
-    resampling.check_rate(profile, rate)
-    ports = playback.play(top, recording)
-    if swap_iq:
-        ports = playback.through(top, ports, blocks.conjugate_cc)
-    return resampling.resample(top, ports, profile, rate, profile.sample_rate)
+def _piece(recording: Recording, position: float, length: int) -> Recording:
+    """`position` is a share of the recording's length."""
+    return recording.excerpt(max(0, int(position * (recording.samples or 0)) - length // 30), length)
 
 
-def _snr(guess: _Guess, position: float) -> float | None:
-    """In dB, if a frame decodes. `position` is a share of the recording's length."""
+def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
+    """The receiver's measurements, if a frame decodes."""
     recording, top = guess.recording, Flowgraph("diagnosis")
     try:
         rate = recording.sample_rate or guess.profile.sample_rate
-        length = int(_FRAMES_TRIED * guess.profile.frame_duration * rate)
-        start = max(0, int(position * (recording.samples or 0)) - length // 30)
-        ports = recorded_signal(top, recording.excerpt(start, length), guess.profile, guess.swap_iq)
-        reception = Reception(top, ports, guess.profile, max_passes=_PASSES, workers=1)
+        piece = _piece(recording, position, int(_FRAMES_TRIED * guess.profile.frame_duration * rate))
+        signal = recorded_signal(top, piece, guess.profile, guess.swap_iq)
+        reception = Reception(top, signal, guess.profile, max_passes=_PASSES, workers=1)
         reception.run()
     except ValueError:  # the guess does not suit the recording
         return None
     if top.interrupted:
         raise KeyboardInterrupt
-    return reception.means()["snr_db"]
+    return reception.latest
 
 
 def _other_readings(recording: Recording, profile: Profile, swap_iq: bool) -> Iterator[_Guess]:
@@ -66,7 +65,7 @@ def _other_readings(recording: Recording, profile: Profile, swap_iq: bool) -> It
     yield _Guess(f"I and Q are swapped: {cure} --swap-iq", recording, profile, not swap_iq)
     for name in _FORMATS:
         other = dataclasses.replace(recording, format=SampleFormat.named(name))
-        if other.format != recording.format:
+        if other.format != recording.format and not recording.format.real:
             cause = f"the sample format is {name}, not {recording.format.name}: add --format {name}"
             yield _Guess(cause, other, profile, swap_iq)
     if recording.sample_rate not in (None, profile.sample_rate):
@@ -84,13 +83,81 @@ def _other_receivers(recording: Recording, profile: Profile, swap_iq: bool) -> I
     if (best := load_profile(profile, detection="turbo", estimation="auto")) != profile:
         cause = "this channel needs the default receiver: use detection turbo and estimation auto"
         yield _Guess(cause, recording, best, swap_iq)
-    widest = min(_WIDEST_OFFSET * profile.max_carrier_offset, profile.symbol_rate / 4)
-    if widest > profile.max_carrier_offset:
-        cause = (
-            f"the carrier is over {units.pretty(profile.max_carrier_offset, 'Hz')} off: "
-            f"retune, or add --set max_carrier_offset={widest:.10g}"
-        )
-        yield _Guess(cause, recording, load_profile(profile, max_carrier_offset=widest), swap_iq)
+
+
+def _searching(profile: Profile, hertz: float) -> Profile:
+    widest = max(min(hertz, profile.symbol_rate / 4), profile.max_carrier_offset)
+    return load_profile(profile, max_carrier_offset=widest)
+
+
+def _tuning_cure(recording: Recording, profile: Profile, offset: float) -> str:
+    section, rounded = recording.sections[0], round(offset)
+    cure = f"--offset {rounded}"
+    if section.centre is not None:
+        cure += f" or --frequency {round(section.centre + offset)}"
+    if (error := abs(offset - section.offset)) < profile.symbol_rate / 5:
+        cure += f", or --set max_carrier_offset={1.25 * error:.2g}"
+    return f"the signal lies {units.pretty(rounded, 'Hz', 4)} from the centre: use {cure}"
+
+
+def _at_another_offset(
+    recording: Recording, profile: Profile, swap_iq: bool, place: float, bands: list[spectrum.Band]
+) -> str | None:
+    here = recording.sections[0].offset
+    searches = [(here, _searching(profile, _WIDEST_OFFSET * profile.max_carrier_offset))]
+    searches += [
+        (band.centre, _searching(profile, _CENTRE_ERROR * profile.symbol_rate))
+        for band in bands
+        if 0.5 < band.width / profile.bandwidth < 2
+    ]
+    for offset, searching in searches:
+        guess = _Guess("", recording.with_sections(offset=offset), searching, swap_iq)
+        frame = _decoded(guess, place)
+        # A frame within the first search's reach is luck, and no cause.
+        if frame and abs(offset + frame["cfo_hz"] - here) > profile.max_carrier_offset / 2:
+            return _tuning_cure(recording, profile, offset + frame["cfo_hz"])
+    return None
+
+
+def _suspected_rates(
+    samples: np.ndarray, rate: float, profile: Profile, band: spectrum.Band
+) -> list[float]:
+    """The rates at which this band would be as wide as our signal."""
+    rough = rate * profile.bandwidth / band.width
+    usual = sorted((1e6 * each for each in _USUAL_RATES), key=lambda each: abs(each - rough))
+    rates = [each for each in usual[:3] if abs(each / rough - 1) < 0.12]
+    if symbol_rate := spectrum.symbol_rate_in(samples, rate, band):
+        exact = rate * profile.symbol_rate / symbol_rate
+        rounded = [*rates, *(float(f"{exact:.{digits}g}") for digits in range(2, 7))]
+        rates.insert(0, next(each for each in rounded if abs(each / exact - 1) < 1e-4))
+    return [each for each in dict.fromkeys(rates) if abs(each / rate - 1) > 1e-4]
+
+
+def _at_another_rate(
+    recording: Recording,
+    profile: Profile,
+    swap_iq: bool,
+    place: float,
+    samples: np.ndarray,
+    bands: list[spectrum.Band],
+) -> str | None:
+    rate, tried = recording.sample_rate or profile.sample_rate, set()
+    searching = _searching(profile, _CENTRE_ERROR * profile.symbol_rate)
+    for band in bands:
+        for other in _suspected_rates(samples, rate, profile, band):
+            offset = band.centre * other / rate
+            if (key := (other, round(offset / searching.max_carrier_offset))) in tried:
+                continue
+            tried.add(key)
+            reading = dataclasses.replace(recording.with_sections(offset=offset), sample_rate=other)
+            if frame := _decoded(_Guess("", reading, searching, swap_iq), place):
+                offset += frame["cfo_hz"]
+                away = abs(offset - recording.sections[0].offset) > profile.max_carrier_offset
+                return (
+                    f"the sample rate is {units.pretty(other, 'S/s', 6)}, not "
+                    f"{units.pretty(rate, 'S/s', 6)}: add --sample-rate {other:.10g}"
+                ) + (f" --offset {round(offset)}" if away else "")
+    return None
 
 
 def _other_profiles(profile: Profile, preambles_seen: bool) -> Iterator[tuple[str, Profile]]:
@@ -117,52 +184,107 @@ def _other_profiles(profile: Profile, preambles_seen: bool) -> Iterator[tuple[st
 
 def _loudest(recording: Recording) -> float | None:
     """Where, as a share of the file, a signal seems to start; None if all seems zero."""
-    places, length = 256, 4096
-    size, step = recording.byte_count or 0, 16 * recording.channels
-    activity = []
-    with recording.path.open("rb") as file:
-        for place in range(places):
-            offset = size * place // places // step * step
-            file.seek(recording.first_byte + offset)
-            raw = np.frombuffer(file.read(min(length, size - offset)), np.uint8)
-            samples = np.empty(len(raw) // recording.format.size, np.complex64)
-            recording.format.decode(raw[: len(samples) * recording.format.size], samples)
-            with np.errstate(all="ignore"):
-                activity.append(np.nan_to_num(np.abs(samples).sum()) + 1e-30 * raw.any())
+    places, length, activity = 256, 1024, []
+    for place in range(places):
+        raw = recording.excerpt((recording.samples or 0) * place // places, length).raw_bytes()
+        with np.errstate(all="ignore"):
+            level = np.abs(recording.format.codec.decode(raw)).sum(dtype=float)
+        activity.append(np.nan_to_num(level, posinf=0) + 1e-30 * raw.any())
     levels = np.array(activity, float)
     return int(np.argmax(levels >= levels.max() / 1.5)) / places if levels.any() else None
 
 
-def diagnose(recording: Recording, reception: Reception, swap_iq: bool) -> str | None:
-    """The likely cause and its cure, if one is found."""
+def _first_antenna(recording: Recording, place: float, swap_iq: bool) -> np.ndarray:
+    samples = _piece(recording, place, _SPECTRUM_SAMPLES).read()[0]
+    samples = np.nan_to_num(samples.astype(complex), posinf=0, neginf=0)
+    return samples.conj() if swap_iq else samples
+
+
+def _cure(
+    recording: Recording,
+    reception: Reception,
+    swap_iq: bool,
+    place: float,
+    samples: np.ndarray,
+    bands: list[spectrum.Band],
+) -> str | None:
+    """The first change that makes a frame decode."""
+    profile = reception.profile
+    # A near miss, such as ci8 for cu8, may decode too.
+    readings = [
+        (frame["snr_db"], guess.cause)
+        for guess in _other_readings(recording, profile, swap_iq)
+        if (frame := _decoded(guess, place))
+    ]
+    if readings:
+        return max(readings)[1]
+    for guess in _other_receivers(recording, profile, swap_iq):
+        if _decoded(guess, place):
+            return guess.cause
+    if cause := _at_another_offset(recording, profile, swap_iq, place, bands):
+        return cause
+    for cure, other in _other_profiles(profile, reception.first_failure is not None):
+        if _decoded(_Guess("", recording, other, swap_iq), place):
+            return f"it was sent with another profile: use {cure}"
+    return _at_another_rate(recording, profile, swap_iq, place, samples, bands)
+
+
+def what_was_seen(reception: Reception) -> str:
+    """By a receiver that decoded nothing. It names no cause, since none was tried."""
+    if reception.first_failure:
+        seen = "frames were seen, but none decoded"
+    elif reception.receiver.counts().failed:
+        seen = "preambles were seen, but no user's pilots"
+    else:
+        seen = "no frame was found"
+    if (findings := reception.findings()).clipping:
+        return f"{seen}, and the input clips"
+    return f"{seen}, and other signals are on the air" if findings.interference else seen
+
+
+def _what_the_spectrum_shows(
+    bands: list[spectrum.Band], reception: Reception, rate: float
+) -> str:
+    if not bands:
+        return "no band stands out of the spectrum"
+    band, profile, failure = bands[0], reception.profile, reception.first_failure
+    shows = (
+        f"the spectrum shows a signal {units.pretty(band.width, 'Hz', 2)} wide, "
+        f"{units.pretty(round(band.centre, -1), 'Hz', 2)} from the centre and "
+        f"{band.level_db:.0f} dB over the floor"
+    )
+    if not 0.8 < band.width / profile.bandwidth < 1.2:
+        suspected = units.pretty(rate * profile.bandwidth / band.width, "S/s", 2)
+        return (
+            f"{shows}, but ours is {units.pretty(profile.bandwidth, 'Hz')} wide: "
+            f"it would fit at a sample rate near {suspected}"
+        )
+    # Only a floor that shows on both sides of the band is the noise.
+    floor_shows = rate > 1.4 * band.width
+    if failure and floor_shows and max(band.level_db, failure["snr_db"]) < _WEAK_DB:
+        return f"{shows}, which is too weak for most profiles"
+    return shows
+
+
+def diagnose(recording: Recording, reception: Reception, swap_iq: bool) -> str:
+    """A cause whose cure made a frame decode; failing that, what was seen and tried."""
     profile, failure = reception.profile, reception.first_failure
-    if recording.samples is None:
-        return None
-    if recording.samples == 0:
-        return "the recording is empty"
+    if not recording.samples:
+        return "likely cause: the recording is empty"
     position = _loudest(recording)
     if position is None:
-        return "the recording holds only zeros"
-    duration = recording.samples / (recording.sample_rate or profile.sample_rate)
+        return "likely cause: the recording holds only zeros"
+    rate = recording.sample_rate or profile.sample_rate
+    duration, seen = recording.samples / rate, []
     if failure:
-        position = failure["first_sample"] / profile.sample_rate / duration
+        position = failure["first_sample"] / reception.signal.sample_rate / duration
     for place in dict.fromkeys([position] if failure else [position, 0.0]):
-        # A near miss, such as ci8 for cu8, may decode too.
-        readings = [
-            (_snr(guess, place), guess.cause)
-            for guess in _other_readings(recording, profile, swap_iq)
-        ]
-        if decoded := [(snr, cause) for snr, cause in readings if snr is not None]:
-            return max(decoded)[1]
-        for guess in _other_receivers(recording, profile, swap_iq):
-            if _snr(guess, place) is not None:
-                return guess.cause
-        for cure, other in _other_profiles(profile, failure is not None):
-            guess = _Guess(
-                f"it was sent with another profile: use {cure}", recording, other, swap_iq
-            )
-            if _snr(guess, place) is not None:
-                return guess.cause
+        samples = _first_antenna(recording, place, swap_iq)
+        bands = spectrum.occupied_bands(samples, rate, profile.bandwidth)
+        bands = [band for band in bands if band.centre > 0 or not recording.format.real]
+        seen += bands
+        if cause := _cure(recording, reception, swap_iq, place, samples, bands[:_BANDS_TRIED]):
+            return f"likely cause: {cause}"
     if duration < profile.frame_duration:
-        return f"the recording lasts {units.pretty(duration, 's')}, less than one frame"
-    return None
+        return f"likely cause: the recording lasts {units.pretty(duration, 's')}, less than one frame"
+    return f"{what_was_seen(reception)}; {_what_the_spectrum_shows(seen, reception, rate)}; {_TRIED}"

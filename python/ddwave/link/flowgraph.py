@@ -9,7 +9,19 @@ from typing import Any
 
 from gnuradio import gr
 
+from .. import _native
+
 TICK = 0.02  # seconds
+START_PATIENCE = 30  # seconds
+
+
+def start(top: gr.top_block, max_noutput_items: int = 10_000_000) -> None:
+    """top.start(), but raises OSError where that hangs: when a radio's stream fails to start."""
+    if cause := _native.guarded_start(top._impl, START_PATIENCE, max_noutput_items):
+        raise OSError(
+            f"the stream did not start: {' '.join(cause.split())}; check the radio's channels "
+            "and rate, and that no other program has it open"
+        )
 
 
 class Flowgraph(gr.top_block):
@@ -40,7 +52,7 @@ class Flowgraph(gr.top_block):
         )
         began, cpu_began = time.monotonic(), time.process_time()
         try:
-            self.start()
+            start(self)
             waiter.start()
             while waiter.is_alive() and not self.interrupted and not done():
                 waiter.join(TICK)

@@ -3,9 +3,11 @@
 
 import bisect
 import dataclasses
-import os
-import stat
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+from . import outputs
 
 DEFAULT_MAX_SIZE = 1 << 30
 
@@ -19,6 +21,11 @@ class Fragment:
     total_size: int | None = None
     transfer_id: int = 0
     end_of_file: bool = False
+
+    @classmethod
+    def of_pdu(cls, metadata: Mapping[str, Any], payload: bytes) -> "Fragment":
+        size, last = metadata.get("total_size"), metadata["end_of_file"]
+        return cls(metadata["offset"], payload, size, metadata["transfer_id"], last)
 
 
 class Reassembly:
@@ -41,7 +48,7 @@ class Reassembly:
         self.foreign_id: int | None = None
         self._frame_bytes = frame_bytes
         self._edges: list[int] = []  # start, end, start, end... of the ranges received
-        self._descriptor: int | None = None
+        self._output: outputs.FileOutput | None = None
 
     def add(self, fragment: Fragment) -> None:
         start, end = fragment.offset, fragment.offset + len(fragment.payload)
@@ -73,7 +80,7 @@ class Reassembly:
     @property
     def size(self) -> int:
         """Of the file, as far as it is known."""
-        return self._reach if self.total_size is None else self.total_size
+        return self.reach if self.total_size is None else self.total_size
 
     @property
     def missing(self) -> list[tuple[int, int]]:
@@ -83,28 +90,34 @@ class Reassembly:
     @property
     def frames_lost(self) -> int:
         unseen_end = self.frames_ok > 0 and self.total_size is None
-        return unseen_end + sum(
-            -((start - end) // self._frame_bytes) for start, end in self.missing
-        )
+        return unseen_end + self.lost_before(self.size)
+
+    def lost_before(self, end: int) -> int:
+        """Frames that should have come by this byte."""
+        return sum(-((low - high) // self._frame_bytes) for low, high in self._gaps(0, end))
+
+    def flush(self) -> None:
+        """Gives a pipe what it can take."""
+        if self._output and self._edges[:1] == [0]:
+            self._output.release(self._edges[1])
 
     def close(self) -> None:
-        if self._descriptor is not None:
-            descriptor, self._descriptor = self._descriptor, None
-            try:
-                if stat.S_ISREG(os.fstat(descriptor).st_mode):
-                    os.ftruncate(descriptor, self.size)
-            finally:
-                os.close(descriptor)
+        output, self._output = self._output, None
+        if output:
+            output.close(self.size)
+        elif self.path and not self.frames_ok:
+            outputs.leave_unwritten(self.path)
 
     @property
-    def _reach(self) -> int:
+    def reach(self) -> int:
+        """The end of the last byte received."""
         return self._edges[-1] if self._edges else 0
 
     def _plausible(self, end: int, total: int | None) -> bool:
         limit = self.max_size if self.total_size is None else self.total_size
         if total is None:
             return end <= limit
-        return self.total_size in (None, total) and max(end, self._reach) <= total <= limit
+        return self.total_size in (None, total) and max(end, self.reach) <= total <= limit
 
     def _gaps(self, start: int, end: int) -> list[tuple[int, int]]:
         first, last = bisect.bisect_right(self._edges, start), bisect.bisect_left(self._edges, end)
@@ -112,13 +125,12 @@ class Reassembly:
         return [gap for gap in zip(points[::2], points[1::2], strict=False) if gap[0] < gap[1]]
 
     def _open(self) -> None:
-        if self.path and self._descriptor is None:
-            self._descriptor = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+        if self.path and self._output is None:
+            self._output = outputs.open_output(self.path)
 
     def _write(self, data: bytes, offset: int) -> None:
-        written = 0
-        while self._descriptor is not None and written < len(data):
-            written += os.pwrite(self._descriptor, data[written:], offset + written)
+        if self._output:
+            self._output.write(data, offset)
         self.payload_bytes += len(data)
         # An edge that is already there joins two ranges.
         for edge in (offset, offset + len(data)):

@@ -19,6 +19,7 @@ class receiver(gr.hier_block2):
     frames' bytes. `max_passes`, `workers` and `realtime` are those of iterative_receiver(), which
     serves the profile's default detection, turbo; any other runs as separate blocks. With
     `cancel_interference` an interference_canceller() comes first, and speaks on "interference".
+    `sample_rate` is the streams', in Hz, if it is not the profile's.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class receiver(gr.hier_block2):
         realtime: bool = False,
         byte_output: bool = False,
         cancel_interference: bool = True,
+        sample_rate: float | None = None,
     ) -> None:
         profile = (
             load_profile(profile)
@@ -40,7 +42,8 @@ class receiver(gr.hier_block2):
         synchroniser = (
             cancelling_synchroniser if cancel_interference else receive.frame_synchroniser
         )
-        stages = [synchroniser(profile.air, antennas)]
+        air = profile.air if sample_rate is None else profile.air.at_rate(sample_rate)
+        stages = [synchroniser(air, antennas)]
         self._canceller = stages[0] if cancel_interference else None
         if profile.receive_window:
             if profile.wave.blocks > 1:

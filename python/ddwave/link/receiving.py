@@ -2,12 +2,14 @@
 """The receiving end of a file transfer."""
 
 import collections
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..radio.playback import Port, feed
+from ..radio.front_end import Signal
+from ..radio.playback import feed
 from .findings import Findings
 from .flowgraph import Flowgraph
 from .profile import Profile
@@ -25,15 +27,17 @@ class Reception:
     def __init__(
         self,
         top: Flowgraph,
-        ports: list[Port],
+        signal: Signal,
         profile: Profile,
         outputs: Sequence[Path | None] = (),
         max_size: int = DEFAULT_MAX_SIZE,
         transfer_id: int | None = None,
         **receiver_options: Any,
     ) -> None:
-        self.top, self.ports, self.profile = top, ports, profile
-        self.receiver = receiver(profile, antennas=len(ports), **receiver_options)
+        self.top, self.signal, self.ports, self.profile = top, signal, signal.ports, profile
+        self.receiver = receiver(
+            profile, len(self.ports), sample_rate=signal.sample_rate, **receiver_options
+        )
         self.files = [
             Reassembly(path, profile.code.payload_size, max_size, transfer_id)
             for path in outputs or [None] * profile.users
@@ -46,7 +50,7 @@ class Reception:
         self._heard = [0] * profile.users
         self._sums: dict[str, float] = collections.defaultdict(float)
         self._queue = _native.pdu_queue()
-        feed(top, ports, self.receiver)
+        feed(top, self.ports, self.receiver)
         for port in ("pdus", "failures"):
             top.msg_connect(self.receiver, port, self._queue, "pdus")
 
@@ -55,6 +59,8 @@ class Reception:
 
         def tick() -> bool:
             self._drain()
+            for file in self.files:
+                file.flush()
             return done()
 
         try:
@@ -65,6 +71,8 @@ class Reception:
                 file.close()
         if cause := self.receiver.error():
             raise ValueError(cause)
+        if self.signal.player and (error := self.signal.player.error):
+            raise OSError(error, f"cannot read the recording: {os.strerror(error)}")
 
     @property
     def complete(self) -> bool:
@@ -93,7 +101,10 @@ class Reception:
     def findings(self) -> Findings:
         """Of the stream so far."""
         frames = {key: self._sums[key] / max(self._decoded, 1) for key in _OF_NOISE}
-        return Findings(self.receiver.interference() or {}, frames)
+        report = self.receiver.interference() or {}
+        if self.signal.tuner:
+            report["clipped_share"] = self.signal.tuner.clipped_share()
+        return Findings(report, frames)
 
     def _drain(self) -> None:
         for metadata, payload in self._queue.pop(0):
@@ -108,11 +119,4 @@ class Reception:
             self._decoded += 1
             for key in (*_AVERAGED, *_OF_NOISE):
                 self._sums[key] += metadata.get(key, 0)
-            fragment = Fragment(
-                metadata["offset"],
-                payload,
-                metadata.get("total_size"),
-                metadata["transfer_id"],
-                metadata["end_of_file"],
-            )
-            self.files[metadata.get("user", 0)].add(fragment)
+            self.files[metadata.get("user", 0)].add(Fragment.of_pdu(metadata, payload))

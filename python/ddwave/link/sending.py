@@ -59,22 +59,30 @@ def open_payload(source: Path | bytes) -> Iterator[Payload]:
         yield Payload(file, size, checksum)
 
 
-def send(
-    top: Any, profile: Profile, payload: Payload, user: int = 0, repeats: int = 1
-) -> list[Port]:
-    """Adds a transmitter to the flowgraph, and gives a stream for each antenna."""
-    modem = top.keep(
-        transmitter(
-            profile,
-            total_size=payload.size,
-            transfer_id=payload.transfer_id,
-            burst_tags=False,
-            user=user,
-        )
-    )
+def play_payload(top: Any, payload: Payload, modem: Any, repeats: int = 1) -> None:
     if payload.size == 0:
-        top.connect(blocks.vector_source_b([]), modem)
+        top.connect(blocks.vector_source_b([]), top.keep(modem))
     else:
         source = blocks.file_source(1, f"/dev/fd/{payload.file.fileno()}", True, 0, payload.size)
-        top.connect(source, blocks.head(1, payload.size * repeats), modem)
+        top.connect(source, blocks.head(1, payload.size * repeats), top.keep(modem))
+
+
+def send(
+    top: Any,
+    profile: Profile,
+    payload: Payload,
+    user: int = 0,
+    repeats: int = 1,
+    sample_rate: float | None = None,
+) -> list[Port]:
+    """Adds a transmitter to the flowgraph, and gives a stream for each antenna."""
+    modem = transmitter(
+        profile,
+        total_size=payload.size,
+        transfer_id=payload.transfer_id,
+        burst_tags=False,
+        user=user,
+        sample_rate=sample_rate,
+    )
+    play_payload(top, payload, modem, repeats)
     return [(modem, antenna) for antenna in range(profile.antennas)]

@@ -12,7 +12,8 @@ class transmitter(gr.hier_block2):
     """Bytes, or with `pdus` the PDUs on port "pdus", to a stream for each antenna.
 
     `profile` is a built-in name, a YAML file or a Profile. The other arguments, and the counters,
-    are those of frame_encoder(). `user` counts from 0, for a profile with several.
+    are those of frame_encoder(). `user` counts from 0, for a profile with several. `sample_rate`
+    is the streams', in Hz, if it is not the profile's.
     """
 
     def __init__(
@@ -25,6 +26,7 @@ class transmitter(gr.hier_block2):
         queue_size: int = 256,
         burst_tags: bool = True,
         user: int = 0,
+        sample_rate: float | None = None,
     ) -> None:
         profile = load_profile(profile)
         profile.check_for_link()
@@ -61,11 +63,12 @@ class transmitter(gr.hier_block2):
         if profile.cdds_steps != ((0, 0),):
             bodies = _native.antenna_precoder(profile.antenna_code)
             self.connect(modulator, bodies)
+        air = profile.air if sample_rate is None else profile.air.at_rate(sample_rate)
         for antenna in range(profile.antennas):
             self.connect(
                 (bodies, antenna),
                 transmit.preamble_inserter(profile.air, antenna, profile.antennas),
-                transmit.pulse_shaper(profile.air),
+                transmit.pulse_shaper(air),
                 (self, antenna),
             )
 

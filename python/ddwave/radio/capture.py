@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps what a receiver was given, with an annotation for each frame that it saw."""
 
+import heapq
+import json
 import math
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +13,7 @@ from ..link.receiving import Metadata, Reception
 from .playback import feed
 from .recorder import Recorder
 
+_REORDERED = 4096  # annotations: good and failed frames come by two ports, a little out of order
 _ANNOTATED = (
     "offset",
     "transfer_id",
@@ -27,7 +32,7 @@ class Capture:
     def __init__(self, path: Path, reception: Reception, frequency: float | None) -> None:
         self._profile, self._frequency = reception.profile, frequency
         self._recorder = Recorder(path, self._profile.sample_rate, len(reception.ports))
-        self._annotations: list[dict[str, Any]] = []
+        self._recent: list[tuple[int, str]] = []
         feed(reception.top, reception.ports, self._recorder.sink)
         reception.on_frame = self._annotate
 
@@ -36,17 +41,22 @@ class Capture:
         return bool(self._recorder.sink.error)
 
     def __enter__(self) -> None:
+        # Beside the capture, since the temporary folder may be memory.
+        folder = self._recorder.path.parent if self._recorder.keeps_frequency else None
+        self._spool = tempfile.TemporaryFile("w+", dir=folder)
         self._recorder.open()
 
     def __exit__(self, *exception: object) -> None:
-        length, kept = self._recorder.sink.samples, []
-        for note in self._annotations:
-            note["core:sample_count"] = min(
-                note["core:sample_count"], length - note["core:sample_start"]
-            )
-            if note["core:sample_count"] > 0:
-                kept.append(note)
-        self._recorder.close(self._profile.to_yaml(), self._frequency, kept)
+        with self._spool:
+            self._spool.writelines(line for _, line in sorted(self._recent))
+            self._recorder.close(self._profile.to_yaml(), self._frequency, self._annotations())
+
+    def _annotations(self) -> Iterator[dict[str, Any]]:
+        self._spool.seek(0)
+        for note in map(json.loads, self._spool):
+            left = self._recorder.sink.samples - note["core:sample_start"]
+            if left > 0:
+                yield note | {"core:sample_count": min(note["core:sample_count"], left)}
 
     def _annotate(self, metadata: Metadata) -> None:
         note = {
@@ -59,4 +69,6 @@ class Capture:
             for key in _ANNOTATED
             if math.isfinite(metadata.get(key, math.nan))
         }
-        self._annotations.append(note | figures)
+        heapq.heappush(self._recent, (note["core:sample_start"], json.dumps(note | figures) + "\n"))
+        if len(self._recent) > _REORDERED:
+            self._spool.write(heapq.heappop(self._recent)[1])

@@ -3,24 +3,29 @@
 
 import dataclasses
 import importlib
-import time
 from collections.abc import Callable
 from typing import Any
 
 from ..link import units
 
 DRIVERS = {"uhd": "Usrp", "soapy": "SoapyRadio"}
+# A synthesiser's steps are finer than this.
+_TUNING_TOLERANCE_HZ, _TUNING_TOLERANCE = 1e3, 1e-6
+
+Faults = dict[str, int | None]  # None is a count that the driver does not give
 
 
 @dataclasses.dataclass(frozen=True)
 class Tuning:
     frequency: float  # Hz
     sample_rate: float  # asked for; the device may give another
+    bandwidth: float  # Hz that the signal occupies
     channels: int = 1
     gain: float | None = None  # dB
     antenna: str | None = None
     clock_source: str | None = None
     lo_offset: float = 0  # Hz
+    rate_is_free: bool = False  # the user named no rate, so a better one nearby may be taken
 
 
 class Radio:
@@ -35,32 +40,13 @@ class Radio:
     def watch(self, top: Any) -> None:
         """Adds to the flowgraph whatever counts faults."""
 
-    def faults(self) -> dict[str, int]:
+    def faults(self) -> Faults:
         """Overflows of a receiver; underruns and late bursts of a transmitter."""
         raise NotImplementedError
 
     def now(self) -> float:
         """Seconds on the clock of a timed device."""
         raise NotImplementedError
-
-
-class Watchdog:
-    """Notices a device that is unplugged: GNU Radio's blocks would wait for it for ever."""
-
-    PATIENCE = 3.0  # seconds
-
-    def __init__(self, samples_moved: Callable[[], int], pause: float = 0) -> None:
-        """`pause` is the longest, in seconds, that the stream is meant to stand still."""
-        self._samples_moved, self._limit = samples_moved, self.PATIENCE + pause
-        self._count, self._since = -1, 0.0
-        self.tripped = False
-
-    def check(self) -> bool:
-        count, now = self._samples_moved(), time.monotonic()
-        if count != self._count:
-            self._count, self._since = count, now
-        self.tripped = now - self._since > self._limit
-        return self.tripped
 
 
 def require_within(name: str, value: float, spans: list[tuple[float, float]], unit: str) -> None:
@@ -75,6 +61,33 @@ def require_among(name: str, value: str, known: list[str]) -> None:
     if value not in known:
         raise ValueError(
             f"the device has no {name} {value!r}; it has {', '.join(known) or 'no choice'}"
+        )
+
+
+def require_tuned(tuning: Tuning, centre: float, oscillator: float | None) -> None:
+    """Drivers wrap, clip or ignore an oscillator offset, and say nothing."""
+    wanted = units.pretty(tuning.frequency, "Hz", 9)
+    if not abs(centre - tuning.frequency) <= max(
+        _TUNING_TOLERANCE_HZ, _TUNING_TOLERANCE * tuning.frequency
+    ):
+        cure = "use a smaller --lo-offset" if tuning.lo_offset else "choose another --frequency"
+        raise ValueError(f"the device tuned to {units.pretty(centre, 'Hz', 9)}, not {wanted}: {cure}")
+    if tuning.lo_offset and (
+        oscillator is None or abs(oscillator - tuning.frequency) < abs(tuning.lo_offset) / 2
+    ):
+        raise ValueError(
+            f"this device or its driver does not move its oscillator away from {wanted}: "
+            "leave out --lo-offset"
+        )
+
+
+def require_passed(tuning: Tuning, width: float, what: str) -> None:
+    """The offset signal must fit `width` Hz around the oscillator; 0 is a width not known."""
+    if tuning.lo_offset and 0 < width < tuning.bandwidth + 2 * abs(tuning.lo_offset):
+        most = units.pretty(max(width - tuning.bandwidth, 0) / 2, "Hz")
+        raise ValueError(
+            f"--lo-offset puts the signal outside the device's {what}, "
+            f"{units.pretty(width, 'Hz', 5)} wide: use at most {most}"
         )
 
 
@@ -95,6 +108,10 @@ def open_radio(address: str, tuning: Tuning, transmit: bool) -> Radio:
     """`address` is uhd:ARGS or soapy:ARGS."""
     driver, _, arguments = address.partition(":")
     driver = driver.lower()
+    if not is_radio(address):
+        raise ValueError(f"{address!r} is no radio: name one as uhd:ARGS or soapy:ARGS")
+    if not tuning.frequency > 0:
+        raise ValueError("a radio needs a frequency, in Hz")
     if transmit and not any(pair.partition("=")[2].strip() for pair in arguments.split(",")):
         raise ValueError("to transmit, name the device, as in uhd:type=b200 or soapy:driver=hackrf")
     try:

@@ -4,8 +4,9 @@
 import dataclasses
 import re
 from pathlib import Path
+from typing import Any
 
-import numpy as np
+from .. import _native
 
 _ALIASES = {
     "cf32": ("fc32", "cfile", "complex64"),
@@ -18,9 +19,14 @@ _NAME = re.compile(r"c(f32|f64|[iu](?:8|16|32))(?:_(le|be))?")
 
 @dataclasses.dataclass(frozen=True)
 class SampleFormat:
-    """Interleaved I and Q, each a `component`."""
+    """Interleaved I and Q; or, if `real`, sound."""
 
-    component: np.dtype
+    kind: str  # f, i or u: floating, signed or unsigned
+    bits: int
+    big_endian: bool = False
+    real: bool = False
+    # Silence is 128 in an 8-bit WAV file, but 127.5 from an RTL-SDR.
+    whole_zero: bool = dataclasses.field(default=False, compare=False)
 
     @classmethod
     def named(cls, text: str) -> "SampleFormat":
@@ -31,8 +37,8 @@ class SampleFormat:
             raise ValueError(
                 f"{text[:40]!r} is not a complex sample format: use cf32, ci16, ci8 or cu8"
             )
-        order = ">" if match[2] == "be" else "<"
-        return cls(np.dtype(f"{order}{match[1][0]}{int(match[1][1:]) // 8}"))
+        bits = int(match[1][1:])
+        return cls(match[1][0], bits, match[2] == "be" and bits > 8)
 
     @classmethod
     def of_file(cls, path: Path) -> "SampleFormat":
@@ -44,29 +50,22 @@ class SampleFormat:
 
     @property
     def name(self) -> str:
-        order = {"<": "_le", ">": "_be", "|": ""}[self.component.str[0]]
-        return f"c{self.component.kind}{8 * self.component.itemsize}{order}"
+        order = "" if self.bits == 8 else "_be" if self.big_endian else "_le"
+        return f"{'r' if self.real else 'c'}{self.kind}{self.bits}{order}"
 
     @property
     def size(self) -> int:
         """Bytes in a sample."""
-        return 2 * self.component.itemsize
+        return self.bits // (8 if self.real else 4)
 
     @property
-    def full_scale(self) -> float:
-        return 1 if self.component.kind == "f" else 2.0 ** (8 * self.component.itemsize - 1)
-
-    @property
-    def zero(self) -> float:
-        return self.full_scale - 0.5 if self.component.kind == "u" else 0
-
-    def decode(self, raw: np.ndarray, samples: np.ndarray) -> None:
-        """Bytes to complex64 `samples`, at a full scale of 1."""
-        parts = samples.view(np.float32)
-        with np.errstate(all="ignore"):
-            parts[:] = raw.reshape(-1).view(self.component)
-            parts -= self.zero
-            parts /= self.full_scale
+    def codec(self) -> Any:
+        """Converts to and from complex64, at a full scale of 1."""
+        full_scale = 1 if self.kind == "f" else 2.0 ** (self.bits - 1)
+        zero = full_scale - (0 if self.whole_zero else 0.5) if self.kind == "u" else 0
+        return _native.sample_format(
+            self.bits // 8, self.kind == "f", self.big_endian, full_scale, zero, self.real
+        )
 
 
 CF32 = SampleFormat.named("cf32_le")

@@ -6,20 +6,22 @@ from typing import Any
 
 from gnuradio import soapy
 
-from .device import Radio, Tuning, chosen_gain, require_among, require_within
+from . import device
+from .device import Faults, Radio, Tuning
 
 # The blocks report a fault only by printing one of these.
 _FAULT_MARK = re.compile(rb"s[OU](?![a-rt-z])")
+_FILTER_SHARE = 0.75  # of the sample rate, as libhackrf chooses by itself
 
 
 def _spans(ranges: Any) -> list[tuple[float, float]]:
     return [(span.minimum(), span.maximum()) for span in ranges]
 
 
-def _nearest_rate(wanted: float, spans: list[tuple[float, float]]) -> float:
-    """The lowest rate at or above the one wanted; failing that, the highest."""
-    rates = [min(max(wanted, low), high) for low, high in spans] or [wanted]
-    return min((rate for rate in rates if rate >= wanted), default=max(rates))
+def _at_least(wanted: float, spans: list[tuple[float, float]]) -> float:
+    """The lowest value at or above the one wanted; failing that, the highest."""
+    values = [min(max(wanted, low), high) for low, high in spans] or [wanted]
+    return min((value for value in values if value >= wanted), default=max(values))
 
 
 class SoapyRadio(Radio):
@@ -29,36 +31,61 @@ class SoapyRadio(Radio):
         make = soapy.sink if transmit else soapy.source
         offset = f"OFFSET={tuning.lo_offset}" if tuning.lo_offset else ""
         count = tuning.channels
-        self.block = device = make(arguments, "fc32", count, "", "", [offset] * count, [""] * count)
+        try:
+            self.block = make(arguments, "fc32", count, "", "", [offset] * count, [""] * count)
+        except ValueError as error:
+            if "OFFSET" in str(error):
+                device.require_tuned(tuning, tuning.frequency, None)
+            raise RuntimeError(error) from None
         if tuning.clock_source:
-            require_among("clock source", tuning.clock_source, device.list_clock_sources())
-            device.set_clock_source(tuning.clock_source)
+            sources = self.block.list_clock_sources()
+            device.require_among("clock source", tuning.clock_source, sources)
+            self.block.set_clock_source(tuning.clock_source)
         for channel in range(count):
+            self._set_rate(tuning, channel)
             self._tune(tuning, channel)
-        self.sample_rate = device.get_sample_rate(0)
+            self._set_gain(tuning, channel)
+
+    def _set_rate(self, tuning: Tuning, channel: int) -> None:
+        block = self.block
+        rates = _spans(block.get_sample_rate_range(channel))
+        block.set_sample_rate(channel, _at_least(tuning.sample_rate, rates))
+        self.sample_rate = block.get_sample_rate(channel)
+        # Most drivers leave the analogue filter as the last program set it.
+        if widths := _spans(block.get_bandwidth_range(channel)):
+            needed = tuning.bandwidth + 2 * abs(tuning.lo_offset)
+            width = _at_least(max(needed, _FILTER_SHARE * self.sample_rate), widths)
+            device.require_passed(tuning, width, "filter")
+            block.set_bandwidth(channel, width)
 
     def _tune(self, tuning: Tuning, channel: int) -> None:
-        device = self.block
-        device.set_sample_rate(
-            channel,
-            _nearest_rate(tuning.sample_rate, _spans(device.get_sample_rate_range(channel))),
-        )
-        require_within(
-            "frequency", tuning.frequency, _spans(device.get_frequency_range(channel)), "Hz"
-        )
-        device.set_frequency(channel, tuning.frequency)
+        block = self.block
+        spans = _spans(block.get_frequency_range(channel))
+        device.require_within("frequency", tuning.frequency, spans, "Hz")
+        block.set_frequency(channel, tuning.frequency)
+        stages = block.list_frequencies(channel)
+        oscillator = block.get_frequency(channel, stages[0]) if stages else None
+        device.require_tuned(tuning, block.get_frequency(channel), oscillator)
         if tuning.antenna:
-            require_among("antenna", tuning.antenna, device.list_antennas(channel))
-            device.set_antenna(channel, tuning.antenna)
-        span = device.get_gain_range(channel)
-        device.set_gain(
-            channel, chosen_gain(tuning, span.minimum(), span.maximum(), self._transmit)
-        )
+            device.require_among("antenna", tuning.antenna, block.list_antennas(channel))
+            block.set_antenna(channel, tuning.antenna)
+
+    def _set_gain(self, tuning: Tuning, channel: int) -> None:
+        block = self.block
+        # An AGC ignores the gain that is set, and changes its own in the middle of a frame.
+        if block.has_gain_mode(channel):
+            block.set_gain_mode(channel, False)
+        span = block.get_gain_range(channel)
+        gain = device.chosen_gain(tuning, span.minimum(), span.maximum(), self._transmit)
+        block.set_gain(channel, gain)
 
     def _count_marks(self, text: bytes) -> bytes:
         rest, marks = _FAULT_MARK.subn(b"", text)
         self._faults += marks
         return rest
 
-    def faults(self) -> dict[str, int]:
-        return {"underruns" if self._transmit else "overflows": self._faults}
+    def faults(self) -> Faults:
+        # Many drivers never report one, so to have seen none proves nothing.
+        if self._transmit:
+            return {"underruns": self._faults or None, "late_bursts": None}
+        return {"overflows": self._faults or None}

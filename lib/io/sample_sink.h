@@ -1,19 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ddwave/types.h>
+#include "io/sample_format.h"
+
 #include <gnuradio/sync_block.h>
 
 #include <atomic>
 
 namespace gr::ddwave {
-
-//! How I or Q is stored. An integer is `full_scale` times the value, plus `zero`.
-struct component_format {
-    std::size_t bytes;
-    bool floating, big_endian;
-    double full_scale, zero;
-};
 
 /*!
  * Counts the samples of its streams, keeps their peak, and can write them out, interleaved.
@@ -24,8 +18,9 @@ class sample_sink final : public gr::sync_block
 public:
     explicit sample_sink(long channels);
 
-    //! Before the flowgraph starts. The descriptor stays the caller's to close.
-    void write_to(int descriptor, const component_format& format);
+    //! Before the flowgraph starts. The descriptor stays the caller's to close. If it is
+    //! non-blocking, a full pipe does not keep the flowgraph from stopping.
+    void write_to(int descriptor, const sample_format& format);
 
     std::uint64_t samples() const { return d_samples; } //!< of each stream
     float peak() const { return std::sqrt(d_peak_power.load()); }
@@ -38,7 +33,7 @@ private:
     void write(std::span<const std::byte> bytes);
 
     int d_descriptor = -1;
-    component_format d_format{};
+    sample_format d_format{};
     std::atomic<std::uint64_t> d_samples = 0;
     std::atomic<float> d_peak_power = 0;
     std::atomic<int> d_error = 0;

@@ -1,37 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sample_sink.h"
+#include "io/sample_sink.h"
 
-#include "arguments.h"
-#include "buffered_block.h"
+#include "blocks/arguments.h"
+#include "blocks/buffered_block.h"
+#include "io/descriptor.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
 
-#include <bit>
 #include <cerrno>
 #include <unistd.h>
 
 namespace gr::ddwave {
-namespace {
-
-std::uint64_t encoded(float value, const component_format& format)
-{
-    if (format.floating)
-        return format.bytes == sizeof(float) ? std::bit_cast<std::uint32_t>(value)
-                                             : std::bit_cast<std::uint64_t>(double{ value });
-    const double lowest = format.zero > 0 ? 0 : -format.full_scale;
-    const double level = std::isnan(value) ? format.zero : value * format.full_scale + format.zero;
-    return static_cast<std::uint64_t>(
-        std::llrint(std::clamp(level, lowest, lowest + 2 * format.full_scale - 1)));
-}
-
-} // namespace
 
 sample_sink::sample_sink(long channels)
     : gr::sync_block("sample_sink", streams<sample>(antenna_count(channels)), streams<sample>(0))
 {
 }
 
-void sample_sink::write_to(int descriptor, const component_format& format)
+void sample_sink::write_to(int descriptor, const sample_format& format)
 {
     d_descriptor = descriptor;
     d_format = format;
@@ -63,19 +49,10 @@ void sample_sink::store(const gr_vector_const_void_star& inputs, std::size_t cou
                     static_cast<const sample*>(inputs[channel])[n];
         mixed = interleaved;
     }
-    const component_format format = d_format;
-    if (format.floating && format.bytes == sizeof(float) &&
-        format.big_endian == (std::endian::native == std::endian::big))
+    if (d_format.is_native())
         return write(std::as_bytes(mixed));
-
-    const scratch<std::byte> bytes(2 * mixed.size() * format.bytes);
-    std::byte* next = bytes.data();
-    for (const float part : std::span(as_floats(mixed.data()), 2 * mixed.size())) {
-        const std::uint64_t word = encoded(part, format);
-        for (std::size_t i = 0; i < format.bytes; ++i)
-            *next++ = static_cast<std::byte>(word >>
-                                             (8 * (format.big_endian ? format.bytes - 1 - i : i)));
-    }
+    const scratch<std::byte> bytes(mixed.size() * d_format.size());
+    d_format.encode(mixed, bytes.data());
     write(bytes);
 }
 
@@ -85,6 +62,8 @@ void sample_sink::write(std::span<const std::byte> bytes)
         const ssize_t written = ::write(d_descriptor, bytes.data(), bytes.size());
         if (written >= 0)
             bytes = bytes.subspan(written);
+        else if (errno == EAGAIN)
+            wait_briefly(d_descriptor, POLLOUT);
         else if (errno != EINTR)
             d_error = errno;
     }

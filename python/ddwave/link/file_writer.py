@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A block that puts received frames back together as files."""
+
+import atexit
+import os
+
+import pmt
+from gnuradio import gr
+
+from .outputs import user_outputs
+from .profile import Profile, load_profile
+from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
+
+
+class file_writer(gr.basic_block):
+    """Writes each of a receiver's "pdus" at its own offset, as `ddwave rx` does.
+
+    With several users, {user} in `path` stands for the number. Frames of a file larger than
+    `max_size` bytes are refused. close() gives each file its full length; so does Python's exit.
+    """
+
+    def __init__(
+        self, profile: str | Profile, path: "str | os.PathLike[str]", max_size: int = DEFAULT_MAX_SIZE
+    ) -> None:
+        profile = load_profile(profile)
+        paths = user_outputs(os.fspath(path), profile.users)
+        for each in filter(None, paths):
+            if each.is_dir() or not os.access(each if each.exists() else each.parent, os.W_OK):
+                raise ValueError(f"cannot write {each}: name a file in a folder that you may change")
+        super().__init__("ddwave_file_writer", None, None)
+        self._files = [Reassembly(each, profile.code.payload_size, max_size) for each in paths]
+        self.message_port_register_in(pmt.intern("pdus"))
+        self.set_msg_handler(pmt.intern("pdus"), self._write)
+        atexit.register(self.close)
+
+    def _write(self, pdu: object) -> None:
+        metadata = pmt.to_python(pmt.car(pdu))
+        file = self._files[metadata.get("user", 0)]
+        file.add(Fragment.of_pdu(metadata, bytes(pmt.u8vector_elements(pmt.cdr(pdu)))))
+        file.flush()
+
+    def complete(self) -> bool:
+        """True once every user's file is whole."""
+        return all(file.complete for file in self._files)
+
+    def missing(self, user: int = 0) -> list[tuple[int, int]]:
+        """Byte ranges, each without its end."""
+        return self._files[user].missing
+
+    def close(self) -> None:
+        """Once the flowgraph has stopped."""
+        for file in self._files:
+            file.close()
+        atexit.unregister(self.close)

@@ -1,0 +1,193 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The transmitter and the receiver, each with its radio, at the rate that the device grants."""
+
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from ..radio import device, front_end, playback
+from . import units
+from .profile import Profile, load_profile
+from .receiver import receiver
+from .transmitter import transmitter
+
+RADIO_BUFFER = 1 << 21  # samples that may wait while the receiver is busy
+_TRANSMIT_BUFFER = 1 << 19  # samples that bridge a pause of the transmitter
+
+
+def open_radio(
+    profile: Profile,
+    address: str,
+    frequency: float,
+    transmit: bool,
+    sample_rate: float | None = None,
+    **settings: Any,
+) -> device.Radio:
+    """`settings` are the other fields of device.Tuning."""
+    rate = sample_rate or profile.sample_rate
+    front_end.check_rate(profile, rate)
+    tuning = device.Tuning(
+        frequency, rate, profile.bandwidth, rate_is_free=not sample_rate, **settings
+    )
+    radio = device.open_radio(address, tuning, transmit)
+    if radio.sample_rate < profile.bandwidth * (1 - front_end.RATE_TOLERANCE):
+        raise ValueError(
+            f"the device grants {units.pretty(radio.sample_rate, 'S/s', 5)}, but this profile is "
+            f"{units.pretty(profile.bandwidth, 'Hz', 5)} wide: use a narrower one, such as low-rate"
+        )
+    return radio
+
+
+def radio_signal(top: Any, radio: device.Radio, antennas: int) -> front_end.Signal:
+    radio.watch(top)
+    playback.buffered(radio.block, RADIO_BUFFER)
+    ports = [(radio.block, antenna) for antenna in range(antennas)]
+    return front_end.Signal(ports, radio.sample_rate)
+
+
+class _on_radio(gr.hier_block2):
+    _radio: device.Radio
+
+    @property
+    def sample_rate(self) -> float:
+        """That the device granted, in Hz."""
+        return self._radio.sample_rate
+
+    def faults(self) -> device.Faults:
+        """What the driver has reported. A count that it does not give is None."""
+        return self._radio.faults()
+
+    def keep(self, block: Any) -> Any:
+        """Every block connected here is native, and lives as long as its connection."""
+        return block
+
+
+class radio_transmitter(_on_radio):
+    """Bytes to the air. It ends once the last sample has left the device.
+
+    `device` is uhd:ARGS or soapy:ARGS, and `frequency` is in Hz. The other arguments are those of
+    transmitter() and the options of `ddwave tx`.
+    """
+
+    def __init__(
+        self,
+        profile: str | Profile,
+        device: str,
+        frequency: float,
+        *,
+        gain: float | None = None,
+        antenna: str | None = None,
+        clock_source: str | None = None,
+        lo_offset: float = 0,
+        sample_rate: float | None = None,
+        user: int = 0,
+        total_size: int | None = None,
+        transfer_id: int = 0,
+        start_time: float | None = None,
+        burst_period: float | None = None,
+    ) -> None:
+        profile = load_profile(profile)
+        if (start_time, burst_period) != (None, None) and not device.lower().startswith("uhd:"):
+            raise ValueError("--start-time and --burst-period need a uhd: device")
+        if burst_period is not None and burst_period < profile.frame_duration:
+            frame = units.pretty(profile.frame_duration, "s", 5)
+            raise ValueError(f"--burst-period must be at least a frame, {frame}")
+        self._radio = radio = open_radio(
+            profile,
+            device,
+            frequency,
+            transmit=True,
+            sample_rate=sample_rate,
+            channels=profile.antennas,
+            gain=gain,
+            antenna=antenna,
+            clock_source=clock_source,
+            lo_offset=lo_offset,
+        )
+        self._modem = transmitter(
+            profile,
+            total_size=total_size,
+            transfer_id=transfer_id,
+            burst_tags=False,
+            user=user,
+            sample_rate=radio.sample_rate,
+        )
+        now = radio.now() if radio.timed else None
+        if start_time is not None and now is not None and start_time < now:
+            raise ValueError(f"--start-time has passed: the device's clock reads {now:.3f} s")
+        self._feeder = _native.radio_feeder(
+            *(radio.sample_rate, profile.antennas, now, start_time, burst_period),
+            profile.frame_duration * radio.sample_rate,
+        )
+        super().__init__(
+            "ddwave_radio_transmitter", gr.io_signature(1, 1, gr.sizeof_char), gr.io_signature(0, 0, 0)
+        )
+        radio.watch(self)
+        self.connect(self, self._modem)
+        playback.buffered(self._feeder, _TRANSMIT_BUFFER)
+        for port in range(profile.antennas):
+            self.connect((self._modem, port), (self._feeder, port), (radio.block, port))
+
+    def frames_sent(self) -> int:
+        return self._modem.frames_sent()
+
+    def bytes_sent(self) -> int:
+        return self._modem.bytes_sent()
+
+
+class radio_receiver(_on_radio):
+    """From the air to the messages of receiver().
+
+    `device` is uhd:ARGS or soapy:ARGS, and `frequency` is in Hz. `sample_output` adds a stream of
+    the first antenna's samples, at the profile's rate. The other arguments are those of receiver()
+    and the options of `ddwave rx`.
+    """
+
+    def __init__(
+        self,
+        profile: str | Profile,
+        device: str,
+        frequency: float,
+        *,
+        gain: float | None = None,
+        antenna: str | None = None,
+        clock_source: str | None = None,
+        lo_offset: float = 0,
+        sample_rate: float | None = None,
+        antennas: int = 1,
+        swap_iq: bool = False,
+        sample_output: bool = False,
+    ) -> None:
+        profile = load_profile(profile)
+        self._radio = open_radio(
+            profile,
+            device,
+            frequency,
+            transmit=False,
+            sample_rate=sample_rate,
+            channels=antennas,
+            gain=gain,
+            antenna=antenna,
+            clock_source=clock_source,
+            lo_offset=lo_offset,
+        )
+        outputs = int(sample_output)
+        super().__init__(
+            "ddwave_radio_receiver",
+            gr.io_signature(0, 0, 0),
+            gr.io_signature(outputs, outputs, outputs * gr.sizeof_gr_complex),
+        )
+        signal = radio_signal(self, self._radio, antennas)
+        signal = front_end.centred(self, signal, profile, swap_iq, at_profile_rate=sample_output)
+        self._modem = receiver(profile, antennas, realtime=True, sample_rate=signal.sample_rate)
+        playback.feed(self, signal.ports, self._modem)
+        for port in ("pdus", "failures", "monitor", "interference"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._modem, port, self, port)
+        if sample_output:
+            self.connect(signal.ports[0], self)
+
+    def counts(self) -> Any:
+        """As receiver.counts()."""
+        return self._modem.counts()

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a received file goes. Its pieces come in any order."""
+
+import contextlib
+import errno
+import os
+import stat
+import tempfile
+from pathlib import Path
+
+from ..radio import pipes
+
+_CHUNK = 1 << 20
+
+
+class FileOutput:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._descriptor = self._open()
+
+    def _open(self) -> int:
+        return os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+
+    def write(self, data: bytes, offset: int) -> None:
+        written = 0
+        while written < len(data):
+            written += os.pwrite(self._descriptor, data[written:], offset + written)
+
+    def release(self, size: int) -> None:
+        """The first `size` bytes will not change."""
+
+    def close(self, size: int) -> None:
+        try:
+            if stat.S_ISREG(os.fstat(self._descriptor).st_mode):
+                os.ftruncate(self._descriptor, size)
+        finally:
+            os.close(self._descriptor)
+
+
+class PipeOutput(FileOutput):
+    """Keeps the pieces in a temporary file, and passes on whatever has no gap before it."""
+
+    _pipe: int | None = None
+    _passed = 0
+
+    def _open(self) -> int:
+        with tempfile.TemporaryFile() as spool:
+            return os.dup(spool.fileno())
+
+    def _next(self, size: int) -> bytes:
+        return os.pread(self._descriptor, min(size - self._passed, _CHUNK), self._passed)
+
+    def release(self, size: int) -> None:
+        try:
+            if self._pipe is None:
+                self._pipe = pipes.open_stream(self._path, wait_for_reader=False)
+            while self._passed < size:
+                self._passed += os.write(self._pipe, self._next(size))
+        except OSError as error:
+            if error.errno not in (errno.EAGAIN, errno.ENXIO):  # a slow reader, or none yet
+                raise
+
+    def close(self, size: int) -> None:
+        with contextlib.ExitStack() as cleanup:
+            cleanup.callback(os.close, self._descriptor)
+            os.ftruncate(self._descriptor, size)
+            pipe = pipes.open_stream(self._path) if self._pipe is None else self._pipe
+            cleanup.callback(os.close, pipe)
+            while data := self._next(size):
+                pipes.write_all(pipe, data)
+                self._passed += len(data)
+
+
+def open_output(path: Path) -> FileOutput:
+    return PipeOutput(path) if pipes.is_stream(path) else FileOutput(path)
+
+
+def leave_unwritten(path: Path) -> None:
+    """A FIFO's reader would wait for ever for a writer that never came."""
+    if path.is_fifo():
+        with contextlib.suppress(OSError):
+            os.close(pipes.open_stream(path, wait_for_reader=False))
+
+
+def user_outputs(pattern: str | None, users: int) -> list[Path | None]:
+    """The received file of each user."""
+    if pattern is None:
+        return [None] * users
+    if users > 1 and "{user}" not in pattern:
+        raise ValueError(f"this profile has {users} users: put {{user}} in the output's name")
+    return [Path(pattern.replace("{user}", str(user))) for user in range(users)]
