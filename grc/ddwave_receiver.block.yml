@@ -32,6 +32,7 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: part}
 
 inputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
@@ -48,6 +49,7 @@ asserts:
 - ${ 1 <= antennas <= 8 }
 - ${ max_passes is None or 1 <= max_passes <= 64 }
 - ${ workers is None or 1 <= workers <= 256 }
+- ${ sample_rate is None or sample_rate > 0 }
 
 templates:
   imports: from gnuradio import ddwave
@@ -55,13 +57,13 @@ templates:
     ddwave.receiver(
         ${profile}, antennas=${antennas}, max_passes=${max_passes}, workers=${workers},
         realtime=${realtime}, byte_output=${byte_output},
-        cancel_interference=${cancel_interference})
+        cancel_interference=${cancel_interference}, sample_rate=${sample_rate})
 
 documentation: |-
   The whole receiver: interference removal, synchronisation, channel estimation, detection and
   decoding.
 
-  Inputs: samples from each antenna, at the profile's sample_rate and at any level.
+  Inputs: samples from each antenna, at any level.
   Output pdus: each good frame, in order, with its offset in the file, SNR, carrier offset and
   more as metadata.
   Output failures: the metadata of each frame that was seen but did not decode.
@@ -76,5 +78,6 @@ documentation: |-
   Threads: frames received side by side. None takes one for each core, up to 8.
   Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
   drops frames, rather than hold up the source.
+  Sample rate: of the streams, such as a radio grants. None is the profile's.
 
 file_format: 1

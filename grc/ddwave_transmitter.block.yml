@@ -43,6 +43,7 @@ parameters:
   dtype: int
   default: '256'
   hide: "${ 'part' if pdus else 'all' }"
+- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: part}
 
 inputs:
 - {domain: stream, dtype: byte, hide: '${ pdus }'}
@@ -58,6 +59,7 @@ asserts:
 - ${ 0 <= transfer_id < 2**32 }
 - ${ start_time is None or start_time >= 0 }
 - ${ queue_size >= 1 }
+- ${ sample_rate is None or sample_rate > 0 }
 
 templates:
   imports: from gnuradio import ddwave
@@ -65,13 +67,13 @@ templates:
     ddwave.transmitter(
         ${profile}, pdus=${pdus}, total_size=${total_size}, transfer_id=${transfer_id},
         burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size},
-        user=${user})
+        user=${user}, sample_rate=${sample_rate})
 
 documentation: |-
   The whole transmitter: coding, pilots, modulation, preamble and pulse shaping.
 
   Input: bytes, or PDUs of bytes.
-  Outputs: samples for each antenna, at the profile's sample_rate. No magnitude is above 1.
+  Outputs: samples for each antenna. No magnitude is above 1.
 
   Profile: a Profile variable or, in quotes, a built-in name or a YAML file. Both ends need the
   same.
@@ -84,5 +86,6 @@ documentation: |-
   Start time: None, or the radio's time for the first burst. A PDU can bring its own, as tx_time
   in its metadata.
   Queue: the PDUs that may wait. More are dropped and counted.
+  Sample rate: of the streams, such as a radio grants. None is the profile's.
 
 file_format: 1

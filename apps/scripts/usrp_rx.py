@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receive a file with a USRP: usrp_rx.py type=b200 915e6 photo.jpg
 
-A starting point for your own program; `ddwave rx` adds checks, resampling and a report.
+A starting point for your own program; `ddwave rx` adds a report.
 """
 
 import argparse
 import contextlib
 
-from gnuradio import ddwave, gr, uhd
+from gnuradio import ddwave, gr
 
 MAX_SIZE = 1 << 30  # a header can claim any offset
 
@@ -19,19 +19,13 @@ parser.add_argument("--profile", default="low-rate")
 parser.add_argument("--gain", type=float, default=30, help="dB")
 args = parser.parse_args()
 
-profile = ddwave.load_profile(args.profile)
-usrp = uhd.usrp_source(args.device, uhd.stream_args(cpu_format="fc32", channels=[0]))
-usrp.set_samp_rate(profile.sample_rate)
-usrp.set_center_freq(args.frequency)
-usrp.set_gain(args.gain)
-receiver = ddwave.receiver(profile, realtime=True)
+receiver = ddwave.radio_receiver(args.profile, f"uhd:{args.device}", args.frequency, gain=args.gain)
 frames = ddwave.pdu_queue()
 
 top = gr.top_block()
-top.connect(usrp, receiver)
 top.msg_connect(receiver, "pdus", frames, "pdus")
 with open(args.file, "wb") as file, contextlib.suppress(KeyboardInterrupt):
-    top.start()
+    ddwave.start(top)
     ended = False
     while not ended:
         for frame, payload in frames.pop():

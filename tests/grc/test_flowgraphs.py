@@ -6,11 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import mock_radios
 import pytest
 from flowgraph_tools import payload, wait_until
 
 FLOWGRAPHS = sorted((Path(__file__).parents[2] / "apps/flowgraphs").glob("*.grc"))
-WITH_RADIO = [path.stem for path in FLOWGRAPHS if "uhd_usrp" in path.read_text()]
+WITH_RADIO = [path.stem for path in FLOWGRAPHS if "id: ddwave_radio_" in path.read_text()]
 
 
 def start(home, *arguments, prefix=()):
@@ -43,10 +44,8 @@ def python(home, *arguments, prefix=()):
 @pytest.fixture(scope="module")
 def isolated():
     """Looking for a radio broadcasts, so it is done in a network namespace."""
-    prefix = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() else [])]
-    if subprocess.run([*prefix, "true"], capture_output=True).returncode:
-        pytest.skip("this user may not make a network namespace")
-    return prefix
+    mock_radios.require_isolation()
+    return mock_radios.ISOLATED
 
 
 @pytest.fixture(scope="module")
@@ -75,39 +74,53 @@ def test_no_radio_is_opened_until_one_is_named(compiled, isolated):
         assert "Set --device, --frequency and --path.\n" in result.stderr, result.stderr
 
 
-def test_the_usrp_flowgraphs_carry_a_file_through_a_mock_device(compiled, isolated):
+@pytest.fixture(scope="module")
+def mock_driver(compiled):
     (compiled / "drivers").mkdir()
-    driver = Path(__file__).parents[1] / "radio/mock_driver.cc"
-    subprocess.run(
-        [
-            "c++",
-            "-std=c++17",
-            "-shared",
-            "-fPIC",
-            driver,
-            "-lSoapySDR",
-            "-o",
-            compiled / "drivers/mock.so",
-        ],
-        check=True,
-    )
-    data, output = payload(5000), compiled / "received"
-    (compiled / "sent").write_bytes(data)
+    mock_radios.compiled("mock_driver", compiled / "drivers")
+
+
+@pytest.mark.usefixtures("mock_driver")
+@pytest.mark.parametrize(
+    ("pair", "device", "profile", "sending", "receiving"),
+    [
+        ("usrp", "type=soapy,model=n210", "otfs", [], []),
+        ("usrp", "type=soapy,model=x310", "otfs-cdds", [], ["--antennas=2"]),
+        ("usrp", "type=soapy,model=b210", "dsk-uplink", ["--user=2"], []),
+        ("soapy", "model=hackrf", "low-rate", [], []),
+    ],
+)
+def test_the_radio_flowgraphs_carry_a_file_through_a_mock_device(
+    compiled, isolated, tmp_path, pair, device, profile, sending, receiving
+):
+    data, output = payload(500 if profile == "dsk-uplink" else 5000), tmp_path / "received2"
+    (tmp_path / "sent").write_bytes(data)
     radio = [
-        "--device=type=soapy,driver=mock,file=air.cf32",
+        f"--device={device},driver=mock,file={tmp_path}/air.cf32",
         "--frequency=915M",
-        "--profile-name=low-rate",
+        f"--profile-name={profile}",
     ]
-    result = python(compiled, "usrp_transmitter.py", *radio, "--path=sent", prefix=isolated)
+    sending = [*radio, *sending, "--path", tmp_path / "sent"]
+    result = python(compiled, f"{pair}_transmitter.py", *sending, prefix=isolated)
     assert result.returncode == 0, result.stderr
-    with start(compiled, "usrp_receiver.py", *radio, "--path", output, prefix=isolated) as receiver:
+    path = tmp_path / "received{user}" if profile == "dsk-uplink" else output
+    receiving = [*radio, *receiving, "--path", path]
+    with start(compiled, f"{pair}_receiver.py", *receiving, prefix=isolated) as receiver:
         try:
             wait_until(
                 lambda: (
-                    receiver.poll() is not None
-                    or (output.exists() and output.stat().st_size >= len(data))
+                    receiver.poll() is not None or (output.exists() and output.read_bytes() == data)
                 )
             )
         finally:
             receiver.kill()
         assert output.read_bytes() == data, receiver.stderr.read()
+
+
+@pytest.mark.usefixtures("mock_driver")
+@pytest.mark.parametrize("name", ["soapy_transmitter", "soapy_receiver"])
+def test_a_flowgraph_ends_if_its_radio_cannot_start(compiled, isolated, tmp_path, name):
+    (tmp_path / "file").write_bytes(b"data")
+    words = [f"--device=driver=mock,busy=1,file={tmp_path}/air", "--frequency=915M"]
+    result = python(compiled, f"{name}.py", *words, "--path", tmp_path / "file", prefix=isolated)
+    assert result.returncode == 1 and "Unable to create buffer" in result.stderr

@@ -73,6 +73,10 @@ def test_entry_builds_with_its_defaults_and_has_the_ports_that_it_shows(platform
     assert entry["category"].startswith("[ddwave]") and entry["asserts"] and entry["documentation"]
     block, errors = place(platform, key)
     assert errors == []
+    if key.startswith("ddwave_radio_"):  # test_flowgraphs.py runs these on a mock device
+        with pytest.raises(ValueError, match="needs a frequency"):
+            build(block)
+        return
     made = build(block)
     if block.is_variable:
         assert made is not None

@@ -1,0 +1,83 @@
+id: ddwave_radio_transmitter
+label: Radio Transmitter (ddwave)
+category: '[ddwave]'
+flags: [python, throttle]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'otfs'"
+  hide: "${ 'none' if isinstance(profile, str) else 'part' }"
+- id: driver
+  label: Driver
+  dtype: enum
+  default: uhd
+  options: [uhd, soapy]
+  option_labels: [UHD, SoapySDR]
+- {id: arguments, label: Device arguments, dtype: string, default: '""'}
+- {id: frequency, label: Frequency (Hz), dtype: real, default: '0'}
+- {id: gain, label: Gain (dB), dtype: raw, default: None}
+- {id: antenna, label: Antenna port, dtype: string, default: '""', hide: part}
+- {id: clock_source, label: Clock source, dtype: string, default: '""', hide: part}
+- {id: lo_offset, label: LO offset (Hz), dtype: real, default: '0', hide: part}
+- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: part}
+- id: user
+  label: User
+  dtype: int
+  default: '0'
+  hide: "${ 'none' if user else 'part' }"
+- {id: total_size, label: File size (bytes), dtype: raw, default: None, hide: part}
+- {id: transfer_id, label: Transfer ID, dtype: int, default: '0', hide: part}
+- id: start_time
+  label: Start time (s)
+  dtype: raw
+  default: None
+  hide: "${ 'part' if driver == 'uhd' else 'all' }"
+- id: burst_period
+  label: Burst period (s)
+  dtype: raw
+  default: None
+  hide: "${ 'part' if driver == 'uhd' else 'all' }"
+
+inputs:
+- {domain: stream, dtype: byte}
+
+asserts:
+- ${ ddwave.load_profile(profile) }
+- ${ frequency >= 0 }
+- ${ sample_rate is None or sample_rate > 0 }
+- ${ 0 <= user < ddwave.load_profile(profile).users }
+- ${ total_size is None or total_size >= 0 }
+- ${ 0 <= transfer_id < 2**32 }
+- ${ driver == 'uhd' or (start_time, burst_period) == (None, None) }
+
+templates:
+  imports: from gnuradio import ddwave
+  make: |-
+    ddwave.radio_transmitter(
+        ${profile}, '${driver}:' + ${arguments}, ${frequency}, gain=${gain}, antenna=${antenna},
+        clock_source=${clock_source}, lo_offset=${lo_offset}, sample_rate=${sample_rate},
+        user=${user}, total_size=${total_size}, transfer_id=${transfer_id},
+        start_time=${start_time}, burst_period=${burst_period})
+    # GNU Radio's own start hangs if the radio's stream cannot be set up.
+    self.start = lambda *limit: ddwave.start(self, *limit)
+
+documentation: |-
+  The Transmitter with its radio, at the rate that the device grants and with a channel for each
+  of the profile's antennas. The flowgraph ends once the last sample has left the device. Transmit
+  only into a cable, or where you are licensed to.
+
+  Input: bytes.
+
+  Device arguments: such as type=b200 or driver=hackrf. Nothing is sent without them and a
+  frequency.
+  Gain: None is the lowest.
+  Antenna port, Clock source: empty leaves the device's own choice.
+  LO offset: moves the oscillator's leakage out of the band. A device that cannot is refused.
+  Sample rate: the rate to ask for. None asks for the profile's.
+  User, File size, Transfer ID: as for the Transmitter.
+  Start time: None, or the time on the device's clock.
+  Burst period: None, or how often a frame leaves as a timed burst.
+
+file_format: 1
