@@ -35,7 +35,9 @@ class Station(Bench):
         self.write_input(8)
 
     def words(self, command, driver, device=""):
-        address = f"{DRIVERS[driver]},file={self.recording}{device}" if driver in DRIVERS else driver
+        address = (
+            f"{DRIVERS[driver]},file={self.recording}{device}" if driver in DRIVERS else driver
+        )
         ends = (
             ["--input", self.input, "--to"]
             if command == "tx"

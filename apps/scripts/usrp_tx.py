@@ -19,7 +19,13 @@ parser.add_argument("--gain", type=float, default=0, help="dB")
 args = parser.parse_args()
 
 source = blocks.file_source(gr.sizeof_char, args.file)
-transmitter = ddwave.radio_transmitter(args.profile, f"uhd:{args.device}", args.frequency, gain=args.gain, total_size=os.path.getsize(args.file))
+transmitter = ddwave.radio_transmitter(
+    args.profile,
+    f"uhd:{args.device}",
+    args.frequency,
+    gain=args.gain,
+    total_size=os.path.getsize(args.file),
+)
 
 top = gr.top_block()
 top.connect(source, transmitter)

@@ -4,7 +4,6 @@
 #include "frame_tags.h"
 #include "support/require.h"
 
-
 #include <algorithm>
 #include <cstring>
 #include <limits>

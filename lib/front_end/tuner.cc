@@ -21,7 +21,8 @@ std::shared_ptr<const polyphase_filter> low_pass(const air_format& format, doubl
     const double lower = std::min(sample_rate, format.sample_rate());
     const double band = air.symbol_rate * (1 + air.rolloff) + 2 * air.max_carrier_offset;
     // Aliases may fall beside the signal's band, where the matched filter removes them.
-    const double transition = std::clamp(lower - band, 0.1 * air.symbol_rate, 0.5 * air.symbol_rate);
+    const double transition =
+        std::clamp(lower - band, 0.1 * air.symbol_rate, 0.5 * air.symbol_rate);
     const double width = std::min(lower, band + transition) / sample_rate;
     // Kaiser's formula for the length.
     const double reach = (stop_band_db - 8) / (2.285 * 4 * pi) * sample_rate / transition;
@@ -122,7 +123,8 @@ void tuner::flush()
 
 double tuner::clipped_share() const
 {
-    return static_cast<double>(d_clipped) / static_cast<double>(std::max<std::uint64_t>(d_checked, 1));
+    return static_cast<double>(d_clipped) /
+           static_cast<double>(std::max<std::uint64_t>(d_checked, 1));
 }
 
 } // namespace gr::ddwave

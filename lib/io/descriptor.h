@@ -7,7 +7,8 @@
 
 namespace gr::ddwave {
 
-//! True if the descriptor is ready, or at its end. A flowgraph that stops meanwhile ends the thread.
+//! True if the descriptor is ready, or at its end. A flowgraph that stops meanwhile ends the
+//! thread.
 inline bool wait_briefly(int descriptor, short events)
 {
     constexpr int milliseconds = 50;

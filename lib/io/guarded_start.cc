@@ -45,7 +45,8 @@ death_notices& notices()
 
 } // namespace
 
-std::string guarded_start(const gr::top_block_sptr& top, double patience_seconds, int max_noutput_items)
+std::string guarded_start(const gr::top_block_sptr& top, double patience_seconds,
+                          int max_noutput_items)
 {
     const boost::posix_time::milliseconds look_every(10), time_to_unwind(1000);
     const auto deadline =

@@ -11,6 +11,7 @@ namespace gr::ddwave {
  * its stream cannot be set up. After a failure the other blocks' threads stay parked until the
  * process ends, and none of them has worked on a sample.
  */
-std::string guarded_start(const gr::top_block_sptr& top, double patience_seconds, int max_noutput_items);
+std::string guarded_start(const gr::top_block_sptr& top, double patience_seconds,
+                          int max_noutput_items);
 
 } // namespace gr::ddwave

@@ -93,7 +93,8 @@ std::size_t radio_feeder::within_burst(std::size_t count)
         return d_signal < timed_samples ? std::min(count, timed_samples - d_signal) : count;
     }
     const auto edge = [this](std::uint64_t burst) {
-        return static_cast<std::uint64_t>(std::ceil(burst * static_cast<long double>(d_config.frame_samples)));
+        return static_cast<std::uint64_t>(
+            std::ceil(burst * static_cast<long double>(d_config.frame_samples)));
     };
     if (d_signal == edge(d_bursts)) {
         d_last_leaves = *d_start + static_cast<double>(d_bursts++) * *d_config.burst_period;

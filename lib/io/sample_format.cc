@@ -39,7 +39,8 @@ float decoded(std::uint64_t word, const sample_format& format)
 template <class Integer>
 void decode_integers(const std::byte* stored, const sample_format& format, std::span<float> parts)
 {
-    const auto zero = static_cast<float>(format.zero), step = static_cast<float>(1 / format.full_scale);
+    const auto zero = static_cast<float>(format.zero),
+               step = static_cast<float>(1 / format.full_scale);
     for (std::size_t n = 0; n < parts.size(); ++n) {
         Integer level = 0;
         std::memcpy(&level, stored + n * sizeof level, sizeof level);
@@ -76,7 +77,8 @@ void sample_format::decode(const std::byte* stored, samples_out samples) const
     if (is_native()) {
         std::memcpy(parts.data(), stored, parts.size_bytes());
     } else if (!real && bytes == 1) {
-        (zero > 0 ? decode_integers<std::uint8_t> : decode_integers<std::int8_t>)(stored, *this, parts);
+        (zero > 0 ? decode_integers<std::uint8_t> : decode_integers<std::int8_t>)(stored, *this,
+                                                                                  parts);
     } else if (!real && bytes == 2 && zero == 0 && big_endian == big_endian_host) {
         decode_integers<std::int16_t>(stored, *this, parts);
     } else {

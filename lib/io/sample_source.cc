@@ -34,8 +34,9 @@ long sample_source::read_file(std::span<std::byte> bytes)
     if (d_next_span == d_spans->size())
         return 0;
     auto& [first, count] = (*d_spans)[d_next_span];
-    const long got = ::pread(d_descriptor, bytes.data(), std::min<std::uint64_t>(bytes.size(), count),
-                             static_cast<off_t>(first));
+    const long got =
+        ::pread(d_descriptor, bytes.data(), std::min<std::uint64_t>(bytes.size(), count),
+                static_cast<off_t>(first));
     first += std::max(got, 0L);
     count -= std::max(got, 0L);
     return got;
@@ -89,7 +90,8 @@ int sample_source::work(int room, gr_vector_const_void_star& /*inputs*/,
         d_format.decode(stored.data(), mixed);
         simd::samples().deinterleave(mixed.data(), d_channels, rows.data(), count, count);
         for (std::size_t channel = 0; channel < d_channels; ++channel)
-            copy_samples(rows.subspan(channel * count, count), static_cast<sample*>(outputs[channel]));
+            copy_samples(rows.subspan(channel * count, count),
+                         static_cast<sample*>(outputs[channel]));
     } else if (!direct) {
         d_format.decode(stored.data(), { first, count });
     }

@@ -37,7 +37,7 @@ double root_raised_cosine(double t, double rolloff)
 
 } // namespace
 
-air_format::air_format(const config& settings) 
+air_format::air_format(const config& settings)
     : d_config(settings), d_period(static_cast<double>(settings.samples_per_symbol))
 {
     const config& c = d_config;

@@ -47,8 +47,9 @@ double intact_share(const part_powers& powers)
 } // namespace
 
 preamble_meter::preamble_meter(const air_format& format)
-    : d_period(format.period()), d_half(format.settings().preamble_length / 2), d_taps(format.settings().channel_taps),
-      d_lead(format.lead()), d_real(2 * d_half), d_imag(2 * d_half), d_placement(2 * d_taps)
+    : d_period(format.period()), d_half(format.settings().preamble_length / 2),
+      d_taps(format.settings().channel_taps), d_lead(format.lead()), d_real(2 * d_half),
+      d_imag(2 * d_half), d_placement(2 * d_taps)
 {
     split(format.preamble(), d_real.data(), d_imag.data());
     // Steep at both edges, where a pulse's tails would be cut. The gentle slope between them

@@ -151,8 +151,8 @@ void symbol_sampler::read_levelled(const sampling& at, samples_out symbols)
                      symbols.subspan(antenna * count + start, std::min(batch, count - start)));
     };
     for_each_piece([&](std::size_t antenna, std::size_t start, samples_out piece) {
-        read_antenna(d_streams[antenna],
-                     { at.position + static_cast<double>(start) * d_period }, piece);
+        read_antenna(d_streams[antenna], { at.position + static_cast<double>(start) * d_period },
+                     piece);
     });
     if (at.nulled)
         d_null.apply(symbols);

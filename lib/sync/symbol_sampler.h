@@ -60,7 +60,7 @@ private:
 
     double d_period; //!< samples in a symbol
     std::size_t d_oversampling, d_reach, d_phase_taps;
-    std::vector<float> d_taps; //!< [fraction][phase][tap]
+    std::vector<float> d_taps;                    //!< [fraction][phase][tap]
     std::optional<polyphase_filter> d_fractional; //!< in place of those, if the period is not whole
     std::vector<std::vector<sample>> d_streams;
     std::vector<std::size_t> d_filled; //!< samples in use in each buffer

@@ -34,8 +34,7 @@ class synchroniser::tracker
 public:
     tracker(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame)
         : d_format(std::move(format)), d_on_frame(std::move(on_frame)), d_search(*d_format),
-          d_meter(*d_format),
-          d_period(d_format->period()),
+          d_meter(*d_format), d_period(d_format->period()),
           d_preamble(static_cast<double>(d_format->settings().preamble_length) * d_period),
           d_frame(static_cast<double>(d_format->frame_periods()) * d_period),
           d_margin(static_cast<double>(2 * d_search.margin() + 3 * d_meter.margin() +

@@ -14,7 +14,10 @@ from gnuradio import ddwave, gr
 @pytest.mark.parametrize("name", ["otfs", "afdm-cdds", "dsk"])
 def test_locking_an_idle_link_loses_nothing(name):
     profile, top, queue = ddwave.load_profile(name), gr.top_block(), ddwave.pdu_queue()
-    sender, receiver = ddwave.transmitter(profile, pdus=True), ddwave.receiver(profile, profile.antennas)
+    sender, receiver = (
+        ddwave.transmitter(profile, pdus=True),
+        ddwave.receiver(profile, profile.antennas),
+    )
     for antenna in range(profile.antennas):
         top.connect((sender, antenna), (receiver, antenna))
     inlet = gr.basic_block("inlet", None, None)

@@ -86,7 +86,9 @@ def test_a_capture_keeps_memory_flat(bench):
     assert peak_kilobytes(8) - peak_kilobytes(1) < 30_000
 
 
-@pytest.mark.parametrize("option", ["--gain=3", "--antenna=A", "--lo-offset=1M", "--clock-source=x"])
+@pytest.mark.parametrize(
+    "option", ["--gain=3", "--antenna=A", "--lo-offset=1M", "--clock-source=x"]
+)
 def test_a_radios_option_is_refused_on_a_recording(bench, option):
     name = option.partition("=")[0]
     bench.receive(None, option).assert_refused(name)

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 import os
 import signal
 import subprocess
+import sys
 
 import matplotlib.image
 import numpy as np
@@ -105,6 +107,32 @@ def test_plot_draws_a_recording_with_no_screen(tmp_path):
     pixels = matplotlib.image.imread(picture)
     yellow = (pixels[..., 0] > 0.8) & (pixels[..., 1] > 0.8) & (pixels[..., 2] < 0.3)
     assert yellow[:, : pixels.shape[1] // 3].any(), "the map has no peak"
+
+
+CLOSES_EARLY = """
+import os, sys
+from PyQt5 import QtCore, QtWidgets
+from gnuradio.ddwave.cli.main import main
+
+application, timer = QtWidgets.QApplication([]), QtCore.QTimer()
+timer.timeout.connect(lambda: os.path.exists("out") and application.closeAllWindows())
+timer.start(10)
+sys.exit(main(["link", "--gui", "--snr=30", "--input=in", "--output=out", "--json"]))
+"""
+
+
+def test_closing_the_window_early_counts_no_unsent_frame_as_lost(tmp_path):
+    frames = 10_000
+    (tmp_path / "in").write_bytes(bytes(frames * ddwave.load_profile().code.payload_size))
+    link = subprocess.run(
+        [sys.executable, "-c", CLOSES_EARLY],
+        cwd=tmp_path,
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True,
+        text=True,
+    )
+    report = json.loads(link.stdout)
+    assert 0 < report["frames_ok"] < frames and report["frames_lost"] == 0
 
 
 def test_the_window_gives_way_to_the_report_on_ctrl_c(tmp_path):

@@ -74,7 +74,10 @@ public:
     void setClockSource(const std::string& name) override { log("clock", name); }
     double getMasterClockRate() const override { return d_clock; }
     bool hasHardwareTime(const std::string&) const override { return d_habits.timed; }
-    long long getHardwareTime(const std::string&) const override { return std::llround(now() * 1e9); }
+    long long getHardwareTime(const std::string&) const override
+    {
+        return std::llround(now() * 1e9);
+    }
 
     names listGains(int, size_t) const override { return { "PGA" }; }
     Range getGainRange(int, size_t, const std::string&) const override { return { 0, 60, 1 }; }
@@ -124,7 +127,8 @@ public:
             d_rate = std::abs(offered - rate) < std::abs(d_rate - rate) ? offered : d_rate;
         }
         if (d_habits.chooses_clock)
-            d_clock = d_rate * std::exp2(std::floor(std::log2(d_habits.rates[0].maximum() / d_rate)));
+            d_clock =
+                d_rate * std::exp2(std::floor(std::log2(d_habits.rates[0].maximum() / d_rate)));
         if (d_habits.divides_clock)
             d_rate = d_clock / std::round(d_clock / d_rate);
         log("master_clock", d_clock);

@@ -18,18 +18,17 @@ enum class offset {
     unknown  //!< the driver has no such tuning argument
 };
 
-struct habits
-{
+struct habits {
     RangeList rates{ Range(1e5, 32e6) };
     double master_clock = 32e6;
-    double other_clock = 0;      //!< by master_clock_rate=, and only as the device opens
-    bool divides_clock = false;  //!< its rates are the master clock over a whole number
-    bool chooses_clock = false;  //!< a multiple of the rate that is asked for
-    std::size_t queue = 4096;    //!< samples taken ahead of the air, and dropped on closing
+    double other_clock = 0;     //!< by master_clock_rate=, and only as the device opens
+    bool divides_clock = false; //!< its rates are the master clock over a whole number
+    bool chooses_clock = false; //!< a multiple of the rate that is asked for
+    std::size_t queue = 4096;   //!< samples taken ahead of the air, and dropped on closing
     std::size_t channels = 1;
     bool transmits = true;
-    bool timed = true;           //!< it keeps to time stamps, and drops packets that are late
-    bool reports_faults = true;  //!< overflows and underruns
+    bool timed = true;            //!< it keeps to time stamps, and drops packets that are late
+    bool reports_faults = true;   //!< overflows and underruns
     bool starts_with_agc = false; //!< and ignores the gain until that is turned off
     offset lo_offset = offset::applied;
     Range frequencies{ 70e6, 6e9 };

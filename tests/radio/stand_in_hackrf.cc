@@ -13,8 +13,7 @@
 #include <thread>
 #include <vector>
 
-struct hackrf_device
-{
+struct hackrf_device {
     double rate = 10e6;
     std::atomic<bool> streaming = false;
     std::thread usb;
@@ -43,7 +42,9 @@ void stream(hackrf_sample_block_cb_fn callback, void* context, bool transmit)
         } else {
             air.read(reinterpret_cast<char*>(bytes.data()), transfer_bytes);
         }
-        hackrf_transfer done{ &board, bytes.data(), transfer_bytes, transfer_bytes, context, context };
+        hackrf_transfer done{
+            &board, bytes.data(), transfer_bytes, transfer_bytes, context, context
+        };
         if (callback(&done) != 0)
             board.streaming = false;
         in_flight.pop_front();

@@ -15,8 +15,7 @@
 #include <thread>
 #include <vector>
 
-struct rtlsdr_dev
-{
+struct rtlsdr_dev {
     uint32_t rate = 2048000, frequency = 100000000;
     int gain = 0;
     std::atomic<bool> cancelled = false;

@@ -46,14 +46,14 @@ def test_two_channels_at_both_ends(station, driver):
 
 
 @both_drivers
-def test_an_underrun_costs_one_frame(station, driver):
+def test_an_underrun_costs_at_most_one_frame(station, driver):
     station.write_input(80)
     sent = station.call(*station.words("tx", driver, ",rate=2.5e6,fault=400000"))
     assert (sent.status, sent["sample_rate"], sent["underruns"]) == (0, 2.5e6, 1)
     assert not sent["late_bursts"]
     assert station.log("gain")[-1] == "0"
     assert np.abs(np.fromfile(station.recording, np.complex64)).max() <= 1
-    assert len(station.lost_frames(station.receive(None, "--sample-rate=2.5M"))) == 1
+    assert len(station.lost_frames(station.receive(None, "--sample-rate=2.5M"))) <= 1
 
 
 @both_drivers

@@ -134,9 +134,9 @@ def test_a_file_meta_sink(bench, detached):
 def test_each_capture_has_its_header_and_its_centre(bench):
     cut = (500 + bench.profile.air.frame_samples) * 125 // 48
     first, second = wide(bench.samples, 8e6)[:cut], wide(bench.samples, -6e6)[cut:]
-    junk = b"\x7f" * 37
-    (bench.folder / "named.bin").write_bytes(junk.join([b"", first.tobytes(), second.tobytes(), b""]))
-    fields = {"datatype": "cf32_le", "sample_rate": 40e6, "dataset": "named.bin"}
+    junk, data = b"\x7f" * 37, bench.recording.with_suffix(".bin")
+    data.write_bytes(junk.join([b"", first.tobytes(), second.tobytes(), b""]))
+    fields = {"datatype": "cf32_le", "sample_rate": 40e6, "dataset": data.name}
     captures = [
         {"core:sample_start": start, "core:header_bytes": 37, "core:frequency": centre}
         for start, centre in ((0, 907e6), (cut, 921e6))
@@ -146,9 +146,9 @@ def test_each_capture_has_its_header_and_its_centre(bench):
     meta.write_text(json.dumps({"global": fields, "captures": captures}))
     bench.recording.write_bytes(bytes(800))  # a sibling that core:dataset does not name
     with tarfile.open(bench.folder / "all.sigmf", "w") as archive:
-        for file in (meta, bench.folder / "named.bin"):
+        for file in (meta, data):
             archive.add(file, f"all/{file.name}")
-    for name in (meta.name, "named.bin", "all.sigmf"):
+    for name in (meta.name, data.name, "all.sigmf"):
         with open_recording(bench.folder / name) as found:
             assert np.array_equal(found.read()[0], np.concatenate([first, second]))
         bench.assert_whole(bench.receive(None, "--frequency=915M", source=bench.folder / name))
@@ -212,7 +212,9 @@ def test_a_damaged_header_stays_inside_the_file_or_is_refused(tmp_path, kind):
     for _ in range(500):
         data = whole[: rng.choice([len(whole), rng.integers(13, len(whole))])].copy()
         for start in rng.integers(len(data), size=rng.integers(1, 5)):
-            data[start : start + rng.choice([1, 4, 8])] = rng.choice([0, 127, 255, rng.integers(256)])
+            data[start : start + rng.choice([1, 4, 8])] = rng.choice(
+                [0, 127, 255, rng.integers(256)]
+            )
         data.tofile(path)
         try:
             with open_recording(path) as found:

@@ -7,8 +7,8 @@
 
 namespace gr::ddwave {
 
-//! Picks our signal out of a wider stream: shifts it to the centre, filters it, and changes the rate
-//! to the air format's. It adds no delay. This object has state.
+//! Picks our signal out of a wider stream: shifts it to the centre, filters it, and changes the
+//! rate to the air format's. It adds no delay. This object has state.
 class tuner
 {
 public:

@@ -26,6 +26,7 @@ from .row import Effort, Row
 WAVEFORMS = ("otfs", "afdm", "cddm")
 SNR_DB = 15
 CARRIER_OFFSET = 37e3
+ODD_RATE = 200e6 / 13
 _SENSITIVITY_SHARE = 0.9
 
 
@@ -88,9 +89,11 @@ class _Station:
         report: dict[str, Any] = json.loads(done.stdout)
         return report | {"start_up": time.monotonic() - began - report["seconds"]}
 
+    def transmit(self, *words: object, to: object = os.devnull) -> dict[str, Any]:
+        return self._call("tx", "--input", self._input, "--to", to, *words)
+
     def tx_row(self) -> Row:
-        report = self._call("tx", "--input", self._input, "--to", os.devnull)
-        return self.row(f"tx {self.profile.waveform}", report)
+        return self.row(f"tx {self.profile.waveform}", self.transmit())
 
     def rx_row(self) -> Row:
         return self.row(f"rx {self.profile.waveform}", self.receive())
@@ -172,6 +175,28 @@ def interference_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     for station in (clean, crowded, alone):
         station.recording.unlink()
     yield from (without, usual.against(without), *(row.against(usual) for row in others))
+
+
+def sample_rate_rows(effort: Effort, folder: Path) -> Iterator[Row]:
+    """What resampling costs, at the rate that a 200 MHz clock gives in place of ours."""
+    station = _Station(folder, load_profile(), effort.frames)
+    own, other = (f"--sample-rate={rate!r}" for rate in (station.profile.sample_rate, ODD_RATE))
+
+    def transmit(rate: str, name: str) -> Row:
+        return station.row(f"tx at {name}", station.transmit(rate))
+
+    def receive(rate: str, name: str) -> Row:
+        station.transmit(rate, to=station.recording)
+        return station.row(f"rx at {name}", station.receive(None, rate))
+
+    for measure in (transmit, receive):
+        usual, resampled = _medians(
+            effort,
+            functools.partial(measure, own, "15.36 MS/s"),
+            functools.partial(measure, other, "200/13 MS/s"),
+        )
+        yield from (usual, resampled.against(usual))
+    station.recording.unlink()
 
 
 def _idle_air(length: int) -> dict[str, Callable[[], np.ndarray]]:

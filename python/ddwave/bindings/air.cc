@@ -52,7 +52,8 @@ void bind_air(py::module_& m)
              arg("max_carrier_offset") = usual.max_carrier_offset,
              arg("amplitude") = usual.amplitude)
         .def_property_readonly("frame_symbols", &air_format::frame_symbols)
-        .def_property_readonly("frame_samples", [](const air_format& f) { return f.frame_samples(); })
+        .def_property_readonly("frame_samples",
+                               [](const air_format& f) { return f.frame_samples(); })
         .def_property_readonly("sample_rate", &air_format::sample_rate)
         .def("at_rate", &air_format::at_rate, arg("sample_rate"),
              "The same frames in a stream of another rate, in Hz.")

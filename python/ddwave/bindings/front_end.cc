@@ -36,7 +36,8 @@ void bind_front_end(py::module_& module)
         .def("report", &canceller_block::report);
     py::class_<tuner_block, gr::block, gr::basic_block, tuner_block::sptr>(module, "tuner_block")
         .def(py::init([](air_format::sptr format, double sample_rate,
-                         const std::vector<std::pair<std::uint64_t, double>>& offsets, long antennas) {
+                         const std::vector<std::pair<std::uint64_t, double>>& offsets,
+                         long antennas) {
             std::vector<tuner::retune> retunes;
             retunes.reserve(offsets.size());
             for (const auto& [position, offset] : offsets)

@@ -24,6 +24,7 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "modem": modem.receiver_rows,
     "scaling": modem.scaling_rows,
     "interference": modem.interference_rows,
+    "rates": modem.sample_rate_rows,
     "latency": lambda effort, _: kernels.latency_rows(effort),
     "channel": lambda effort, _: baselines.channel_rows(effort),
     "blocks": lambda effort, _: stages.block_rows(effort),

@@ -159,6 +159,8 @@ def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise ValueError(f"{path} is a folder: name a file")
         if not path.parent.is_dir():
             raise ValueError(f"there is no folder {path.parent} to write {path.name} in")
-        if not pipes.is_stream(path) and not os.access(path if path.exists() else path.parent, os.W_OK):
+        if not pipes.is_stream(path) and not os.access(
+            path if path.exists() else path.parent, os.W_OK
+        ):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
         taken.append(path)

@@ -141,7 +141,11 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
 def _file_rows(file: Reassembly, label: str) -> list[tuple[str, str]]:
     if not file.frames_ok:
         return [
-            (label, "nothing received" + (f", so {shown(file.path)} was not written" if file.path else ""))
+            (
+                label,
+                "nothing received"
+                + (f", so {shown(file.path)} was not written" if file.path else ""),
+            )
         ]
     extent = f"all {file.size:,}" if file.complete else f"{file.payload_bytes:,} of {file.size:,}"
     rows = [(label, f"{extent} bytes arrived" + (f" in {shown(file.path)}" if file.path else ""))]

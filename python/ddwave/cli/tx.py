@@ -77,7 +77,9 @@ def _summary(meter: Any, rate: float, notes: list[str]) -> dict[str, Any]:
 def _check_room(recorder: Recorder, needed: float) -> None:
     path = recorder.path
     if pipes.is_descriptor(path) and os.isatty(int(path.name)):
-        raise ValueError("samples would garble the terminal: pipe them to a program, or name a file")
+        raise ValueError(
+            "samples would garble the terminal: pipe them to a program, or name a file"
+        )
     if not pipes.is_stream(path) and (path.is_file() or not path.exists()):
         freed = path.stat().st_size if path.exists() else 0
         if needed > shutil.disk_usage(path.parent).free + freed:

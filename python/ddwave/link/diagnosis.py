@@ -41,7 +41,9 @@ class _Guess:
 
 def _piece(recording: Recording, position: float, length: int) -> Recording:
     """`position` is a share of the recording's length."""
-    return recording.excerpt(max(0, int(position * (recording.samples or 0)) - length // 30), length)
+    return recording.excerpt(
+        max(0, int(position * (recording.samples or 0)) - length // 30), length
+    )
 
 
 def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
@@ -49,7 +51,9 @@ def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
     recording, top = guess.recording, Flowgraph("diagnosis")
     try:
         rate = recording.sample_rate or guess.profile.sample_rate
-        piece = _piece(recording, position, int(_FRAMES_TRIED * guess.profile.frame_duration * rate))
+        piece = _piece(
+            recording, position, int(_FRAMES_TRIED * guess.profile.frame_duration * rate)
+        )
         signal = recorded_signal(top, piece, guess.profile, guess.swap_iq)
         reception = Reception(top, signal, guess.profile, max_passes=_PASSES, workers=1)
         reception.run()
@@ -242,9 +246,7 @@ def what_was_seen(reception: Reception) -> str:
     return f"{seen}, and other signals are on the air" if findings.interference else seen
 
 
-def _what_the_spectrum_shows(
-    bands: list[spectrum.Band], reception: Reception, rate: float
-) -> str:
+def _what_the_spectrum_shows(bands: list[spectrum.Band], reception: Reception, rate: float) -> str:
     if not bands:
         return "no band stands out of the spectrum"
     band, profile, failure = bands[0], reception.profile, reception.first_failure
@@ -286,5 +288,9 @@ def diagnose(recording: Recording, reception: Reception, swap_iq: bool) -> str:
         if cause := _cure(recording, reception, swap_iq, place, samples, bands[:_BANDS_TRIED]):
             return f"likely cause: {cause}"
     if duration < profile.frame_duration:
-        return f"likely cause: the recording lasts {units.pretty(duration, 's')}, less than one frame"
-    return f"{what_was_seen(reception)}; {_what_the_spectrum_shows(seen, reception, rate)}; {_TRIED}"
+        return (
+            f"likely cause: the recording lasts {units.pretty(duration, 's')}, less than one frame"
+        )
+    return (
+        f"{what_was_seen(reception)}; {_what_the_spectrum_shows(seen, reception, rate)}; {_TRIED}"
+    )

@@ -20,13 +20,18 @@ class file_writer(gr.basic_block):
     """
 
     def __init__(
-        self, profile: str | Profile, path: "str | os.PathLike[str]", max_size: int = DEFAULT_MAX_SIZE
+        self,
+        profile: str | Profile,
+        path: "str | os.PathLike[str]",
+        max_size: int = DEFAULT_MAX_SIZE,
     ) -> None:
         profile = load_profile(profile)
         paths = user_outputs(os.fspath(path), profile.users)
         for each in filter(None, paths):
             if each.is_dir() or not os.access(each if each.exists() else each.parent, os.W_OK):
-                raise ValueError(f"cannot write {each}: name a file in a folder that you may change")
+                raise ValueError(
+                    f"cannot write {each}: name a file in a folder that you may change"
+                )
         super().__init__("ddwave_file_writer", None, None)
         self._files = [Reassembly(each, profile.code.payload_size, max_size) for each in paths]
         self.message_port_register_in(pmt.intern("pdus"))

@@ -121,7 +121,9 @@ class radio_transmitter(_on_radio):
             profile.frame_duration * radio.sample_rate,
         )
         super().__init__(
-            "ddwave_radio_transmitter", gr.io_signature(1, 1, gr.sizeof_char), gr.io_signature(0, 0, 0)
+            "ddwave_radio_transmitter",
+            gr.io_signature(1, 1, gr.sizeof_char),
+            gr.io_signature(0, 0, 0),
         )
         radio.watch(self)
         self.connect(self, self._modem)

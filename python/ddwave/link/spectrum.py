@@ -27,7 +27,9 @@ def _density(samples: np.ndarray, bins: int) -> np.ndarray:
     power = (np.abs(np.fft.fft(segments * np.hanning(bins))) ** 2).mean(axis=0)
     reach = _SMOOTHED_BINS // 2
     wrapped = np.pad(np.fft.fftshift(power), reach, "wrap")
-    return np.asarray(np.median(np.lib.stride_tricks.sliding_window_view(wrapped, _SMOOTHED_BINS), 1))
+    return np.asarray(
+        np.median(np.lib.stride_tricks.sliding_window_view(wrapped, _SMOOTHED_BINS), 1)
+    )
 
 
 def _runs(above: np.ndarray) -> list[tuple[int, int]]:

@@ -71,7 +71,9 @@ def require_tuned(tuning: Tuning, centre: float, oscillator: float | None) -> No
         _TUNING_TOLERANCE_HZ, _TUNING_TOLERANCE * tuning.frequency
     ):
         cure = "use a smaller --lo-offset" if tuning.lo_offset else "choose another --frequency"
-        raise ValueError(f"the device tuned to {units.pretty(centre, 'Hz', 9)}, not {wanted}: {cure}")
+        raise ValueError(
+            f"the device tuned to {units.pretty(centre, 'Hz', 9)}, not {wanted}: {cure}"
+        )
     if tuning.lo_offset and (
         oscillator is None or abs(oscillator - tuning.frequency) < abs(tuning.lo_offset) / 2
     ):

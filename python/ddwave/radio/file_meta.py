@@ -69,7 +69,11 @@ def _described(raw: Recording, descriptor: int, inline: bool) -> Recording:
     while position + HEADER_BYTES <= headers_end:
         header = os.pread(descriptor, HEADER_BYTES, position)
         length, stated = (int(_field(header, name) or 0) for name in ("strt", "bytes"))
-        if not is_header(header) or not HEADER_BYTES <= length <= headers_end - position or stated < 0:
+        if (
+            not is_header(header)
+            or not HEADER_BYTES <= length <= headers_end - position
+            or stated < 0
+        ):
             raise ValueError(f"the header at byte {position} is damaged, or lies about its sizes")
         if len(sections) == _MAX_SEGMENTS:
             raise ValueError(f"it has over {_MAX_SEGMENTS} segments")
@@ -83,7 +87,9 @@ def _described(raw: Recording, descriptor: int, inline: bool) -> Recording:
             last = position + HEADER_BYTES > headers_end
         count = size - first if last else min(stated, size - first)
         if count < stated:
-            raw = raw.noting(f"the File Meta Sink recording lacks its last {stated - count:,} bytes")
+            raw = raw.noting(
+                f"the File Meta Sink recording lacks its last {stated - count:,} bytes"
+            )
         if count and rate not in (None, _field(header, "rx_rate")):
             raw = raw.noting("the recording changes its sample rate, and was read up to there")
             break

@@ -32,8 +32,8 @@ _ARCHIVE_ERRORS = (
 )
 
 
-
 Fields = dict[str, Any]
+
 
 def sigmf_pair(path: Path) -> tuple[Path, Path] | None:
     """The data and metadata files, if `path` is either."""
@@ -59,7 +59,6 @@ def _read_metadata(file: IO[bytes], name: object) -> dict[str, Any]:
     if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
         raise ValueError(f'{name} is not SigMF metadata: it has no "global" object')
     return metadata
-
 
 
 def _count(fields: Fields, key: str) -> int:
@@ -195,7 +194,6 @@ def _unpacked(file: IO[bytes], size: int, cleanup: contextlib.ExitStack) -> Reco
     with path.open("wb") as copy:
         shutil.copyfileobj(file, copy)
     return Recording(path, CF32, (Section(0, path.stat().st_size),))
-
 
 
 def _archived(path: Path, cleanup: contextlib.ExitStack) -> tuple[Recording, Fields]:

@@ -34,16 +34,17 @@ class LossMeter:
     WINDOW = 0.4  # seconds over which the lowest lag is taken
     TOLERANCE = 0.03  # seconds: smaller losses count once they add up to this
     DRIFT = 200e-6  # between the device's clock and the host's
+    CATCH_UP = 5.0  # seconds within which samples that were only late arrive
 
     def __init__(self, sample_rate: float) -> None:
         self._rate = sample_rate
         self._lags: collections.deque[tuple[float, float]] = collections.deque()
         self._usual_lag: float | None = None
-        self._lost_seconds = 0.0
+        self._lost_seconds = self._overdue_seconds = self._overdue_since = 0.0
 
     @property
     def samples_lost(self) -> int:
-        return round(self._lost_seconds * self._rate)
+        return round((self._lost_seconds + self._overdue_seconds) * self._rate)
 
     def add(self, now: float, samples: int) -> None:
         """By `now`, in seconds, the device had given this many."""
@@ -58,8 +59,12 @@ class LossMeter:
         if 0 < rise <= self.TOLERANCE:
             self._usual_lag = lag - max(rise - self.DRIFT * step, 0)
             return
-        # A fall means that the samples were only late.
         self._usual_lag = lag
-        self._lost_seconds += rise
-        if self._lost_seconds < self.TOLERANCE:
-            self._lost_seconds = 0
+        if now - self._overdue_since > self.CATCH_UP:
+            self._lost_seconds += self._overdue_seconds
+            self._overdue_seconds = 0
+        if rise > 0:
+            self._overdue_since = now
+        # A fall means that the samples were only late.
+        overdue = self._overdue_seconds + rise
+        self._overdue_seconds = overdue if overdue >= self.TOLERANCE else 0

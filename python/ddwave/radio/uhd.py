@@ -96,7 +96,9 @@ class Usrp(Radio):
             device.require_among("antenna", tuning.antenna, usrp.get_antennas(channel))
             usrp.set_antenna(tuning.antenna, channel)
         span = usrp.get_gain_range(channel)
-        usrp.set_gain(device.chosen_gain(tuning, span.start(), span.stop(), self._transmit), channel)
+        usrp.set_gain(
+            device.chosen_gain(tuning, span.start(), span.stop(), self._transmit), channel
+        )
 
     def now(self) -> float:
         return float(self.block.get_time_now().get_real_secs())
