@@ -2,10 +2,12 @@
 """The promises of link, tx and rx: reports, exit statuses and files."""
 
 import contextlib
+import gc
 import os
 import pty
 import signal
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -223,3 +225,18 @@ def test_a_terminal_shows_a_status_line_and_ctrl_c_keeps_what_arrived(bench):
         out = process.communicate(timeout=60)[0]
     os.close(ours)
     assert 0 < bench.share_received(Result(process.returncode, out, "")) < 1
+
+
+def test_a_finished_reception_frees_its_buffers(tmp_path):
+    """They are shared memory, of which a machine has only a few thousand pieces."""
+
+    def buffers():
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count("(deleted)")
+
+    bench = Bench(tmp_path)
+    bench.transmit(1)
+    before = buffers()
+    for _ in range(3):
+        bench.assert_whole(bench.receive())
+    assert buffers() <= before

@@ -12,7 +12,7 @@ namespace {
 
 using seconds = std::optional<double>;
 
-complex_array decode(const sample_format& format, const byte_array& stored)
+complex_array to_samples(const sample_format& format, const byte_array& stored)
 {
     auto samples = new_array<sample>(view(stored).size() / format.size());
     format.decode(std::as_bytes(view(stored)).data(), mutable_view(samples));
@@ -27,7 +27,7 @@ void bind_io(py::module_& module)
             require(bytes >= 1 && bytes <= 8, "a value has 1 to 8 bytes, not ", bytes);
             return sample_format{ bytes, floating, big_endian, full_scale, zero, real };
         }))
-        .def("decode", &decode);
+        .def("decode", &to_samples);
     block_class<sample_sink>(module, "sample_sink")
         .def(py::init(&gnuradio::make_block_sptr<sample_sink, long>))
         .def("write_to", &sample_sink::write_to)

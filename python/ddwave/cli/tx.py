@@ -96,8 +96,9 @@ def _as_sound(
         raise ValueError("sound has one channel: use a profile with one antenna")
     if not profile.bandwidth / 2 <= carrier <= (rate - profile.bandwidth) / 2:
         raise ValueError(
-            f"{units.pretty(profile.bandwidth, 'Hz')} around {units.pretty(carrier, 'Hz')} does not "
-            f"fit sound below {units.pretty(rate / 2, 'Hz')}: change --frequency or --sample-rate"
+            f"{units.pretty(profile.bandwidth, 'Hz')} around {units.pretty(carrier, 'Hz')} does "
+            f"not fit sound below {units.pretty(rate / 2, 'Hz')}: "
+            "change --frequency or --sample-rate"
         )
     return playback.through(top, ports, lambda: blocks.rotator_cc(math.tau * carrier / rate))
 

@@ -26,8 +26,8 @@ _BANDS_TRIED = 4
 _CENTRE_ERROR = 0.1  # of the symbol rate: how far fading may shift a band's apparent centre
 _WEAK_DB = 8  # over the noise floor; the default code needs about 5
 # In MS/s. They are tried when the symbol rate does not show in a signal's power.
-_USUAL_RATES = (0.25, 1, 1.024, 1.2, 1.536, 1.8, 1.92, 2, 2.048, 2.4, 2.5, 2.56, 2.88, 3, 3.2, 4, 5)
-_USUAL_RATES += (6, 8, 10, 12, 12.5, 100 / 7, 200 / 13, 16, 100 / 6, 20, 25, 30.72, 40, 50, 61.44)
+_USUAL_RATES = [0.25, 1, 1.024, 1.2, 1.536, 1.8, 1.92, 2, 2.048, 2.4, 2.5, 2.56, 2.88, 3, 3.2, 4, 5]
+_USUAL_RATES += [6, 8, 10, 12, 12.5, 100 / 7, 200 / 13, 16, 100 / 6, 20, 25, 30.72, 40, 50, 61.44]
 _TRIED = "I and Q swapped, other formats, offsets and rates, and other profiles were tried"
 
 

@@ -60,6 +60,7 @@ class receiver(gr.hier_block2):
             gr.io_signature(outputs, outputs, outputs * gr.sizeof_char),
         )
         self.profile = profile
+        self._forwarded = [(self._canceller, "interference")] if self._canceller else []
         for port in ("pdus", "failures", "monitor", "interference"):
             self.message_port_register_hier_out(port)
 
@@ -88,17 +89,23 @@ class receiver(gr.hier_block2):
             ]
             self._decoder = receive.frame_decoder(profile.code)
             self.connect(stages[-1], self._decoder)
-            self.msg_connect(stages[-1], "monitor", self, "monitor")
+            self._forwarded.append((stages[-1], "monitor"))
 
         for antenna in range(antennas):
             self.connect(*((block, antenna) for block in (self, *stages)))
-        for port in ("pdus", "failures", "monitor"):
-            self.msg_connect(self._decoder, port, self, port)
+        self._forwarded += [(self._decoder, port) for port in ("pdus", "failures", "monitor")]
+        for block, port in self._forwarded:
+            self.msg_connect(block, port, self, port)
         if byte_output:
             self.connect(self._decoder, self)
-        if self._canceller:
-            self.msg_connect(self._canceller, "interference", self, "interference")
         self._stages = [*stages, self._decoder]
+
+    def _release(self) -> None:
+        """After the last run. A connection to its own message port would keep this block, and its
+        buffers, alive for ever."""
+        for block, port in self._forwarded:
+            self.msg_disconnect(block, port, self, port)
+        self.disconnect_all()
 
     def counts(self) -> Any:
         """Frames so far: ok, failed, hurried, dropped, foreign; foreign_version, payload_bytes."""

@@ -67,6 +67,7 @@ class Reception:
             self.top.run_until(tick)
             self._drain()
         finally:
+            self.receiver._release()
             for file in self.files:
                 file.close()
         if cause := self.receiver.error():

@@ -20,7 +20,13 @@ _MAX_SEGMENTS = 1 << 18
 _PAIR, _DICT = b"\x07", b"\x09"
 _NUMBERS = {b"\x03": ">i", b"\x04": ">d", b"\x0b": ">Q", b"\x0d": ">q"}
 _BOOLEANS = {b"\x00": 1, b"\x01": 0}
-_TYPES = {0: ("i", 8), 1: ("i", 16), 2: ("i", 32), 5: ("f", 32), 6: ("f", 64)}
+_TYPES: dict[float | None, tuple[str, int]] = {
+    0: ("i", 8),
+    1: ("i", 16),
+    2: ("i", 32),
+    5: ("f", 32),
+    6: ("f", 64),
+}
 
 
 def _field(header: bytes, name: str) -> float | None:
@@ -47,7 +53,7 @@ def detached_header(path: Path) -> Path | None:
 
 
 def _layout(header: bytes) -> tuple[SampleFormat, int]:
-    kind = _TYPES.get(_field(header, "type"))  # type: ignore[arg-type]
+    kind = _TYPES.get(_field(header, "type"))
     if not kind:
         raise ValueError("its type is not byte, short, int, float or double")
     sample_format = SampleFormat(*kind)

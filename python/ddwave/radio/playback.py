@@ -18,7 +18,7 @@ def buffered(block: Any, items: int = BUFFER) -> Any:
 
 
 def player(recording: Recording) -> Any:
-    """A block with a stream of complex samples for each channel. `error` is a failed read's errno."""
+    """A block with a stream for each channel. `error` is a failed read's errno."""
     layout = (recording.format.codec, recording.channels)
     if pipe := recording.pipe:
         return buffered(_native.sample_source(pipe.descriptor, *layout, None, pipe.taken))

@@ -36,6 +36,7 @@ class Recorder:
         if path.name.lower().endswith(ARCHIVES):
             raise ValueError(f"{path}: ddwave writes no archives; name a .sigmf-data file")
         self.sink = _native.sample_sink(channels)
+        self._meta: Path | None
         self.path, self._meta = sigmf_pair(path) or (path, None)
         self.format = sample_format or SampleFormat.of_file(path)
         self._rate, self._channels = sample_rate, channels

@@ -96,7 +96,7 @@ def _sectioned(whole: Recording, fields: Fields, captures: list[Fields]) -> Reco
             f"but the data has {size:,}"
         )
     end, edges = position + size - trailer, [origin, *starts[1:], None]
-    sections = []
+    sections: list[Section] = []
     for capture, header, start, stop in zip(captures, headers, edges, edges[1:], strict=False):
         position += header
         if position > end:

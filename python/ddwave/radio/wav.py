@@ -68,7 +68,8 @@ def _centre(chunk: bytes) -> float | None:
 
 def _chunks_before_data(peek: Peek, size: int) -> tuple[dict[bytes, bytes], int, int]:
     """Those chunks, the first byte of the samples, and their stated length."""
-    chunks, position = {}, 12
+    chunks: dict[bytes, bytes] = {}
+    position = 12
     for _ in range(_MAX_CHUNKS):
         if len(header := peek(position, 8)) < 8:
             break
