@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every name, argument, default, flag and block of each release is still there."""
+
+from pathlib import Path
+
+import pytest
+from public_surface import surface
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize("listing", sorted(HERE.glob("surfaces/*.txt")), ids=lambda path: path.stem)
+def test_nothing_released_has_gone(listing):
+    released = set(listing.read_text().splitlines())
+    assert len(released) > 1000
+    assert sorted(released - set(surface(HERE.parents[1]))) == []
