@@ -40,7 +40,7 @@ install(DIRECTORY python/ddwave/ DESTINATION ${package_dir}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks OPTIONAL
         FILES_MATCHING PATTERN "*ddwave*.yml")
-install(DIRECTORY apps/flowgraphs apps/scripts DESTINATION ${data_dir}/ddwave OPTIONAL
+install(DIRECTORY apps/flowgraphs apps/plugins apps/scripts DESTINATION ${data_dir}/ddwave OPTIONAL
         PATTERN __pycache__ EXCLUDE)
 install(FILES LICENSE DESTINATION ${data_dir}/ddwave)
 

@@ -1,32 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by `./run generate`: do not edit.
 id: ddwave_oddm_demodulator
 label: ODDM Demodulator
 category: '[ddwave]/Waveforms/ODDM'
 flags: [python]
-
 parameters:
 - {id: delay_bins, label: Delay bins, dtype: int, default: '512'}
 - {id: doppler_bins, label: Doppler bins, dtype: int, default: '32'}
 - {id: prefix, label: Prefix (samples), dtype: int, default: '32'}
 - {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
-
+- {id: profile, label: Must match profile, dtype: raw, default: None, hide: part}
 inputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
-
 outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
-
 asserts:
-- ${ delay_bins >= 1 and doppler_bins >= 1 }
+- ${ delay_bins >= 1 }
+- ${ doppler_bins >= 1 }
 - ${ delay_bins * doppler_bins <= 2**20 }
 - ${ 0 <= prefix <= delay_bins * doppler_bins }
 - ${ 1 <= antennas <= 8 }
-
+- ${ profile is None or profile.wave.same_as(ddwave.waveform_oddm(delay_bins, doppler_bins)) }
+- ${ profile is None or profile.prefix_length == prefix }
 templates:
   imports: from gnuradio import ddwave
-  make: |-
-    ddwave.demodulator(
-        ddwave.waveform_oddm(${delay_bins}, ${doppler_bins}), ${prefix}, ${antennas})
-
+  make: ddwave.demodulator(ddwave.waveform_oddm(${delay_bins}, ${doppler_bins}), ${prefix}, ${antennas})
 documentation: |-
   Orthogonal delay-Doppler division multiplexing, in its sample-wise form: the Pulse Shaper makes
   the pulse train.
@@ -34,8 +32,10 @@ documentation: |-
   Inputs: frames with their prefix, from the Frame Synchroniser.
   Outputs: symbols, not yet equalised, for the Channel Estimator.
 
-  Delay bins, Doppler bins: the grid of one frame, delay fastest.
+  Delay bins: of one frame's grid, which lies delay fastest.
+  Doppler bins: of that grid.
   Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
   Antennas: the number of receive antennas, each with its own stream.
-
+  Must match profile: the Profile variable that the blocks around this one use. If its waveform or
+  prefix is not this block's, GRC refuses the flowgraph. None checks nothing.
 file_format: 1

@@ -16,17 +16,21 @@ parameters:
   options: ["'bpsk'", "'qpsk'", "'16qam'", "'64qam'"]
   option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
 - {id: code, label: Frame code, dtype: raw, default: ddwave.load_profile().code, hide: part}
+- {id: detector, label: Detector, dtype: raw, default: None, hide: part}
 
-value: ${ ddwave.frame_receiver(estimator, constellation, code) }
+value: ${ ddwave.frame_receiver(estimator, constellation, code, detector) }
 
 asserts:
 - ${ hasattr(estimator, 'estimate') }
 - ${ constellation in ('bpsk', 'qpsk', '16qam', '64qam') or hasattr(constellation, 'points') }
 - ${ hasattr(code, 'payload_size') }
+- ${ detector is None or detector.layout.data_size == estimator.layout.data_size }
 
 templates:
   imports: from gnuradio import ddwave
-  var_make: self.${id} = ${id} = ddwave.frame_receiver(${estimator}, ${constellation}, ${code})
+  var_make: |-
+    self.${id} = ${id} = ddwave.frame_receiver(
+        ${estimator}, ${constellation}, ${code}, ${detector})
 
 documentation: |-
   The loop of estimation, detection and decoding. An object for the Iterative Receiver block.
@@ -34,5 +38,7 @@ documentation: |-
   Estimator: a profile's estimator, or an estimator variable.
   Constellation: a name in quotes, a profile's alphabet, or a GNU Radio constellation object.
   Frame code: a profile's code, or a Frame Code variable.
+  Detector: None for expectation propagation, or a detector variable. One that takes no soft bits
+  from the decoder gets one pass.
 
 file_format: 1

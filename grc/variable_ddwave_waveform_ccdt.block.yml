@@ -1,22 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by `./run generate`: do not edit.
 id: variable_ddwave_waveform_ccdt
 label: CCDT Waveform
 category: '[ddwave]/Waveforms/CCDT'
 flags: [show_id, python]
-
 parameters:
 - {id: size, label: Size (symbols), dtype: int, default: '16384'}
 - {id: chirp_rate, label: Chirp rate, dtype: int, default: '7'}
-
 value: ${ ddwave.waveform_ccdt(size, chirp_rate) }
-
 asserts:
-- ${ 1 <= size <= 2**20 }
+- ${ size >= 1 }
 - ${ chirp_rate >= 1 }
-
+- ${ size <= 2**20 }
 templates:
   imports: from gnuradio import ddwave
   var_make: self.${id} = ${id} = ddwave.waveform_ccdt(${size}, ${chirp_rate})
-
 documentation: |-
   Chirp-convolved data transmission: a cyclic convolution with a Zadoff-Chu sequence.
 
@@ -24,5 +22,4 @@ documentation: |-
 
   Size: the symbols in one frame.
   Chirp rate: the sequence's root, which shares no factor with the size.
-
 file_format: 1

@@ -1,28 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by `./run generate`: do not edit.
 id: variable_ddwave_waveform_oddm
 label: ODDM Waveform
 category: '[ddwave]/Waveforms/ODDM'
 flags: [show_id, python]
-
 parameters:
 - {id: delay_bins, label: Delay bins, dtype: int, default: '512'}
 - {id: doppler_bins, label: Doppler bins, dtype: int, default: '32'}
-
 value: ${ ddwave.waveform_oddm(delay_bins, doppler_bins) }
-
 asserts:
-- ${ delay_bins >= 1 and doppler_bins >= 1 }
+- ${ delay_bins >= 1 }
+- ${ doppler_bins >= 1 }
 - ${ delay_bins * doppler_bins <= 2**20 }
-
 templates:
   imports: from gnuradio import ddwave
   var_make: self.${id} = ${id} = ddwave.waveform_oddm(${delay_bins}, ${doppler_bins})
-
 documentation: |-
   Orthogonal delay-Doppler division multiplexing, in its sample-wise form: the Pulse Shaper makes
   the pulse train.
 
   An object for pilot layouts, and for the modulator and demodulator of any waveform.
 
-  Delay bins, Doppler bins: the grid of one frame, delay fastest.
-
+  Delay bins: of one frame's grid, which lies delay fastest.
+  Doppler bins: of that grid.
 file_format: 1

@@ -1,22 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by `./run generate`: do not edit.
 id: variable_ddwave_waveform_ofdm
 label: OFDM Waveform
 category: '[ddwave]/Waveforms/OFDM'
 flags: [show_id, python]
-
 parameters:
 - {id: subcarriers, label: Subcarriers, dtype: int, default: '512'}
 - {id: blocks, label: OFDM symbols, dtype: int, default: '32'}
-
 value: ${ ddwave.waveform_ofdm(subcarriers, blocks) }
-
 asserts:
-- ${ subcarriers >= 1 and blocks >= 1 }
+- ${ subcarriers >= 1 }
+- ${ blocks >= 1 }
 - ${ subcarriers * blocks <= 2**20 }
-
 templates:
   imports: from gnuradio import ddwave
   var_make: self.${id} = ${id} = ddwave.waveform_ofdm(${subcarriers}, ${blocks})
-
 documentation: |-
   Orthogonal frequency division multiplexing, as the baseline for the other waveforms.
 
@@ -24,5 +22,4 @@ documentation: |-
 
   Subcarriers: in each OFDM symbol.
   OFDM symbols: in one frame, each with its own prefix.
-
 file_format: 1

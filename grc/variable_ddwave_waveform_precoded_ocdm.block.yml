@@ -1,25 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by `./run generate`: do not edit.
 id: variable_ddwave_waveform_precoded_ocdm
 label: Precoded OCDM Waveform
 category: '[ddwave]/Waveforms/Precoded OCDM'
 flags: [show_id, python]
-
 parameters:
 - {id: size, label: Size (symbols), dtype: int, default: '16384'}
-
 value: ${ ddwave.waveform_precoded_ocdm(size) }
-
 asserts:
-- ${ 1 <= size <= 2**20 }
-
+- ${ size >= 1 }
+- ${ size <= 2**20 }
 templates:
   imports: from gnuradio import ddwave
   var_make: self.${id} = ${id} = ddwave.waveform_precoded_ocdm(${size})
-
 documentation: |-
   Orthogonal chirp division multiplexing, with a unitary precoder before the Fresnel transform.
 
   An object for pilot layouts, and for the modulator and demodulator of any waveform.
 
   Size: the symbols in one frame.
-
 file_format: 1

@@ -3,11 +3,25 @@
 
 #include "arguments.h"
 #include "ordered_pool.h"
-#include "support/phase.h"
-#include "support/scratch.h"
 #include "support/vectors.h"
 
 namespace gr::ddwave {
+
+namespace {
+
+double number_in(const pmt::pmt_t& description, const char* key)
+{
+    return pmt::to_double(entry(description, key, pmt::from_double(0)));
+}
+
+} // namespace
+
+double carrier_doubt(const pmt::pmt_t& description)
+{
+    const double doubt =
+        number_in(description, "cfo_doubt_hz") / number_in(description, "symbol_rate");
+    return doubt > 0 && doubt <= 1 ? doubt : 0;
+}
 
 decoding_block::decoding_block(std::size_t frame_items) : frame_block(frame_items)
 {
@@ -46,6 +60,11 @@ void decoding_block::report(const reception& result, pmt::pmt_t description)
         with_entries(description, { { "ok", pmt::from_bool(result.frame.has_value()) },
                                     { "iterations", pmt::from_long(result.decoder_iterations) },
                                     { "passes", pmt::from_long(result.passes) } });
+    if (result.carrier_offset != 0) {
+        const double offset = number_in(description, "cfo_hz") +
+                              result.carrier_offset * number_in(description, "symbol_rate");
+        description = with_entries(description, { { "cfo_hz", pmt::from_double(offset) } });
+    }
     if (result.disturbed_share > 0)
         description = with_entries(
             description, { { "disturbed_share", pmt::from_double(result.disturbed_share) } });
@@ -154,7 +173,6 @@ public:
 
 private:
     static constexpr std::size_t queued_symbols = 1 << 20, realtime_symbols = 1 << 22;
-    static constexpr int retry_passes = 2;
 
     struct job {
         std::vector<sample> samples;
@@ -200,38 +218,8 @@ private:
             count(&frame_counts::hurried);
         try {
             work.reports = d_work(bodies, work.description, hurry ? 1 : d_max_passes);
-            if (!hurry && d_max_passes > 1 && !any_decoded(work.reports))
-                retry_at_other_offsets(bodies, work);
         } catch (...) {
             work.error = std::current_exception();
-        }
-    }
-
-    static bool any_decoded(const std::vector<described_reception>& reports)
-    {
-        return std::ranges::any_of(reports, [](const described_reception& report) {
-            return report.result.frame.has_value();
-        });
-    }
-
-    void retry_at_other_offsets(samples_in bodies, job& work) const
-    {
-        const auto number = [&](const char* key) {
-            return pmt::to_double(entry(work.description, key, pmt::from_double(0)));
-        };
-        const double doubt = number("cfo_doubt_hz"), rate = number("symbol_rate");
-        if (!(doubt > 0 && rate > 0))
-            return;
-        const scratch<sample> shifted(bodies.size());
-        for (const int steps : { 1, -1, 2, -2 }) {
-            remove_offset(bodies, steps * doubt / rate, shifted);
-            const auto offset = pmt::from_double(number("cfo_hz") + steps * doubt);
-            auto reports = d_work(shifted, with_entries(work.description, { { "cfo_hz", offset } }),
-                                  retry_passes);
-            if (any_decoded(reports)) {
-                work.reports = std::move(reports);
-                return;
-            }
         }
     }
 
@@ -288,16 +276,14 @@ frame_decoder::sptr make_iterative_receiver(frame_receiver::sptr receiver,
 {
     const std::size_t length =
         body_length(*given(receiver, "a frame receiver").layout()->wave(), settings.prefix);
-    const auto work = [receiver, length](samples_in bodies, const pmt::pmt_t& description,
+    const auto prefix = static_cast<std::size_t>(settings.prefix);
+    const auto work = [receiver, prefix](samples_in bodies, const pmt::pmt_t& description,
                                          int passes) {
-        const waveform& wave = *receiver->layout()->wave();
-        const std::size_t antennas = bodies.size() / length;
-        const scratch<sample> samples(antennas * wave.size());
-        for (std::size_t antenna = 0; antenna < antennas; ++antenna)
-            wave.remove_prefix(bodies.subspan(antenna * length, length),
-                               samples.subspan(antenna * wave.size(), wave.size()));
         std::vector<described_reception> reports(1);
-        reports[0].result = receiver->receive(samples, passes);
+        reports[0].result =
+            receiver->receive(bodies, { .max_passes = passes,
+                                        .prefix = prefix,
+                                        .carrier_doubt = carrier_doubt(description) });
         reports[0].description = with_channel_summary(description, reports[0].result.channel);
         return reports;
     };

@@ -32,6 +32,9 @@ private:
     monitor_pace d_pace;
 };
 
+//! From a "frame" tag, in cycles per sample.
+double carrier_doubt(const pmt::pmt_t& description);
+
 struct described_reception {
     reception result;
     pmt::pmt_t description;

@@ -94,7 +94,8 @@ frame_decoder::sptr make_dsk_receiver(dsk_frame_receiver::sptr receiver, long ma
         "dsk_receiver", length,
         { .max_passes = max_passes, .workers = workers, .realtime = realtime },
         [receiver](samples_in body, const pmt::pmt_t& description, int passes) {
-            return describe_users(receiver->receive(body, passes), description);
+            return describe_users(receiver->receive(body, passes, carrier_doubt(description)),
+                                  description);
         });
 }
 

@@ -98,6 +98,29 @@ tap_channel tap_channel::from_paths(const waveform& wave, const std::vector<path
     return channel;
 }
 
+tap_channel tap_channel::from_gains(const waveform& wave, std::vector<int> delays, samples_in gains)
+{
+    const std::size_t taps = delays.size(), length = wave.block_length();
+    require(taps > 0 && std::ranges::adjacent_find(delays, std::greater_equal()) == delays.end(),
+            "give at least one delay, and give them distinct and rising");
+    require(-static_cast<long>(length) <= delays.front() &&
+                delays.back() <= static_cast<long>(length),
+            "the delays must lie within a block of ", length, " samples");
+    require(gains.size() == wave.size() * taps && gains.size() <= max_gains,
+            "the gains must be [sample, tap], here ", wave.size(), " by ", taps, ", and at most ",
+            max_gains, " in all");
+    require(std::isfinite(energy(gains)), "the gains must be finite");
+    tap_channel channel{ wave.shape().blocks, length, 1, wave.shape().prefix_chirp,
+                         std::move(delays),   {} };
+    for (std::size_t block = 0; block < channel.blocks; ++block) {
+        const samples_in rows = gains.subspan(block * length * taps, length * taps);
+        channel.gains.insert(channel.gains.end(), rows.begin(), rows.end());
+        // The knot after a block's last sample.
+        channel.gains.insert(channel.gains.end(), rows.last(taps).begin(), rows.last(taps).end());
+    }
+    return channel;
+}
+
 void tap_channel::gains_at(std::size_t n, samples_out tap_gains) const
 {
     const std::size_t taps = delays.size(), within = n % block_length;
@@ -130,6 +153,27 @@ void tap_channel::apply(samples_in sent, samples_out received) const
             kernels.moving_fir(in.at(n), delays.data(), knot, knot + taps, taps, 0, step,
                                &received[block * block_length + n],
                                std::min(step, block_length - n));
+    }
+}
+
+void tap_channel::apply_adjoint(samples_in received, samples_out matched) const
+{
+    require(received.size() == size() && matched.size() == size(), "this channel takes frames of ",
+            size(), " samples, not ", received.size());
+    std::ranges::fill(matched, 0);
+    std::vector<sample> tap_gains(delays.size());
+    for (std::size_t n = 0; n < size(); ++n) {
+        gains_at(n, tap_gains);
+        const std::size_t within = n % block_length;
+        sample* block = &matched[n - within];
+        for (std::size_t tap = 0; tap < delays.size(); ++tap) {
+            const long source = static_cast<long>(within) - delays[tap];
+            const sample term = std::conj(tap_gains[tap]) * received[n];
+            if (source >= 0 && source < static_cast<long>(block_length))
+                block[source] += term;
+            else
+                block[wrapped(source, block_length)] += term * std::conj(wrap_phase(source));
+        }
     }
 }
 

@@ -13,6 +13,11 @@
 namespace gr::ddwave {
 namespace {
 
+constexpr float converged_change = 0.01F; //!< of the prior's variance, in one iteration
+//! The averages of a shorter frame are noisy, and without damping its beliefs can swing.
+constexpr std::size_t damped_below_symbols = 4096;
+constexpr float damping = 0.3F; //!< the share of the last iteration's belief that is kept
+
 class propagating_detector : public detector
 {
 public:
@@ -28,33 +33,25 @@ private:
     detection run(samples_in samples, const channel_state& channel) const override
     {
         symbol_prior prior;
-        noisy_symbols seen = equalise(*layout(), samples, channel, prior, d_method);
-        std::vector<float> spreads(seen.values.size());
+        noisy_symbols equalised = equalise(*layout(), samples, channel, prior, d_method);
+        std::vector<float> posterior_variances(equalised.values.size());
         for (long iteration = 1; iteration < d_iterations; ++iteration) {
-            std::vector<sample> means(spreads.size());
-            points()->denoise(seen.values, seen.variances, means, spreads);
-            symbol_prior next = extrinsic(seen, std::move(means), spreads);
-            if (std::abs(next.variance - prior.variance) < 0.01F * prior.variance)
+            std::vector<sample> means(posterior_variances.size());
+            points()->denoise(equalised.values, equalised.variances, means, posterior_variances);
+            symbol_prior next = extrinsic(equalised, std::move(means), posterior_variances);
+            if (std::abs(next.variance - prior.variance) < converged_change * prior.variance)
                 break;
             if (!prior.mean.empty())
                 damp(prior, next);
             prior = std::move(next);
-            seen = equalise(*layout(), samples, channel, prior, d_method);
+            equalised = equalise(*layout(), samples, channel, prior, d_method);
         }
-        detection result{ std::vector<int>(spreads.size()),
-                          std::vector<float>(spreads.size() * points()->bits_per_symbol()),
-                          {} };
-        points()->soft_bits(seen.values, seen.variances, result.soft_bits);
-        std::transform(seen.values.begin(), seen.values.end(), result.indices.begin(),
-                       [&](sample value) { return points()->nearest(value); });
-        result.symbols = std::move(seen.values);
-        return result;
+        return decide(std::move(equalised), *points());
     }
 
-    // The averages of a short frame are noisy, and undamped its beliefs can swing.
     static void damp(const symbol_prior& last, symbol_prior& next)
     {
-        const float kept = next.mean.size() < 4096 ? 0.3F : 0.0F;
+        const float kept = next.mean.size() < damped_below_symbols ? damping : 0.0F;
         for (std::size_t i = 0; i < next.mean.size(); ++i)
             next.mean[i] += kept * (last.mean[i] - next.mean[i]);
         next.variance += kept * (last.variance - next.variance);
@@ -72,17 +69,21 @@ detector::detector(pilot_layout::sptr layout, alphabet::sptr points)
     require(d_layout && d_points, "a detector needs a pilot layout and a constellation");
 }
 
-detection detector::detect(samples_in samples, const channel_state& channel) const
+detection detector::detect(samples_in samples, const channel_state& channel,
+                           std::span<const float> prior_bits) const
 {
+    const std::size_t bits = d_layout->data_size() * d_points->bits_per_symbol();
+    require(prior_bits.empty() || prior_bits.size() == bits, "this frame has ", bits,
+            " soft bits, not ", prior_bits.size());
     require_match(*d_layout, samples, channel);
     require(std::isfinite(energy(samples)),
             "the samples hold NaN, Inf or values too large to square: replace those with zeros");
     if (channel.noise_covariance.empty())
-        return run(samples, channel);
+        return run_with_priors(samples, channel, prior_bits);
     const antenna_whitener whitener(channel);
     const scratch<sample> white(samples.size());
     whitener.whiten(samples, white);
-    return run(white, whitener.whiten(channel));
+    return run_with_priors(white, whitener.whiten(channel), prior_bits);
 }
 
 detector::sptr detector_zf(pilot_layout::sptr layout, alphabet::sptr points)

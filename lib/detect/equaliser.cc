@@ -15,6 +15,13 @@ namespace gr::ddwave {
 namespace {
 
 constexpr float least_variance = 1e-5F;
+constexpr float noise_floor = 1e-7F;           //!< of the channel's power: single precision
+constexpr float zero_forcing_loading = 1e-10F; //!< likewise; it keeps a singular channel solvable
+constexpr float least_missed_share = 1e-12F, most_missed_share = 0.9999F;
+//! Neighbouring symbols share a track, and so a variance, closely enough to average over.
+constexpr std::size_t symbols_averaged = 128;
+//! Dividing a wider posterior by the observation would blow its mean up.
+constexpr double most_variance_ratio = 0.8;
 constexpr std::size_t largest_probed_frame = 128;
 
 //! A small frame is too short for short-time averages, and cheap to probe symbol by symbol.
@@ -38,6 +45,8 @@ std::vector<float> probe_missed_shares(const pilot_layout& layout, const channel
     return missed;
 }
 
+} // namespace
+
 std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float> of_cells)
 {
     if (of_cells.size() == 1 || layout.data_size() == of_cells.size())
@@ -49,7 +58,18 @@ std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float
     return of_cells;
 }
 
-} // namespace
+detection decide(noisy_symbols equalised, const alphabet& points)
+{
+    const std::size_t count = equalised.values.size();
+    detection result{ std::vector<int>(count),
+                      std::vector<float>(count * points.bits_per_symbol()),
+                      {} };
+    points.soft_bits(equalised.values, equalised.variances, result.soft_bits);
+    std::ranges::transform(equalised.values, result.indices.begin(),
+                           [&](sample value) { return points.nearest(value); });
+    result.symbols = std::move(equalised.values);
+    return result;
+}
 
 void require_match(const pilot_layout& layout, samples_in samples, const channel_state& channel)
 {
@@ -90,14 +110,16 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
     const float power = channel.power() + 1e-20F,
                 data_power = std::pow(layout.settings().data_amplitude, 2.0F);
     const float noise =
-        std::max(channel.noise_variance + channel.estimation_error, 1e-7F * power) / data_power;
+        std::max(channel.noise_variance + channel.estimation_error, noise_floor * power) /
+        data_power;
     if (prior.calibrate) {
         const float unexplained =
             ((map ? map->quiet_power() : mean_power(residual)) - noise * data_power) /
             (power * layout.data_power());
         prior.variance = std::clamp(unexplained, std::min(prior.variance, 1.0F), 1.0F);
     }
-    const float loading = method == solve::zero_forcing ? 1e-10F * power : noise / prior.variance;
+    const float loading =
+        method == solve::zero_forcing ? zero_forcing_loading * power : noise / prior.variance;
     std::vector<float> missed;
     if (method == solve::short_time) {
         missed =
@@ -112,44 +134,46 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
                                                                    loading, {}, {}));
     }
 
-    noisy_symbols seen{ std::vector<sample>(layout.data_size()), std::move(missed) };
-    layout.despread(sent, seen.values);
+    noisy_symbols equalised{ std::vector<sample>(layout.data_size()), std::move(missed) };
+    layout.despread(sent, equalised.values);
     // An erased share of each symbol comes back as interference from the others.
     const float kept = layout.kept_share(), interference = prior.variance * (1 - kept) / kept,
                 spread = noise / loading;
-    const scratch<float> factors(seen.variances.size());
-    float* shares = seen.variances.data();
+    const scratch<float> factors(equalised.variances.size());
+    float* shares = equalised.variances.data();
     for (std::size_t i = 0; i < factors.size(); ++i) {
-        const float share = shares[i], lost = std::max(std::min(share, 0.9999F), 1e-12F),
+        const float share = shares[i],
+                    lost = std::max(std::min(share, most_missed_share), least_missed_share),
                     factor = 1 / ((1 - lost) * kept);
         shares[i] = interference + spread * lost * factor;
         factors[i] = factor;
     }
     if (factors.size() == 1)
-        scale(seen.values, factors[0], seen.values.data());
+        scale(equalised.values, factors[0], equalised.values.data());
     else
-        weigh(seen.values, factors.data(), seen.values.data());
-    add(seen.values.data(), prior.mean.data(), seen.values.data(), prior.mean.size());
-    return seen;
+        weigh(equalised.values, factors.data(), equalised.values.data());
+    add(equalised.values.data(), prior.mean.data(), equalised.values.data(), prior.mean.size());
+    return equalised;
 }
 
-symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means,
-                       std::span<const float> spreads)
+symbol_prior extrinsic(const noisy_symbols& equalised, std::vector<sample> means,
+                       std::span<const float> posterior_variances)
 {
-    // Neighbouring symbols share a track, and so a variance, closely enough to average over.
-    const bool even = seen.variances.size() == 1;
-    const std::size_t group = even ? means.size() : 128;
+    const bool even = equalised.variances.size() == 1;
+    const std::size_t group = even ? means.size() : symbols_averaged;
     double variance = 0;
     for (std::size_t start = 0; start < means.size(); start += group) {
         const std::size_t end = std::min(start + group, means.size());
-        const double posterior = std::reduce(&spreads[start], spreads.data() + end, 0.0);
+        const double posterior =
+            std::reduce(&posterior_variances[start], posterior_variances.data() + end, 0.0);
         const double noise =
-            even ? static_cast<double>(seen.variances[0]) * static_cast<double>(group)
-                 : std::reduce(&seen.variances[start], seen.variances.data() + end, 0.0);
-        const auto learnt = static_cast<float>(std::min(posterior / noise, 0.8));
-        const float factor = 1 / (1 - learnt);
+            even ? static_cast<double>(equalised.variances[0]) * static_cast<double>(group)
+                 : std::reduce(&equalised.variances[start], equalised.variances.data() + end, 0.0);
+        const auto variance_ratio =
+            static_cast<float>(std::min(posterior / noise, most_variance_ratio));
+        const float factor = 1 / (1 - variance_ratio);
         for (std::size_t i = start; i < end; ++i)
-            means[i] = factor * (means[i] - learnt * seen.values[i]);
+            means[i] = factor * (means[i] - variance_ratio * equalised.values[i]);
         variance += factor * posterior;
     }
     variance /= static_cast<double>(means.size());

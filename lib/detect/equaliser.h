@@ -2,12 +2,11 @@
 #pragma once
 
 // The two halves of expectation propagation, which the detectors and the link's receiver share.
-#include <gnuradio/ddwave/pilot_layout.h>
-#include <gnuradio/ddwave/tap_channel.h>
+#include <gnuradio/ddwave/detector.h>
 
 namespace gr::ddwave {
 
-//! What is believed of the data before a look at the samples.
+//! What is believed of the data before the samples are equalised.
 struct symbol_prior {
     std::vector<sample> mean; //!< empty while nothing is known
     float variance = 1;
@@ -36,8 +35,14 @@ void cancel(samples_in samples, const channel_state& channel, samples_in sent,
 noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const channel_state& channel,
                        symbol_prior& prior, solve method, const noise_map* map = nullptr);
 
-//! Takes out of the posterior `means` and `spreads` what they learnt from `seen`.
-symbol_prior extrinsic(const noisy_symbols& seen, std::vector<sample> means,
-                       std::span<const float> spreads);
+//! The values of the data's cells, from one for each of the waveform's. A lone value stays.
+std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float> of_cells);
+
+//! The nearest points and the soft bits.
+detection decide(noisy_symbols equalised, const alphabet& points);
+
+//! Takes out of the posterior `means` and `posterior_variances` what they learnt from `equalised`.
+symbol_prior extrinsic(const noisy_symbols& equalised, std::vector<sample> means,
+                       std::span<const float> posterior_variances);
 
 } // namespace gr::ddwave

@@ -47,8 +47,16 @@ public:
                 1 / std::sqrt(std::max(white_share + (1 - white_share) * gain, 1e-12))));
     }
 
+    bool takes_priors() const override { return d_inner->takes_priors(); }
+
 private:
     detection run(samples_in samples, const channel_state& channel) const override
+    {
+        return run_with_priors(samples, channel, {});
+    }
+
+    detection run_with_priors(samples_in samples, const channel_state& channel,
+                              std::span<const float> prior_bits) const override
     {
         const std::size_t length = d_weights.size();
         std::vector<sample> white(samples.size());
@@ -62,7 +70,7 @@ private:
                     for (sample& gain : gains)
                         gain *= d_weights[n];
                 }));
-        return d_inner->detect(white, weighted);
+        return d_inner->detect(white, weighted, prior_bits);
     }
 
     detector::sptr d_inner;

@@ -14,6 +14,9 @@
 namespace gr::ddwave {
 namespace {
 
+//! A chirp that crosses the band this often sees nearly the mean of the channel.
+constexpr double sweeps_that_average = 12;
+
 //! Averages each window's missed shares along the symbols' tracks through time and frequency.
 class track_average
 {
@@ -23,22 +26,25 @@ public:
           d_bins(bins), d_weights(wave.shape().blocks)
     {
         const auto& track = wave.shape().track;
-        // A chirp that crosses the band this often sees nearly the mean of the channel.
-        d_even =
-            !track ||
-            std::abs(std::remainder(track->slope, 1.0)) * static_cast<double>(wave.size()) >= 12;
-        d_sums.resize(d_even ? 1 : bins * d_weights.size());
+        d_even = !track ||
+                 std::abs(std::remainder(track->slope, 1.0)) * static_cast<double>(wave.size()) >=
+                     sweeps_that_average;
+        d_by_block = d_even && wave.symbols_keep_to_their_block();
+        d_sums.resize((d_even ? 1 : bins) * d_weights.size());
     }
     //! `missed` holds each bin's share twice.
     void add(std::size_t block, double time, float weight, const float* missed, float mean)
     {
-        d_weights[d_even ? 0 : block] += weight;
+        if (d_even && !d_by_block)
+            block = 0;
+        d_weights[block] += weight;
         if (d_even) {
-            d_sums[0] += weight * mean;
+            d_sums[block] += weight * mean;
             return;
         }
-        const std::size_t shift =
-            wrapped(std::lround(slope() * d_pace * time * static_cast<double>(d_bins)), d_bins);
+        const double offset = d_wave.shape().track.value_or(frequency_track{}).offset;
+        const std::size_t shift = wrapped(
+            std::lround((offset + slope() * d_pace * time) * static_cast<double>(d_bins)), d_bins);
         float* sums = &d_sums[block * d_bins];
         for (std::size_t bin = 0; bin < d_bins - shift; ++bin)
             sums[bin] += weight * missed[2 * (bin + shift)];
@@ -47,6 +53,8 @@ public:
     }
     std::vector<float> of_each_symbol() const
     {
+        if (d_by_block)
+            return of_each_block();
         if (d_even)
             return { d_sums[0] / d_weights[0] };
         const std::size_t length = d_wave.block_length(), mask = d_bins - 1;
@@ -77,11 +85,20 @@ public:
     }
 
 private:
+    std::vector<float> of_each_block() const
+    {
+        std::vector<float> missed;
+        missed.reserve(d_wave.size());
+        for (std::size_t block = 0; block < d_weights.size(); ++block)
+            missed.insert(missed.end(), d_wave.block_length(), d_sums[block] / d_weights[block]);
+        return missed;
+    }
     double slope() const { return d_wave.shape().track.value_or(frequency_track{}).slope; }
     const waveform& d_wave;
     double d_pace; //!< below 1 for a waveform that pauses for pilots
     std::size_t d_bins;
-    bool d_even;
+    bool d_even;     //!< every symbol sees the whole band
+    bool d_by_block; //!< but only for its own block's time
     std::vector<float> d_weights, d_sums;
 };
 

@@ -193,7 +193,7 @@ void probe_columns(const waveform& wave, const tap_channel& channel, double negl
 {
     // OFDM's symbols stay in their own block, so one probe serves a column of every block.
     const std::size_t size = wave.size(),
-                      probes = wave.shape().delay_bins == 0 ? wave.block_length() : size;
+                      probes = wave.symbols_keep_to_their_block() ? wave.block_length() : size;
     require(probes * size <= max_probed_samples,
             "message passing needs a sparse channel, which this ", wave.shape().name, " frame of ",
             size,

@@ -7,7 +7,8 @@ namespace gr::ddwave {
 antenna_code::sptr alamouti_otfs(const waveform& wave, long frames)
 {
     const std::size_t delay_bins = wave.shape().delay_bins;
-    require(delay_bins > 0, "Alamouti's code needs a delay-Doppler grid, which ", wave.shape().name,
+    require(wave.shape().kind == basis::zak_grid,
+            "Alamouti's code needs a delay-Doppler grid, which ", wave.shape().name,
             " lacks: use otfs");
     require(frames == 1 || frames == 2, "Alamouti's code spans 1 or 2 frames, not ", frames);
     require(frames == 2 || delay_bins % 2 == 0, "a frame of ", delay_bins,

@@ -108,8 +108,8 @@ antenna_code::sptr cdds_modulation_domain(const waveform& wave, const std::vecto
                                           bool compensate)
 {
     const waveform::traits& shape = wave.shape();
-    const bool grid = shape.name == "otfs" || shape.name == "oddm";
-    require((grid || shape.name == "afdm") && shape.blocks == 1,
+    const bool grid = shape.kind == basis::zak_grid;
+    require((grid || shape.kind == basis::affine_chirps) && shape.blocks == 1,
             "modulation-domain CDDS is for afdm, and for otfs or oddm with one prefix a frame: "
             "shift this ",
             shape.name, " in the time domain");

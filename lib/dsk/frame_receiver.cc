@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsk/detectors.h"
+#include "receive/carrier_retry.h"
 #include "support/require.h"
 #include "support/vectors.h"
 #include <gnuradio/ddwave/dsk_frame_receiver.h>
@@ -222,8 +223,8 @@ dsk_frame_receiver::dsk_frame_receiver(dsk::sptr scheme, frame_code::sptr code, 
         d_estimators.push_back(pilot_estimator(*d_scheme, user, d_advance));
 }
 
-std::vector<std::optional<reception>> dsk_frame_receiver::receive(samples_in body,
-                                                                  int max_passes) const
+std::vector<std::optional<reception>> dsk_frame_receiver::receive_once(samples_in body,
+                                                                       int max_passes) const
 {
     require(body.size() == body_length(), "a frame with its prefix has ", body_length(),
             " samples, not ", body.size());
@@ -232,6 +233,21 @@ std::vector<std::optional<reception>> dsk_frame_receiver::receive(samples_in bod
     if (!std::isfinite(energy(body)))
         return std::vector<std::optional<reception>>(d_scheme->users());
     return attempt(*this, body.subspan(d_prefix - d_advance, d_scheme->size())).run(max_passes);
+}
+
+std::vector<std::optional<reception>> dsk_frame_receiver::receive(samples_in body, int max_passes,
+                                                                  double carrier_doubt) const
+{
+    auto [users, offset] = receive_with_retries(
+        body, max_passes, carrier_doubt,
+        [this](samples_in shifted, int passes) { return receive_once(shifted, passes); },
+        [](const auto& tried) {
+            return std::ranges::any_of(tried, [](const auto& user) { return user && user->frame; });
+        });
+    for (auto& user : users)
+        if (user)
+            user->carrier_offset = offset;
+    return std::move(users);
 }
 
 } // namespace gr::ddwave

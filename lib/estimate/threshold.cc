@@ -8,6 +8,9 @@
 namespace gr::ddwave {
 namespace {
 
+//! Two shifts whose echoes correlate more than this cannot be told apart.
+constexpr float ambiguous_correlation = 0.7F;
+
 class threshold_estimator : public path_estimator
 {
 public:
@@ -19,11 +22,12 @@ public:
         const shift_grid differences{
             0, taps, std::min(2 * max_doppler, static_cast<long>(layout()->size() / 2))
         };
-        const auto likeness = cross_ambiguity(*layout()->wave(), differences)(
+        const auto self_ambiguity = cross_ambiguity(*layout()->wave(), differences)(
             layout()->pilot_samples(), layout()->pilot_samples());
-        for (std::size_t cell = 0; cell < likeness.size(); ++cell) {
+        for (std::size_t cell = 0; cell < self_ambiguity.size(); ++cell) {
             const path shift = differences.at(cell);
-            require(std::abs(likeness[cell]) < 0.7F || (shift.delay == 0 && shift.doppler == 0),
+            require(std::abs(self_ambiguity[cell]) < ambiguous_correlation ||
+                        (shift.delay == 0 && shift.doppler == 0),
                     "this pilot cannot tell apart paths that differ by ", shift.delay,
                     " in delay and ", shift.doppler,
                     " in Doppler: lower taps or max_doppler, or use another pilot");
@@ -101,7 +105,7 @@ estimator::sptr estimator_one_pilot(pilot_layout::sptr layout, long taps, long m
                                     double threshold,
                                     std::vector<std::pair<long, long>> known_shifts)
 {
-    require(layout && layout->wave()->shape().name == "ocdm",
+    require(layout && layout->wave()->shape().kind == basis::fresnel_chirps,
             "the one-pilot estimator is for plain OCDM: use the threshold estimator");
     const auto size = static_cast<long>(layout->size());
     require(taps >= 1 && taps <= size && max_doppler >= 0 && max_doppler <= (size - taps) / 2,

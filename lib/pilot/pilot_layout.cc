@@ -51,6 +51,7 @@ pilot_layout::pilot_layout(config settings) : d_config(std::move(settings))
         for (const std::uint32_t cell : *cells)
             require(cell < size(), "cell ", cell, " lies outside the frame of ", size());
 
+    keep_spare_cells_empty();
     std::vector<bool> reserved(size());
     for (const std::uint32_t cell : d_config.reserved)
         reserved[cell] = true;
@@ -77,6 +78,19 @@ pilot_layout::pilot_layout(config settings) : d_config(std::move(settings))
         d_config.pilot_domain->modulate(d_config.pilots, d_pilot_samples);
     for (std::size_t cell = 0; cell < d_config.pilots.size(); ++cell)
         d_superimposed = d_superimposed || (!reserved[cell] && d_config.pilots[cell] != sample(0));
+}
+
+//! The data get the power that those cells would have had.
+void pilot_layout::keep_spare_cells_empty()
+{
+    const std::size_t used = size() - d_config.wave->shape().spare_cells;
+    if (used == size())
+        return;
+    require(!foreign(), "this ", d_config.wave->shape().name,
+            " frame has spare cells, so its pilots must lie on its own grid");
+    for (std::size_t cell = used; cell < size(); ++cell)
+        d_config.reserved.push_back(static_cast<std::uint32_t>(cell));
+    d_config.data_amplitude *= std::sqrt(static_cast<float>(size()) / static_cast<float>(used));
 }
 
 std::vector<std::uint32_t> pilot_layout::data_cells() const

@@ -25,11 +25,13 @@ volk::vector<sample> chirp(std::size_t size, double rate, sample factor = 1)
 class affine_waveform : public waveform
 {
 public:
-    affine_waveform(const char* name, std::size_t size, double c1, double c2, sample phase = 1)
+    affine_waveform(const char* name, basis kind, std::size_t size, double c1, double c2,
+                    sample phase = 1)
         : waveform({ .name = name,
                      .size = size,
                      .prefix_chirp = c1,
-                     .track = frequency_track{ 1.0 / static_cast<double>(size), 2 * c1 } }),
+                     .track = frequency_track{ 1.0 / static_cast<double>(size), 2 * c1 },
+                     .kind = kind }),
           d_fft(size), d_symbol_chirp(chirp(size, c2, phase / std::sqrt(static_cast<float>(size)))),
           d_sample_chirp(chirp(c1 == 0 ? 0 : size, c1))
     {
@@ -137,7 +139,8 @@ private:
 waveform::sptr fresnel(const char* name, std::size_t size)
 {
     const double rate = -0.5 / static_cast<double>(size);
-    return std::make_shared<affine_waveform>(name, size, rate, rate, phasor(0.125));
+    return std::make_shared<affine_waveform>(name, basis::fresnel_chirps, size, rate, rate,
+                                             phasor(0.125));
 }
 
 } // namespace
@@ -146,7 +149,8 @@ waveform::sptr waveform_afdm(long size, double c1, double c2)
 {
     require(std::isfinite(c1) && std::isfinite(c2), "AFDM's c1 and c2 must be finite numbers, not ",
             c1, " and ", c2);
-    return std::make_shared<affine_waveform>("afdm", checked_frame_size(size), c1, c2);
+    return std::make_shared<affine_waveform>("afdm", basis::affine_chirps, checked_frame_size(size),
+                                             c1, c2);
 }
 
 waveform::sptr waveform_ocdm(long size) { return fresnel("ocdm", checked_frame_size(size)); }
@@ -157,7 +161,7 @@ waveform::sptr waveform_precoded_ocdm(long size)
     // At even sizes the Fresnel matrix is circulant, so the precoder leaves a phase on each
     // subcarrier.
     if (length % 2 == 0)
-        return std::make_shared<affine_waveform>("precoded-ocdm", length, 0,
+        return std::make_shared<affine_waveform>("precoded-ocdm", basis::other, length, 0,
                                                  0.5 / static_cast<double>(length));
     const auto chirps = waveform_ocdm(size);
     const auto precoder = waveform_ofdm(size, 1);
@@ -178,7 +182,7 @@ waveform::sptr waveform_cddm(long delay_bins, long doppler_bins, std::optional<l
             "CDDM's max_doppler must be 0 to ", size, " bins, not ", *max_doppler);
     const double rate = 0.5 / static_cast<double>(size);
     return std::make_shared<affine_waveform>(
-        "cddm", size, static_cast<double>(2 * *max_doppler + 1) * rate, rate);
+        "cddm", basis::affine_chirps, size, static_cast<double>(2 * *max_doppler + 1) * rate, rate);
 }
 
 waveform::sptr chirp_zak_transform(long delay_bins, long doppler_bins,

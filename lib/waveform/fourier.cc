@@ -40,7 +40,8 @@ waveform::sptr zak(const char* name, long delay_bins, long doppler_bins, bool pr
                                   .size = checked_frame_size(delay_bins, doppler_bins),
                                   .blocks = static_cast<std::size_t>(
                                       prefix_each_block ? doppler_bins : 1),
-                                  .delay_bins = static_cast<std::size_t>(delay_bins) };
+                                  .delay_bins = static_cast<std::size_t>(delay_bins),
+                                  .kind = basis::zak_grid };
     return std::make_shared<fourier_waveform>(shape, doppler_bins, true);
 }
 
@@ -61,8 +62,9 @@ waveform::sptr waveform_ofdm(long subcarriers, long blocks)
     const waveform::traits shape{ .name = "ofdm",
                                   .size = checked_frame_size(subcarriers, blocks),
                                   .blocks = static_cast<std::size_t>(blocks),
-                                  .track = frequency_track{ 1.0 / static_cast<double>(subcarriers),
-                                                            0 } };
+                                  .track =
+                                      frequency_track{ 1.0 / static_cast<double>(subcarriers), 0 },
+                                  .kind = basis::subcarriers };
     return std::make_shared<fourier_waveform>(shape, subcarriers, false);
 }
 

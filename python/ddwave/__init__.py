@@ -4,7 +4,7 @@
 # Every name imported here is public.
 # ruff: noqa: F401
 
-from . import _bundle, cdds
+from . import _bundle
 from ._native import (
     air_format,
     alamouti_otfs,
@@ -28,19 +28,15 @@ from ._native import (
     pdu_queue,
     receive_window,
     tap_channel,
-    waveform_afdm,
-    waveform_ccdt,
-    waveform_cddm,
-    waveform_ocdm,
-    waveform_oddm,
-    waveform_ofdm,
-    waveform_otfs,
-    waveform_precoded_ocdm,
     window_kaiser,
     window_raised_cosine,
     windowed_spreader,
     windower,
 )
+from ._native import detector as Detector
+from ._native import estimator as Estimator
+from ._native import pilot_layout as PilotLayout
+from ._native import waveform as Waveform
 from .blocks.dsk import dsk_correlator, dsk_detector, dsk_mapper, dsk_receiver
 from .blocks.front_end import interference_canceller, tuner
 from .blocks.receive import (
@@ -60,30 +56,45 @@ from .blocks.transmit import (
     preamble_inserter,
     pulse_shaper,
 )
-from .cddm import detector_correlation, pilots_guarded, pilots_sparse
-from .channel_block import channel
-from .detection import (
+from .link.file_writer import file_writer
+from .link.flowgraph import start
+from .link.on_radios import radio_receiver, radio_transmitter
+from .link.receiver import receiver
+from .link.transmitter import transmitter
+from .profiles.loading import load_profile
+from .profiles.profile import Profile
+from .propagation import fading
+from .propagation.channel_block import channel
+from .propagation.interferers import interferer
+from .propagation.paths import physical_paths
+from .schemes import cdds
+from .schemes.custom import detector_custom, estimator_custom, pilots_custom, waveform_custom
+from .schemes.detectors import (
     detect,
     detector_iterative,
     detector_lmmse,
     detector_ml,
     detector_mp,
+    detector_mrc,
+    detector_one_tap,
     detector_zf,
     frame_receiver,
 )
-from .guarded_pilots import pilots_impulse, pilots_tones
-from .link.file_writer import file_writer
-from .link.flowgraph import start
-from .link.on_radios import radio_receiver, radio_transmitter
-from .link.profile import load_profile
-from .link.receiver import receiver
-from .link.transmitter import transmitter
-from .pilots import (
-    pilots_embedded,
-    pilots_none,
-    pilots_superimposed,
-    pilots_zero_padded,
+from .schemes.guarded_pilots import pilots_impulse
+from .schemes.matrices import channel_matrix
+from .schemes.pilots import pilots_embedded, pilots_none, pilots_superimposed, pilots_zero_padded
+from .schemes.plugins import (
+    load_plugin,
+    register_detector,
+    register_estimator,
+    register_pilot,
+    register_waveform,
 )
-from .propagation.interferers import interferer
+from .schemes.waveforms import *  # noqa: F403
+from .schemes.waveforms.cddm import detector_correlation, pilots_guarded, pilots_sparse
+from .schemes.waveforms.precoded_ocdm import pilots_tones
+from .support.moved import keep_import_paths as _keep_import_paths
 
 __version__ = "0.1.0"
+
+_keep_import_paths()

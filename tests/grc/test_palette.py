@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import ddwave, gr
-from gnuradio.ddwave.link.catalogue import BUILT_IN
+from gnuradio.ddwave.profiles.built_in import BUILT_IN
+from gnuradio.ddwave.schemes.catalogue import WAVEFORMS
 from gnuradio.grc.core.platform import Platform
 
 FOLDER = Path(__file__).parents[2] / "grc"
@@ -77,6 +78,8 @@ def test_entry_builds_with_its_defaults_and_has_the_ports_that_it_shows(platform
         with pytest.raises(ValueError, match="needs a frequency"):
             build(block)
         return
+    if key == "ddwave_plugin":  # it only imports; test_flowgraphs.py runs it
+        return
     made = build(block)
     if block.is_variable:
         assert made is not None
@@ -91,9 +94,7 @@ def test_entry_builds_with_its_defaults_and_has_the_ports_that_it_shows(platform
             assert port.item_size == signature.sizeof_stream_item(index)
 
 
-@pytest.mark.parametrize(
-    "name", ["otfs", "oddm", "cddm", "afdm", "ocdm", "precoded-ocdm", "ccdt", "ofdm"]
-)
+@pytest.mark.parametrize("name", [name for name, entry in WAVEFORMS.items() if entry.palette])
 def test_a_waveforms_defaults_are_those_of_its_profile(platform, name):
     key = name.replace("-", "_")
     symbols = [1, 1j, -1] * 5461 + [2]

@@ -23,13 +23,22 @@ public:
     const alphabet::sptr& points() const { return d_points; }
 
     //! `samples` holds a frame without prefix for each of the channel's antennas.
-    detection detect(samples_in samples, const channel_state& channel) const;
+    //! `prior_bits` are a decoder's soft bits, or empty. The result does not repeat what they say.
+    detection detect(samples_in samples, const channel_state& channel,
+                     std::span<const float> prior_bits = {}) const;
+    //! False if it ignores `prior_bits`, so that a second pass would gain nothing.
+    virtual bool takes_priors() const { return false; }
 
 protected:
     detector(pilot_layout::sptr layout, alphabet::sptr points);
 
 private:
     virtual detection run(samples_in samples, const channel_state& channel) const = 0;
+    virtual detection run_with_priors(samples_in samples, const channel_state& channel,
+                                      std::span<const float> /*prior_bits*/) const
+    {
+        return run(samples, channel);
+    }
     pilot_layout::sptr d_layout;
     alphabet::sptr d_points;
 };
@@ -42,5 +51,11 @@ detector::sptr detector_iterative(pilot_layout::sptr layout, alphabet::sptr poin
 detector::sptr detector_mp(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 30,
                            double damping = 0.6);
 detector::sptr detector_ml(pilot_layout::sptr layout, alphabet::sptr points);
+//! One MMSE tap for each subcarrier of each block, from the channel's mean over that block.
+detector::sptr detector_one_tap(pilot_layout::sptr layout, alphabet::sptr points);
+//! The iterative rake of Thaj and Viterbo. `decision_weight` is the share of the hard decision in
+//! each update.
+detector::sptr detector_mrc(pilot_layout::sptr layout, alphabet::sptr points, long iterations = 15,
+                            double decision_weight = 1, bool start_from_zero = false);
 
 } // namespace gr::ddwave

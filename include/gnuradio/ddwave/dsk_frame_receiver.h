@@ -20,10 +20,13 @@ public:
     std::size_t body_length() const { return d_scheme->size() + d_prefix; }
 
     //! `body` is a frame with its prefix. A user whose pilots are not heard has no reception.
-    std::vector<std::optional<reception>> receive(samples_in body, int max_passes) const;
+    //! `carrier_doubt` is as in receive_options.
+    std::vector<std::optional<reception>> receive(samples_in body, int max_passes,
+                                                  double carrier_doubt = 0) const;
 
 private:
     class attempt;
+    std::vector<std::optional<reception>> receive_once(samples_in body, int max_passes) const;
     dsk::sptr d_scheme;
     frame_code::sptr d_code;
     std::size_t d_prefix;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ddwave/alphabet.h>
+#include <gnuradio/ddwave/detector.h>
 #include <gnuradio/ddwave/estimator.h>
 #include <gnuradio/ddwave/frame_code.h>
 
@@ -19,6 +19,8 @@ struct reception {
     float disturbed_share = 0;
     //! The transmitter sent x + image * conj(x). It is 0 if nothing was corrected.
     sample transmitter_image = 0;
+    //! In cycles per sample: the further offset at which a retry decoded the frame.
+    double carrier_offset = 0;
 };
 
 //! What a channel estimate says of the link. Delays in samples, Dopplers in cycles per sample.
@@ -29,26 +31,46 @@ struct channel_summary {
 };
 channel_summary summarise(const channel_state& channel);
 
+struct receive_options {
+    int max_passes = 8;
+    const channel_state* known = nullptr; //!< perfect channel knowledge
+    std::size_t prefix = 0;               //!< samples before each of the waveform's blocks
+    //! In cycles per sample. A frame that fails is tried at once and twice this to either side.
+    double carrier_doubt = 0;
+    bool skip_hopeless = true; //!< a frame far below capacity gets no pass, and no soft bits
+};
+
 //! Iterates between estimator, detector and decoder while a frame still fails.
 class frame_receiver
 {
 public:
     using sptr = std::shared_ptr<frame_receiver>;
-    frame_receiver(estimator::sptr channel_estimator, alphabet::sptr points, frame_code::sptr code);
+    //! With no `method`, it detects by expectation propagation. One that takes no priors gets one
+    //! pass.
+    frame_receiver(estimator::sptr channel_estimator, alphabet::sptr points, frame_code::sptr code,
+                   detector::sptr method = nullptr);
     const pilot_layout::sptr& layout() const { return d_estimator->layout(); }
     const frame_code::sptr& code() const { return d_code; }
 
     //! `samples` holds a frame without prefix for each antenna. `known` is perfect channel
     //! knowledge.
     reception receive(samples_in samples, int max_passes,
-                      const channel_state* known = nullptr) const;
+                      const channel_state* known = nullptr) const
+    {
+        return receive(samples, { .max_passes = max_passes, .known = known });
+    }
+    //! `bodies` holds a frame with its prefixes for each antenna.
+    reception receive(samples_in bodies, const receive_options& options) const;
 
 private:
     class attempt;
+    reception receive_once(samples_in bodies, const receive_options& options) const;
+    reception receive_unprefixed(samples_in samples, const receive_options& options) const;
 
     estimator::sptr d_estimator;
     alphabet::sptr d_points;
     frame_code::sptr d_code;
+    detector::sptr d_detector;
 };
 
 } // namespace gr::ddwave

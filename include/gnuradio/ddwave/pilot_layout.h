@@ -73,6 +73,7 @@ private:
     struct run {
         std::size_t start, length;
     };
+    void keep_spare_cells_empty();
     void place(samples_in data, samples_out symbols) const;
     void gather(samples_in symbols, samples_out data) const;
     void erase_guard(samples_out samples) const;

@@ -24,6 +24,8 @@ struct tap_channel {
     static tap_channel from_paths(const waveform& wave, const std::vector<path>& paths,
                                   std::size_t prefix = 0, double rolloff = 0.1,
                                   bool chirp_periodic = false);
+    //! `gains` holds each tap's gain at each sample, as [sample][tap].
+    static tap_channel from_gains(const waveform& wave, std::vector<int> delays, samples_in gains);
 
     std::size_t size() const { return blocks * block_length; }
     std::size_t knots() const { return (block_length + step - 1) / step + 1; }
@@ -34,6 +36,8 @@ struct tap_channel {
     //! Mean over the frame of the sum of the taps' powers.
     float power() const;
     void apply(samples_in sent, samples_out received) const;
+    //! The conjugate transpose of apply(): the matched filter.
+    void apply_adjoint(samples_in received, samples_out matched) const;
 };
 
 //! What a detector knows. Samples that go with it lie antenna after antenna.

@@ -7,11 +7,16 @@
 
 namespace gr::ddwave {
 
-//! Symbol i of a block has, at sample n of that block, the frequency i * spacing + n * slope.
+//! Symbol i of a block has, at sample n of that block, the frequency
+//! offset + i * spacing + n * slope.
 struct frequency_track {
-    double spacing; //!< cycles per sample
-    double slope;   //!< cycles per sample squared
+    double spacing;    //!< cycles per sample
+    double slope;      //!< cycles per sample squared
+    double offset = 0; //!< cycles per sample, from 0 to 1
 };
+
+//! What a waveform's symbols are, for the algorithms that suit one kind alone.
+enum class basis { other, zak_grid, affine_chirps, fresnel_chirps, subcarriers, samples };
 
 //! A unitary transform between one frame of symbols and one frame of samples.
 class waveform
@@ -22,10 +27,12 @@ public:
         std::string name;
         std::size_t size;
         std::size_t blocks = 1;     //!< equal parts of the frame, each with a prefix of its own
-        std::size_t delay_bins = 0; //!< set if the symbols are the cells of a delay-Doppler grid
+        std::size_t delay_bins = 0; //!< set if symbol i lies in the samples i modulo this
         double prefix_chirp = 0;    //!< c1 of a chirp-periodic prefix; 0 for a cyclic one
         //! Unset if every symbol spreads over the whole band and frame.
         std::optional<frequency_track> track = std::nullopt;
+        basis kind = basis::other;
+        std::size_t spare_cells = 0; //!< the last symbols, which are sent as zeros
     };
     virtual ~waveform() = default;
 
@@ -35,6 +42,11 @@ public:
     std::size_t size_with_prefix(std::size_t prefix) const
     {
         return size() + d_traits.blocks * prefix;
+    }
+
+    bool symbols_keep_to_their_block() const
+    {
+        return d_traits.kind == basis::subcarriers || d_traits.kind == basis::samples;
     }
 
     //! Input and output hold size() values each, and do not overlap.
@@ -68,5 +80,8 @@ waveform::sptr waveform_ofdm(long subcarriers, long blocks);
 //! The chirp-Zak transform: modulate() gives the delay-Doppler grid, demodulate() is the ICZT.
 waveform::sptr chirp_zak_transform(long delay_bins, long doppler_bins,
                                    std::optional<long> max_doppler = std::nullopt);
+//! One that its source file has registered, such as "otsm", with the arguments that it has in
+//! Python.
+waveform::sptr make_waveform(const std::string& name, const std::vector<double>& arguments);
 
 } // namespace gr::ddwave

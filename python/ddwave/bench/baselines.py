@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, channels, digital, gr
 
-from ..channel_block import channel
-from ..fading import delay_profile, doppler_hz
 from ..link.flowgraph import Flowgraph
-from ..link.profile import load_profile
+from ..profiles.loading import load_profile
+from ..propagation.channel_block import channel
+from ..propagation.fading import delay_profile, doppler_hz
 from .row import SAMPLES, Effort, Row
 
 _PACKET_BYTES = 500

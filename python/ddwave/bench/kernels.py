@@ -9,23 +9,15 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from ..channel_block import channel
-from ..link.profile import Profile, load_profile
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
+from ..propagation.channel_block import channel
+from ..schemes.catalogue import WAVEFORMS
 from .modem import SNR_DB
 from .row import SAMPLES, Effort, Row
 
 _TURNS = 20  # short turns let every transform meet the machine's quiet moments
-# The FFTs in each transform's definition: over the frame, along Doppler, or over each block.
-_FFTS = {
-    "otfs": ("doppler",),
-    "oddm": ("doppler",),
-    "afdm": ("frame",),
-    "ocdm": ("frame",),
-    "precoded-ocdm": ("frame",),
-    "cddm": ("frame",),
-    "ccdt": ("frame", "frame"),
-    "ofdm": ("block",),
-}
+_FFTS = {name: entry.ffts for name, entry in WAVEFORMS.items() if entry.ffts}
 
 
 def transform_rows(effort: Effort) -> Iterator[Row]:

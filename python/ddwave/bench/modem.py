@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 
 from ..link.flowgraph import Flowgraph
-from ..link.profile import Profile, load_profile
 from ..link.sending import open_payload, send
 from ..link.simulation import simulated_air
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
 from ..radio.playback import feed
 from ..radio.recorder import Recorder
 from .baselines import ofdm_receiver

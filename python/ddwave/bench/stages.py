@@ -12,9 +12,10 @@ from typing import Any
 from gnuradio import blocks
 
 from ..blocks import receive, transmit
-from ..channel_block import channel
 from ..link.flowgraph import Flowgraph
-from ..link.profile import Profile, load_profile
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
+from ..propagation.channel_block import channel
 from .modem import CARRIER_OFFSET, SNR_DB
 from .row import Effort, Row
 

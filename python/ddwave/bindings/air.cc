@@ -51,18 +51,27 @@ void bind_air(py::module_& m)
              arg("symbol_rate") = usual.symbol_rate,
              arg("max_carrier_offset") = usual.max_carrier_offset,
              arg("amplitude") = usual.amplitude)
-        .def_property_readonly("frame_symbols", &air_format::frame_symbols)
-        .def_property_readonly("frame_samples",
-                               [](const air_format& f) { return f.frame_samples(); })
-        .def_property_readonly("sample_rate", &air_format::sample_rate)
+        .def_property_readonly("frame_symbols", &air_format::frame_symbols, "Preamble and body.")
+        .def_property_readonly(
+            "frame_samples", [](const air_format& f) { return f.frame_samples(); },
+            "From one frame to the next.")
+        .def_property_readonly("sample_rate", &air_format::sample_rate, "In Hz.")
+        .def("__repr__",
+             [](const air_format& f) {
+                 return describe("air_format: {} symbols a frame at {:.6g} S/s", f.frame_symbols(),
+                                 f.sample_rate());
+             })
         .def("at_rate", &air_format::at_rate, arg("sample_rate"),
              "The same frames in a stream of another rate, in Hz.")
-        .def_property_readonly("lead", &air_format::lead)
+        .def_property_readonly("lead", &air_format::lead,
+                               "The tap at which the synchroniser puts the first path.")
         .def(
             "preamble",
             [](const air_format& f, std::size_t antenna) { return to_array(f.preamble(antenna)); },
-            arg("antenna") = 0)
-        .def("pulse", [](const air_format& f) { return to_array(f.pulse()); })
+            arg("antenna") = 0, "Its symbols.")
+        .def(
+            "pulse", [](const air_format& f) { return to_array(f.pulse()); },
+            "The taps of the SRRC pulse.")
         .def(
             "shape",
             [](const air_format& f, const complex_array& symbols) {
@@ -70,19 +79,19 @@ void bind_air(py::module_& m)
                 f.shape(view(symbols), mutable_view(samples));
                 return samples;
             },
-            arg("symbols"));
-    const auto field = [&](const char* name, auto member) {
+            arg("symbols"), "Preamble and body to the samples sent.");
+    const auto field = [&](const char* name, auto member, const char* help) {
         format.def_property_readonly(
-            name, [member](const air_format& f) { return f.settings().*member; });
+            name, [member](const air_format& f) { return f.settings().*member; }, help);
     };
-    field("body_length", &config::body_length);
-    field("preamble_length", &config::preamble_length);
-    field("channel_taps", &config::channel_taps);
-    field("samples_per_symbol", &config::samples_per_symbol);
-    field("rolloff", &config::rolloff);
-    field("symbol_rate", &config::symbol_rate);
-    field("max_carrier_offset", &config::max_carrier_offset);
-    field("amplitude", &config::amplitude);
+    field("body_length", &config::body_length, "Symbols, with the prefixes.");
+    field("preamble_length", &config::preamble_length, "In symbols.");
+    field("channel_taps", &config::channel_taps, "The delays that the receiver models.");
+    field("samples_per_symbol", &config::samples_per_symbol, "At the profile's own rate.");
+    field("rolloff", &config::rolloff, "Of the SRRC pulse.");
+    field("symbol_rate", &config::symbol_rate, "In Bd.");
+    field("max_carrier_offset", &config::max_carrier_offset, "Hz searched either way.");
+    field("amplitude", &config::amplitude, "RMS of the samples sent.");
     m.def("synchronise", &synchronise, arg("format"), arg("samples"), arg("chunk") = 8192,
           arg("filtered") = false);
 }

@@ -83,7 +83,12 @@ void bind_blocks(py::module_& module)
     module.def("demodulator", &make_demodulator);
     module.def("channel_estimator", &make_channel_estimator);
     module.def("detector_block", &make_detector);
-    py::class_<frame_counts>(module, "frame_counts")
+    py::class_<frame_counts>(module, "frame_counts", "A receiver's frames so far.")
+        .def("__repr__",
+             [](const frame_counts& c) {
+                 return describe("frame_counts: {} ok, {} failed, {} dropped, {} hurried", c.ok,
+                                 c.failed, c.dropped, c.hurried);
+             })
         .def_readonly("ok", &frame_counts::ok)
         .def_readonly("failed", &frame_counts::failed)
         .def_readonly("dropped", &frame_counts::dropped)
@@ -101,7 +106,7 @@ void bind_blocks(py::module_& module)
                                        { prefix, antennas, max_passes, workers, realtime });
     });
 
-    block_class<pdu_queue>(module, "pdu_queue")
+    block_class<pdu_queue>(module, "pdu_queue", "A block that hands PDUs to Python.")
         .def(py::init(&pdu_queue::make), py::arg("capacity") = 256,
              "Hands the PDUs of one sender, on port 'pdus', to Python. A full queue makes it wait.")
         .def("pop", &pop, py::arg("timeout") = 0.1,

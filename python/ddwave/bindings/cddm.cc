@@ -39,14 +39,19 @@ void bind_cddm(py::module_& m)
         "Oversamples a frame by DFT spreading, with a prefix and raised-cosine edges.")
         .def(py::init<long, long, long, long>(), "size"_a, "samples_per_symbol"_a, "prefix"_a,
              "ramp"_a)
-        .def_property_readonly("size", &windowed_spreader::size)
+        .def_property_readonly("size", &windowed_spreader::size, "Symbols in a frame.")
+        .def("__repr__",
+             [](const windowed_spreader& s) {
+                 return describe("windowed_spreader: {} symbols to {} samples", s.size(),
+                                 s.shaped_size());
+             })
         .def(
             "shape",
             [](const windowed_spreader& self, const complex_array& frame) {
                 return transformed(frame, self.shaped_size(),
                                    [&](auto in, auto out) { self.shape(in, out); });
             },
-            "frame"_a);
+            "frame"_a, "The oversampled signal of a frame without prefix.");
     m.def("dft_spreader", &make_dft_spreader, "spreader"_a,
           "The block that applies a windowed_spreader to frames without prefix.");
 }

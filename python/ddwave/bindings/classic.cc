@@ -60,10 +60,16 @@ void bind_windows(py::module_& module)
     py::class_<receive_window, receive_window::sptr>(
         module, "receive_window", "A taper over each block and the end of its prefix.")
         .def(py::init<waveform::sptr, std::vector<float>>(), "waveform"_a, "taper"_a)
-        .def_property_readonly("waveform", &receive_window::wave)
-        .def_property_readonly("overlap", &receive_window::overlap)
-        .def_property_readonly("taper",
-                               [](const receive_window& self) { return to_array(self.taper()); })
+        .def_property_readonly("waveform", &receive_window::wave, "The one that it was made for.")
+        .def_property_readonly("overlap", &receive_window::overlap,
+                               "Samples that it takes from the prefix.")
+        .def("__repr__",
+             [](const receive_window& w) {
+                 return describe("receive_window: overlap {} on {}", w.overlap(), w.wave());
+             })
+        .def_property_readonly(
+            "taper", [](const receive_window& self) { return to_array(self.taper()); },
+            "Its weights, the overlap's first.")
         .def(
             "apply",
             [](const receive_window& self, const complex_array& prefixed) {

@@ -41,17 +41,30 @@ void bind_coding(py::module_& module)
         .def(py::init<std::uint64_t, std::optional<std::uint64_t>, std::uint32_t, bool>(),
              py::arg("offset") = 0, py::arg("total_size") = py::none(), py::arg("transfer_id") = 0,
              py::arg("end_of_file") = false)
-        .def_readwrite("offset", &frame_header::offset)
-        .def_readwrite("total_size", &frame_header::total_size)
-        .def_readwrite("transfer_id", &frame_header::transfer_id)
-        .def_readwrite("end_of_file", &frame_header::end_of_file);
+        .def_readwrite("offset", &frame_header::offset, "Of this frame's bytes in the file.")
+        .def_readwrite("total_size", &frame_header::total_size,
+                       "Of the file, or None if the sender did not know it.")
+        .def_readwrite("transfer_id", &frame_header::transfer_id, "Tells one file from another.")
+        .def_readwrite("end_of_file", &frame_header::end_of_file, "True in the file's last frame.")
+        .def("__repr__", [](const frame_header& h) {
+            return describe("frame_header: offset {} of {}, transfer {}", h.offset, h.total_size,
+                            h.transfer_id);
+        });
 
     py::class_<decoded_frame>(module, "decoded_frame", "A frame whose CRC held.")
-        .def_readonly("header", &decoded_frame::header)
-        .def_property_readonly("payload", [](const decoded_frame& frame) {
-            return py::bytes(reinterpret_cast<const char*>(frame.payload.data()),
-                             frame.payload.size());
-        });
+        .def_readonly("header", &decoded_frame::header, "Where its bytes belong.")
+        .def("__repr__",
+             [](const decoded_frame& f) {
+                 return describe("decoded_frame: {} bytes at offset {}", f.payload.size(),
+                                 f.header.offset);
+             })
+        .def_property_readonly(
+            "payload",
+            [](const decoded_frame& frame) {
+                return py::bytes(reinterpret_cast<const char*>(frame.payload.data()),
+                                 frame.payload.size());
+            },
+            "Its bytes.");
 
     py::class_<frame_code, frame_code::sptr> code(
         module, "frame_code", "Header, CRC-32, 5G NR LDPC code, interleaver and scrambler.");
@@ -63,8 +76,14 @@ void bind_coding(py::module_& module)
         .def_readonly("foreign_version", &frame_code::progress::foreign_version);
     code.def(py::init<long, double, long>(), py::arg("coded_bits"), py::arg("code_rate"),
              py::arg("bits_per_symbol"))
-        .def_property_readonly("coded_bits", &frame_code::coded_bits)
-        .def_property_readonly("payload_size", &frame_code::payload_size)
+        .def_property_readonly("coded_bits", &frame_code::coded_bits, "In one frame.")
+        .def_property_readonly("payload_size", &frame_code::payload_size,
+                               "The most bytes in one frame.")
+        .def("__repr__",
+             [](const frame_code& c) {
+                 return describe("frame_code: {} bytes in {} bits", c.payload_size(),
+                                 c.coded_bits());
+             })
         .def("encode", &encode, py::arg("header"), py::arg("payload"), "One bit per byte.")
         .def("decode", &decode, py::arg("soft_bits"), py::arg("max_iterations") = 30,
              py::arg("progress") = nullptr, py::arg("posterior").noconvert() = py::none(),

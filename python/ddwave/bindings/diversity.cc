@@ -28,8 +28,12 @@ void bind_diversity(py::module_& module)
 {
     py::class_<antenna_code, antenna_code::sptr>(
         module, "antenna_code", "What each antenna sends of a frame, at constant total power.")
-        .def_property_readonly("antennas", &antenna_code::antennas)
-        .def_property_readonly("size", &antenna_code::size)
+        .def_property_readonly("antennas", &antenna_code::antennas, "That transmit.")
+        .def_property_readonly("size", &antenna_code::size, "Values that it takes at once.")
+        .def("__repr__",
+             [](const antenna_code& c) {
+                 return describe("antenna_code: {} values to {} antennas", c.size(), c.antennas());
+             })
         .def("apply", &apply_code, py::arg("frame"), "A row for each antenna.");
     module.def(
         "cdds_time_domain",

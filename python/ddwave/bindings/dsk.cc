@@ -89,20 +89,31 @@ void bind_scheme(py::module_& m)
              arg("users") = 1, py::kw_only(), arg("roots") = py::none(),
              arg("sequences") = py::none(), arg("pilot_bins") = 0, arg("scramble") = false,
              arg("amplitude") = 1.0)
-        .def_property_readonly("waveform", &dsk::wave)
-        .def_property_readonly("size", &dsk::size)
-        .def_property_readonly("users", &dsk::users)
-        .def_property_readonly("delay_bins", &dsk::delay_bins)
-        .def_property_readonly("doppler_bins", &dsk::doppler_bins)
-        .def_property_readonly("pilot_bins", &dsk::pilot_bins)
-        .def_property_readonly("data_bins", &dsk::data_bins)
-        .def_property_readonly("bits_per_symbol", &dsk::bits_per_symbol)
-        .def_property_readonly("frame_bits", &dsk::frame_bits)
-        .def_property_readonly("max_delay", [](const dsk& s) { return s.settings().max_delay; })
-        .def_property_readonly("roots", [](const dsk& s) { return s.settings().roots; })
+        .def_property_readonly("waveform", &dsk::wave, "The transform from its grid to samples.")
+        .def_property_readonly("size", &dsk::size, "Samples in a frame.")
+        .def_property_readonly("users", &dsk::users, "That share a frame.")
+        .def_property_readonly("delay_bins", &dsk::delay_bins, "Of the grid.")
+        .def_property_readonly("doppler_bins", &dsk::doppler_bins,
+                               "Of the grid: the length of a sequence.")
+        .def_property_readonly("pilot_bins", &dsk::pilot_bins, "Delay bins that carry pilots.")
+        .def_property_readonly("data_bins", &dsk::data_bins, "Delay bins that carry data.")
+        .def_property_readonly("bits_per_symbol", &dsk::bits_per_symbol, "In one data bin.")
+        .def_property_readonly("frame_bits", &dsk::frame_bits, "Of one user.")
+        .def_property_readonly(
+            "max_delay", [](const dsk& s) { return s.settings().max_delay; },
+            "Delay bins of zero padding.")
+        .def_property_readonly(
+            "roots", [](const dsk& s) { return s.settings().roots; },
+            "Of each user's Zadoff-Chu sequence.")
+        .def("__repr__",
+             [](const dsk& s) {
+                 return describe("dsk: {} x {}, {} user(s)", s.delay_bins(), s.doppler_bins(),
+                                 s.users());
+             })
         .def_property_readonly(
             "sequences",
-            [](const dsk& s) { return complex_array(py::cast(s.settings().sequences)); })
+            [](const dsk& s) { return complex_array(py::cast(s.settings().sequences)); },
+            "A row for each user.")
         .def(
             "indices",
             [](const dsk& s, const byte_array& bits) { return to_array(s.shifts(view(bits))); },
@@ -146,12 +157,19 @@ void bind_dsk(py::module_& m)
         m, "dsk_frame_receiver", "Finds, estimates and decodes every user of a DSK frame.")
         .def(py::init<dsk::sptr, frame_code::sptr, long>(), arg("scheme"), arg("code"),
              arg("prefix") = 0)
+        .def("__repr__",
+             [](const dsk_frame_receiver& r) {
+                 return describe("dsk_frame_receiver on {}", r.scheme());
+             })
         .def(
             "receive",
-            [](const dsk_frame_receiver& r, const complex_array& body, int max_passes) {
-                return r.receive(view(body), max_passes);
+            [](const dsk_frame_receiver& r, const complex_array& body, int max_passes,
+               double doubt) {
+                return r.receive(view(body), max_passes,
+                                 doubt / static_cast<double>(r.scheme()->size()));
             },
-            arg("body"), arg("max_passes") = 8, py::call_guard<py::gil_scoped_release>(),
+            arg("body"), arg("max_passes") = 8, py::kw_only(), arg("carrier_doubt") = 0.0,
+            py::call_guard<py::gil_scoped_release>(),
             "From a frame with its prefix: a reception for each user, or None for one who is "
             "absent.");
 

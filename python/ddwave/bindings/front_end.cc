@@ -33,7 +33,7 @@ void bind_front_end(py::module_& module)
     py::class_<canceller_block, gr::block, gr::basic_block, canceller_block::sptr>(
         module, "canceller_block")
         .def(py::init(&canceller_block::make))
-        .def("report", &canceller_block::report);
+        .def("report", &canceller_block::report, "What was removed so far, as a PMT dictionary.");
     py::class_<tuner_block, gr::block, gr::basic_block, tuner_block::sptr>(module, "tuner_block")
         .def(py::init([](air_format::sptr format, double sample_rate,
                          const std::vector<std::pair<std::uint64_t, double>>& offsets,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Waveforms, alphabets, channels and pilot layouts.
+// Alphabets, channels and pilot layouts.
+#include "frames.h"
 #include "paths.h"
 #include <gnuradio/ddwave/alphabet.h>
 #include <gnuradio/ddwave/instruction_set.h>
@@ -11,74 +12,21 @@ namespace {
 
 using py::arg;
 
-//! Binds `method(in, out)` as a function that returns `out`, of the size that `size_of` gives.
-template <class Object, class Size>
-auto returning(void (Object::*method)(samples_in, samples_out) const, Size size_of)
-{
-    return [method, size_of](const Object& object, const complex_array& values) {
-        auto result = new_array<sample>(std::invoke(size_of, object));
-        const samples_in in = view(values);
-        const samples_out out = mutable_view(result);
-        {
-            const py::gil_scoped_release unlocked;
-            (object.*method)(in, out);
-        }
-        return result;
-    };
-}
-
 template <class T>
 std::vector<T> to_vector(const array<T>& values)
 {
     return { values.data(), values.data() + values.size() };
 }
 
-void bind_waveforms(py::module_& m)
+std::pair<complex_array, float_array> soft_symbols(const alphabet& points, const float_array& bits)
 {
-    py::class_<waveform, waveform::sptr>(
-        m, "waveform", "A unitary transform between a frame's symbols and its samples.")
-        .def_property_readonly("size", &waveform::size)
-        .def_property_readonly("block_length", &waveform::block_length)
-        .def_property_readonly("name", [](const waveform& w) { return w.shape().name; })
-        .def_property_readonly("blocks", [](const waveform& w) { return w.shape().blocks; })
-        .def_property_readonly("delay_bins", [](const waveform& w) { return w.shape().delay_bins; })
-        .def_property_readonly("prefix_chirp",
-                               [](const waveform& w) { return w.shape().prefix_chirp; })
-        .def("modulate", returning(&waveform::modulate, &waveform::size), arg("symbols"))
-        .def("demodulate", returning(&waveform::demodulate, &waveform::size), arg("samples"))
-        .def("remove_prefix", returning(&waveform::remove_prefix, &waveform::size), arg("samples"))
-        .def(
-            "add_prefix",
-            [](const waveform& w, const complex_array& samples, long prefix) {
-                require(prefix >= 0 && prefix <= static_cast<long>(w.block_length()),
-                        "a prefix is 0 to ", w.block_length(), " samples, not ", prefix);
-                auto prefixed = new_array<sample>(w.size_with_prefix(prefix));
-                w.add_prefix(view(samples), mutable_view(prefixed));
-                return prefixed;
-            },
-            arg("samples"), arg("prefix"));
-    m.def("waveform_otfs", &waveform_otfs, arg("delay_bins"), arg("doppler_bins"),
-          arg("prefix_each_block") = false,
-          "OTFS with rectangular pulses. The grid is flat, delay fastest.");
-    m.def("waveform_oddm", &waveform_oddm, arg("delay_bins"), arg("doppler_bins"),
-          "Sample-wise ODDM; the SRRC pulse shaper makes its pulse train.");
-    m.def("waveform_afdm", &waveform_afdm, arg("size"), arg("c1"), arg("c2"),
-          "AFDM, with a chirp-periodic prefix.");
-    m.def("waveform_ocdm", &waveform_ocdm, arg("size"),
-          "OCDM: the inverse discrete Fresnel transform.");
-    m.def("waveform_precoded_ocdm", &waveform_precoded_ocdm, arg("size"),
-          "OCDM after an inverse DFT.");
-    m.def("waveform_cddm", &waveform_cddm, arg("delay_bins"), arg("doppler_bins"),
-          arg("max_doppler") = py::none(),
-          "CDDM with Fresnel chirps, or with DAFT chirps made for `max_doppler` bins.");
-    m.def("waveform_ccdt", &waveform_ccdt, arg("size"), arg("chirp_rate"),
-          "CCDT: cyclic convolution with a Zadoff-Chu sequence.");
-    m.def("waveform_ofdm", &waveform_ofdm, arg("subcarriers"), arg("blocks"),
-          "OFDM, with a prefix for each block.");
-    m.def(
-        "chirp_zak_transform", &chirp_zak_transform, arg("delay_bins"), arg("doppler_bins"),
-        arg("max_doppler") = py::none(),
-        "modulate() is the CZT, from symbols to the delay-Doppler grid; demodulate() is the ICZT.");
+    const std::size_t count = view(bits).size() / points.bits_per_symbol();
+    require(count * points.bits_per_symbol() == view(bits).size(), "a symbol has ",
+            points.bits_per_symbol(), " soft bits, which does not divide ", bits.size());
+    auto means = new_array<sample>(count);
+    auto variances = new_array<float>(count);
+    points.soft_map(view(bits), mutable_view(means), mutable_view(variances));
+    return { means, variances };
 }
 
 void bind_alphabet(py::module_& m)
@@ -88,9 +36,11 @@ void bind_alphabet(py::module_& m)
                  return std::make_shared<alphabet>(to_vector(points));
              }),
              arg("points"))
-        .def_static("qam", &alphabet::qam, arg("bits_per_symbol"))
-        .def_property_readonly("points", [](const alphabet& a) { return to_array(a.points()); })
-        .def_property_readonly("bits_per_symbol", &alphabet::bits_per_symbol)
+        .def_static("qam", &alphabet::qam, arg("bits_per_symbol"), "Gray-coded BPSK or square QAM.")
+        .def_property_readonly(
+            "points", [](const alphabet& a) { return to_array(a.points()); },
+            "A point's index is its bits, most significant first.")
+        .def_property_readonly("bits_per_symbol", &alphabet::bits_per_symbol, "In one point.")
         .def(
             "map",
             [](const alphabet& a, const byte_array& bits) {
@@ -98,7 +48,7 @@ void bind_alphabet(py::module_& m)
                 a.map(view(bits), mutable_view(symbols));
                 return symbols;
             },
-            arg("bits"))
+            arg("bits"), "Bits, one in each byte, to points.")
         .def(
             "soft_bits",
             [](const alphabet& a, const complex_array& values, const float_array& variance) {
@@ -106,13 +56,28 @@ void bind_alphabet(py::module_& m)
                 a.soft_bits(view(values), view(variance), mutable_view(llrs));
                 return llrs;
             },
-            arg("values"), arg("variance"));
+            arg("values"), arg("variance"),
+            "Log-likelihood ratios, positive for 1, of points in noise of one variance or one "
+            "each.")
+        .def("soft_symbols", &soft_symbols, arg("soft_bits"),
+             "The mean and the variance of each symbol, given independent soft bits.")
+        .def("__repr__", [](const alphabet& a) {
+            return describe("alphabet of {} points", a.points().size());
+        });
+}
+
+auto through(void (tap_channel::*method)(samples_in, samples_out) const)
+{
+    return for_each_frame<tap_channel>(method, &tap_channel::size, &tap_channel::size);
 }
 
 void bind_channels(py::module_& m)
 {
     py::class_<tap_channel>(m, "tap_channel",
-                            "One frame's channel, as a filter whose taps move with time.")
+                            "One frame's channel, as a filter whose taps move with time.\n\nEach "
+                            "path is (gain, delay in "
+                            "samples, Doppler in cycles per frame). `prefix` is the time between "
+                            "the waveform's blocks.")
         .def(py::init([](const waveform& wave, const py::object& paths, std::size_t prefix,
                          double rolloff, bool chirp_periodic) {
                  return tap_channel::from_paths(wave, to_paths(paths), prefix, rolloff,
@@ -120,9 +85,24 @@ void bind_channels(py::module_& m)
              }),
              arg("waveform"), arg("paths"), arg("prefix") = 0, arg("rolloff") = 0.1,
              arg("chirp_periodic") = false)
-        .def_readonly("delays", &tap_channel::delays)
-        .def("power", &tap_channel::power)
-        .def("apply", returning(&tap_channel::apply, &tap_channel::size), arg("samples"))
+        .def_static(
+            "from_gains",
+            [](const waveform& wave, std::vector<int> delays, const complex_array& gains) {
+                require(gains.ndim() == 2 &&
+                            static_cast<std::size_t>(gains.shape(1)) == delays.size(),
+                        "the gains must be [sample, tap], with a tap for each delay");
+                return tap_channel::from_gains(wave, std::move(delays), view(gains));
+            },
+            arg("waveform"), arg("delays"), arg("gains"),
+            "From rising whole delays, and each tap's gain at each sample, as [sample, tap].")
+        .def_readonly("delays", &tap_channel::delays, "Of the taps, in samples.")
+        .def_readonly("blocks", &tap_channel::blocks, "Within each of which it is cyclic.")
+        .def_property_readonly("size", &tap_channel::size, "Samples in a frame.")
+        .def("power", &tap_channel::power, "The taps' powers, summed, and averaged over the frame.")
+        .def("apply", through(&tap_channel::apply), arg("samples"),
+             "One frame without its prefix, or a batch [..., size], through the channel.")
+        .def("apply_adjoint", through(&tap_channel::apply_adjoint), arg("samples"),
+             "The conjugate transpose of apply(): the matched filter.")
         .def(
             "gains",
             [](const tap_channel& channel) {
@@ -132,7 +112,11 @@ void bind_channels(py::module_& m)
                     channel.gains_at(n, mutable_view(gains).subspan(n * taps, taps));
                 return gains;
             },
-            "Each tap's gain at each sample, as [sample, tap].");
+            "Each tap's gain at each sample, as [sample, tap].")
+        .def("__repr__", [](const tap_channel& channel) {
+            return describe("tap_channel: {} taps over {} samples, power {:.3g}",
+                            channel.delays.size(), channel.size(), channel.power());
+        });
     py::class_<channel_state>(m, "channel_state",
                               "A channel for each receive antenna, and the noise level.")
         .def(py::init([](std::vector<tap_channel> antennas, float noise_variance) {
@@ -140,24 +124,38 @@ void bind_channels(py::module_& m)
                  return channel_state{ std::move(antennas), noise_variance };
              }),
              arg("antennas"), arg("noise_variance"))
-        .def_readonly("antennas", &channel_state::antennas)
-        .def_readonly("noise_variance", &channel_state::noise_variance)
-        .def_readonly("estimation_error", &channel_state::estimation_error)
+        .def_readonly("antennas", &channel_state::antennas, "A tap_channel for each.")
+        .def_readonly("noise_variance", &channel_state::noise_variance, "In one sample.")
+        .def_readonly("estimation_error", &channel_state::estimation_error,
+                      "The expected power of what the taps miss.")
         .def_property_readonly(
             "noise_covariance",
-            [](const channel_state& state) -> py::object {
+            [](const channel_state& state) -> std::optional<array<std::complex<double>>> {
                 if (state.noise_covariance.empty())
-                    return py::none();
+                    return std::nullopt;
                 const std::size_t antennas = state.antennas.size();
                 return array<std::complex<double>>({ antennas, antennas },
                                                    state.noise_covariance.data());
             },
-            "Between the antennas; None if their noise is equal and independent.");
+            "Between the antennas; None if their noise is equal and independent.")
+        .def("__repr__", [](const channel_state& state) {
+            return describe("channel_state: {} antenna(s), power {:.3g}, noise variance {:.3g}",
+                            state.antennas.size(), state.power(), state.noise_variance);
+        });
+}
+
+void despread_copy(const pilot_layout& layout, samples_in samples, samples_out data)
+{
+    std::vector<sample> copy(samples.begin(), samples.end());
+    layout.despread(copy, data);
 }
 
 void bind_layout(py::module_& m)
 {
     using cells = array<std::uint32_t>;
+    const auto from_data = [](auto method) {
+        return for_each_frame<pilot_layout>(method, &pilot_layout::data_size, &pilot_layout::size);
+    };
     py::class_<pilot_layout, pilot_layout::sptr>(m, "pilot_layout",
                                                  "Where a frame's data and pilots lie.")
         .def(py::init([](waveform::sptr wave, const complex_array& pilots, const cells& reserved,
@@ -177,25 +175,39 @@ void bind_layout(py::module_& m)
              arg("pilot_domain") = nullptr, arg("data_amplitude") = 1,
              arg("windows") = py::make_tuple(1, 0, 0), arg("quiet") = py::tuple(),
              arg("inset") = nullptr)
-        .def_property_readonly("waveform", &pilot_layout::wave)
-        .def_property_readonly("size", &pilot_layout::size)
-        .def_property_readonly("data_size", &pilot_layout::data_size)
-        .def_property_readonly("kept_share", &pilot_layout::kept_share)
-        .def_property_readonly("data_amplitude",
-                               [](const pilot_layout& l) { return l.settings().data_amplitude; })
-        .def_property_readonly("pilot_samples",
-                               [](const pilot_layout& l) { return to_array(l.pilot_samples()); })
-        .def_property_readonly("pilots",
-                               [](const pilot_layout& l) { return to_array(l.settings().pilots); })
-        .def("insert", returning(&pilot_layout::insert, &pilot_layout::size), arg("data"),
+        .def_property_readonly("waveform", &pilot_layout::wave, "The one that it was made for.")
+        .def_property_readonly("size", &pilot_layout::size, "Symbols in a frame.")
+        .def_property_readonly("data_size", &pilot_layout::data_size, "Data symbols in a frame.")
+        .def_property_readonly(
+            "data_cells", [](const pilot_layout& l) { return to_array(l.data_cells()); },
+            "The symbols that carry data, in order.")
+        .def_property_readonly("kept_share", &pilot_layout::kept_share,
+                               "Of a data symbol's energy, where a guard erases part of it.")
+        .def_property_readonly(
+            "data_amplitude", [](const pilot_layout& l) { return l.settings().data_amplitude; },
+            "The factor on each data symbol.")
+        .def_property_readonly(
+            "pilot_samples", [](const pilot_layout& l) { return to_array(l.pilot_samples()); },
+            "A frame's samples, without data.")
+        .def_property_readonly(
+            "pilots", [](const pilot_layout& l) { return to_array(l.settings().pilots); },
+            "A value for each cell; empty if there are none.")
+        .def("insert", from_data(&pilot_layout::insert), arg("data"),
              "The symbols that the modulator takes.")
-        .def("spread", returning(&pilot_layout::spread, &pilot_layout::size), arg("data"),
-             "The data's samples, without pilots.");
+        .def("spread", from_data(&pilot_layout::spread), arg("data"),
+             "The data's samples, without pilots.")
+        .def("despread",
+             for_each_frame<pilot_layout>(&despread_copy, &pilot_layout::size,
+                                          &pilot_layout::data_size),
+             arg("samples"), "Samples back to data: it undoes spread(), times kept_share.")
+        .def("__repr__", [](const pilot_layout& l) {
+            return describe("pilot_layout for {}: data in {} of {} symbols", l.wave()->shape().name,
+                            l.data_size(), l.size());
+        });
 }
 
 void bind_objects(py::module_& m)
 {
-    bind_waveforms(m);
     bind_alphabet(m);
     bind_channels(m);
     bind_layout(m);

@@ -62,4 +62,11 @@ auto to_array(const Range& values)
                                              values.data());
 }
 
+//! For __repr__: Python's str.format(), in angle brackets.
+template <class... Values>
+py::str describe(const std::string& pattern, const Values&... values)
+{
+    return py::str("<" + pattern + ">").format(values...);
+}
+
 } // namespace gr::ddwave::bindings

@@ -55,7 +55,7 @@ def canceller_settings(
     bandwidth: float | None = None,
     longest_burst: float | None = None,
 ) -> Any:
-    if air is None and sample_rate is not None and None not in (bandwidth, longest_burst):
+    if air is None and not (sample_rate is None or bandwidth is None or longest_burst is None):
         return _native.canceller_settings(sample_rate, bandwidth, longest_burst, 0)
     if isinstance(air, _native.air_format) and bandwidth is None and longest_burst is None:
         rate = air.sample_rate if sample_rate is None else sample_rate

@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
-from ..detection import as_alphabet
+from ..support.constellations import as_alphabet
 
 
 def frame_encoder(

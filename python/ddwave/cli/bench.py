@@ -16,7 +16,7 @@ from gnuradio import gr
 from .. import __version__, _native
 from ..bench import baselines, dsk, kernels, modem, stages
 from ..bench.row import Effort, Row
-from ..link import units
+from ..support import units
 from . import console
 
 FORMAT_VERSION = 1

@@ -8,14 +8,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..fading import MODELS
-from ..link import units
+from ..propagation.fading import MODELS
 from ..study import Result, Scheme, Stop, Trial, Workers, sweep
 from ..study.engine import MAX_POINTS
 from ..study.scheme import key_name
 from ..study.signal import Papr, Spectrum
-from . import air_options
-from .options import add_canceller, check_outputs
+from ..support import units
+from . import air_options, console
+from .options import add_canceller, add_plugin, catalogue_choices, check_outputs
 from .study_options import add_run_options
 
 DEFAULT_SNRS = "0:4:16"
@@ -40,8 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="change a profile key in every curve",
+        help=f"change a profile key in every curve, such as antennas; users; {catalogue_choices()}",
     )
+    add("--rx-antennas", metavar="N", help="each in a channel of its own (default: 1)")
     add("--channel", default="eva", help=f"{', '.join(MODELS)}, or a tap table (default: eva)")
     add("--speed", metavar="KMH", help="default: the profile's")
     add(
@@ -50,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"in dB: a list 4,8,12 or START:STEP:STOP (default: {DEFAULT_SNRS}); "
         "one value with --sweep (default: 10)",
     )
+    add("--ebn0", metavar="VALUES", help="Eb/N0 in dB, in place of --snr")
     add(
         "--sweep",
         metavar="KEY=VALUES",
@@ -67,6 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="errors",
         help="default: errors",
     )
+    add_plugin(parser)
     add_canceller(parser)
     air_options.add_arguments(parser)
     add = parser.add_argument_group("when a point ends").add_argument
@@ -137,20 +140,29 @@ def parse_values(text: str) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
+def _noise_level(args: argparse.Namespace) -> tuple[str, str | None]:
+    """The key that sets the noise, and the values given for it."""
+    if args.snr and args.ebn0:
+        raise ValueError("--snr and --ebn0 both set the noise: give one")
+    return ("ebn0_db", args.ebn0) if args.ebn0 else ("snr_db", args.snr)
+
+
 def _axis(args: argparse.Namespace) -> tuple[str, list[Any]]:
+    level_key, levels = _noise_level(args)
     if args.measure != "errors":
-        if args.sweep or args.snr:
+        if args.sweep or levels:
             raise ValueError(
-                f"--measure {args.measure} has an axis of its own: drop --sweep and --snr"
+                f"--measure {args.measure} has an axis of its own: drop --sweep, --snr and --ebn0"
             )
         if args.measure == "papr":
             return "papr_db", parse_values("0:0.25:24")
         return "frequency", parse_values("-1:0.01:1")
     if args.sweep is None:
-        return "snr_db", parse_values(args.snr or DEFAULT_SNRS)
+        return level_key, parse_values(levels or DEFAULT_SNRS)
     parameter, values = _assignment(args.sweep)
-    if args.snr and (parameter == "snr_db" or len(parse_values(args.snr)) > 1):
-        raise ValueError("only one parameter can be swept: with --sweep, give --snr one value")
+    if levels and (parameter == level_key or len(parse_values(levels)) > 1):
+        flag = "--ebn0" if args.ebn0 else "--snr"
+        raise ValueError(f"only one parameter can be swept: with --sweep, give {flag} one value")
     return parameter, parse_values(values)
 
 
@@ -162,6 +174,7 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
     profile, *changes = _profile_and_changes(text)
     given = dict(map(_assignment, [*args.set, *changes]))
     air = air_options.settings(args) | ({} if args.cancel_interference else {"canceller": False})
+    air |= {"rx_antennas": args.rx_antennas} if args.rx_antennas else {}
     if air and args.measure != "errors":
         raise ValueError(f"--measure {args.measure} is of what is sent, before any impairment")
     if parameter in given | air:
@@ -173,8 +186,9 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
         "coded": args.coded,
     }
     if args.measure == "errors":
-        snr = {"snr_db": args.snr} if args.sweep and args.snr else {}
-        scheme = Scheme(profile, **settings | snr | air | given)
+        level_key, level = _noise_level(args)
+        fixed_level = {level_key: level} if args.sweep and level else {}
+        scheme = Scheme(profile, **settings | fixed_level | air | given)
         for value in values:
             scheme.at({parameter: value}).chain  # noqa: B018 - refuses a bad point before any work
         return scheme
@@ -191,7 +205,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
     inputs = [_profile_and_changes(text)[0] for text in args.profile or []] + [args.channel]
     check_outputs(
         filter(None, (args.csv, args.plot, args.checkpoint)),
-        [*map(Path, inputs), *air_options.files_read(args)],
+        [*map(Path, inputs), *args.plugin, *air_options.files_read(args)],
     )
     if args.plot and args.plot.suffix.lower() not in PLOT_FORMATS:
         raise ValueError(f"the name of the plot must end in one of {', '.join(PLOT_FORMATS)}")
@@ -223,10 +237,11 @@ def _as_json(result: Result) -> str:
 def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
     parameter, values = _axis(args)
-    trials = {text: _trial(text, args, parameter, values) for text in args.profile or ["otfs"]}
+    with console.logs_to_stderr():  # a plug-in may print
+        trials = {text: _trial(text, args, parameter, values) for text in args.profile or ["otfs"]}
     errors = args.measure == "errors"
     stop = Stop(args.errors, args.error_frames, args.max_frames, ("ber",) if errors else ())
-    with Workers(args.workers, args.scheduler) as workers:
+    with console.logs_to_stderr(), Workers(args.workers, args.scheduler) as workers:
         result = sweep(
             trials,
             parameter,

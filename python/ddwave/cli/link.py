@@ -5,14 +5,14 @@ import argparse
 import random
 from pathlib import Path
 
-from ..fading import doppler_hz
-from ..link import units
 from ..link.flowgraph import Flowgraph
+from ..link.front_end import Signal
 from ..link.outputs import user_outputs
 from ..link.receiving import Reception
 from ..link.sending import open_payload, send
 from ..link.simulation import simulated_air
-from ..radio.front_end import Signal
+from ..propagation.fading import doppler_hz
+from ..support import units
 from . import air_options, console, options, report, view
 from .options import typed
 

@@ -2,6 +2,7 @@
 """Entry point of the ddwave command. Only the chosen subcommand's module is imported."""
 
 import argparse
+import contextlib
 import importlib
 import os
 import re
@@ -9,6 +10,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
+
+from ..schemes.plugins import load_plugin
 
 COMMANDS = {
     "link": "send a file through a simulated channel, in one flowgraph",
@@ -67,6 +70,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if args.command is None:
             parser.print_help()
             return BAD_CALL
+        with contextlib.redirect_stdout(sys.stderr):
+            for path in getattr(args, "plugin", ()):
+                load_plugin(path)
         status = int(args.run_command(args))
         sys.stdout.flush()
         return status

@@ -8,11 +8,14 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from ..link import catalogue, units
-from ..link.profile import Profile, load_profile
 from ..link.reassembly import DEFAULT_MAX_SIZE
+from ..profiles.built_in import BUILT_IN
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
 from ..radio import pipes
 from ..radio.formats import SampleFormat
+from ..schemes import catalogue
+from ..support import units
 
 
 def typed(
@@ -33,20 +36,42 @@ def typed(
     return convert
 
 
+def catalogue_choices() -> str:
+    shelves: dict[str, Iterable[str]] = {
+        "waveform": catalogue.WAVEFORMS,
+        "pilot": catalogue.PILOTS,
+        "estimation": catalogue.ESTIMATORS,
+        "detection": catalogue.DETECTORS,
+    }
+    return "; ".join(f"{key} ({', '.join(names)})" for key, names in shelves.items())
+
+
+def add_plugin(parser: Any) -> None:
+    parser.add_argument(
+        "--plugin",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.py",
+        help="first run this file, which registers algorithms of your own; may be repeated",
+    )
+
+
 def add_profile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         default="otfs",
         metavar="P",
-        help=f"a YAML file, or one of {', '.join(catalogue.BUILT_IN)} (default: otfs)",
+        help=f"a YAML file, or one of {', '.join(BUILT_IN)} (default: otfs)",
     )
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="override one key of the profile",
+        help=f"override one key of the profile, such as {catalogue_choices()}",
     )
+    add_plugin(parser)
     parser.add_argument("--json", action="store_true", help="print the report as one JSON object")
 
 
@@ -61,7 +86,7 @@ def chosen_profile(args: argparse.Namespace) -> Profile:
 
 
 def profile_files(args: argparse.Namespace) -> list[Path]:
-    return [] if args.profile in catalogue.BUILT_IN else [Path(args.profile)]
+    return args.plugin + ([] if args.profile in BUILT_IN else [Path(args.profile)])
 
 
 def add_max_size(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,12 @@ import json
 import math
 from pathlib import Path
 
-from .. import cdds
-from ..fading import doppler_hz
-from ..link import planning, units
-from ..link.antenna_steps import write_steps
-from ..link.profile import Profile
+from ..profiles import planning
+from ..profiles.antenna_steps import write_steps
+from ..profiles.profile import Profile
+from ..propagation.fading import doppler_hz
+from ..schemes import cdds
+from ..support import units
 from . import options
 from .options import typed
 
@@ -53,8 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _figures(profile: Profile) -> dict[str, float]:
     period = profile.air.frame_samples / profile.samples_per_symbol
     prefixes = profile.wave.blocks * profile.prefix_length
-    is_dsk = profile.waveform == "dsk"
-    data = profile.dsk.data_bins * profile.doppler_bins if is_dsk else profile.layout.data_size
+    data = profile._modem.data_cells(profile)
     return {
         "bit_rate": profile.bit_rate,
         "bits_per_symbol": profile.bit_rate / profile.symbol_rate,
@@ -92,7 +92,7 @@ def _antenna_comment(profile: Profile) -> str:
     if profile.antennas == 1:
         return ""
     text = f"# steps     {write_steps(profile.cdds_steps)} (Doppler/delay)\n"
-    if profile.waveform in ("otfs", "afdm"):
+    if profile.waveform in cdds.TABULATED_WAVEFORMS:
         delay, doppler = map(math.ceil, profile.spread)
         plan = cdds.plan_steps(profile.antennas, profile.waveform, None, delay, doppler)
         text += (

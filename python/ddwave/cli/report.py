@@ -9,10 +9,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ..link import units
-from ..link.profile import Profile
 from ..link.reassembly import Reassembly
 from ..link.receiving import Reception
+from ..profiles.profile import Profile
+from ..support import units
 from .console import print_json, print_rows, shown
 
 _RANGES_SHOWN = 20
@@ -21,7 +21,7 @@ _RANGES_SHOWN = 20
 def describe(profile: Profile) -> str:
     rate = Fraction(profile.code_rate).limit_denominator(100)
     users = f"{profile.users} users" if profile.users > 1 else "one user"
-    carries = users if profile.waveform == "dsk" else profile.constellation
+    carries = profile.constellation if profile._modem.has_constellation else users
     return (
         f"{profile.waveform}, {profile.delay_bins} x {profile.doppler_bins}, "
         f"{units.pretty(profile.symbol_rate, 'Bd')}, {carries}, rate {rate}"

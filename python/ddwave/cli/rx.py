@@ -9,17 +9,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..link import on_radios, units
+from ..link import front_end, on_radios
+from ..link.capture import Capture
 from ..link.diagnosis import diagnose, what_was_seen
 from ..link.flowgraph import Flowgraph
 from ..link.outputs import user_outputs
-from ..link.profile import Profile
 from ..link.receiving import Reception
-from ..radio import device, front_end, pipes
-from ..radio.capture import Capture
-from ..radio.recording import open_recording, tuned
+from ..profiles.profile import Profile
+from ..radio import device, pipes
+from ..radio.recording import open_recording
 from ..radio.sigmf_files import files_of
 from ..radio.stream_watch import LossMeter, Watchdog
+from ..support import units
 from . import console, options, report, view
 from .options import typed
 
@@ -167,7 +168,10 @@ def _from_recording(
     with open_recording(path, args.format, args.sample_rate, args.channels, deadline) as found:
         described_by = [] if path.exists() else files_of(found.path)
         options.check_outputs(_written(args, profile), [found.path, *described_by])
-        recording, top = tuned(found, profile, args.frequency, args.offset), Flowgraph("ddwave rx")
+        recording, top = (
+            front_end.tuned(found, profile, args.frequency, args.offset),
+            Flowgraph("ddwave rx"),
+        )
         try:
             signal = front_end.recorded_signal(
                 top, recording, profile, args.swap_iq, bool(args.capture)

@@ -11,16 +11,17 @@ from typing import Any
 
 from gnuradio import blocks
 
-from ..link import units
+from ..link import front_end
 from ..link.flowgraph import Flowgraph
 from ..link.on_radios import radio_transmitter
-from ..link.profile import Profile
 from ..link.sending import Payload, open_payload, play_payload, send
-from ..radio import device, front_end, pipes, playback, wav
+from ..profiles.profile import Profile
+from ..radio import device, pipes, playback, wav
 from ..radio.file_names import read_name
 from ..radio.recorder import Recorder, names_wav
 from ..radio.sigmf_files import files_of
 from ..radio.stream_watch import Watchdog
+from ..support import units
 from . import console, options, report
 from .options import typed
 
@@ -108,7 +109,7 @@ def _recording_notes(args: argparse.Namespace, recorder: Recorder, rate: float) 
     if args.frequency and not recorder.keeps_frequency and named.centre != args.frequency:
         notes.append("this file has no place for --frequency: a .sigmf-data recording has")
     raw = not (recorder.keeps_frequency or names_wav(recorder.path))
-    if raw and named.sample_rate and not front_end.same_rate(named.sample_rate, rate):
+    if raw and named.sample_rate and not device.same_rate(named.sample_rate, rate):
         notes.append(f"the file's name states another rate: give rx --sample-rate {rate:.10g}")
     return notes
 

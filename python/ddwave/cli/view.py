@@ -50,7 +50,9 @@ def run(
     from ..gui.picture import PANELS
 
     top, profile = reception.top, reception.profile
-    panels = [name for name in PANELS if name != "constellation" or profile.waveform != "dsk"]
+    panels = [
+        name for name in PANELS if name != "constellation" or profile._modem.has_constellation
+    ]
     view = top.keep(live_view(reception.signal.sample_rate, panels, profile.waveform.upper()))
     top.connect(reception.ports[0], view)
     for port in ("monitor", "interference") if args.cancel_interference else ("monitor",):

@@ -7,12 +7,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..profiles.built_in import BUILT_IN
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
 from ..radio.formats import SampleFormat
-from ..radio.front_end import recorded_signal
 from ..radio.sample_layout import Recording
-from . import catalogue, spectrum, units
+from ..schemes import catalogue
+from ..support import units
+from ..support.constellations import CONSTELLATIONS
+from . import spectrum
 from .flowgraph import Flowgraph
-from .profile import Profile, load_profile
+from .front_end import recorded_signal
 from .receiving import Reception
 
 _FORMATS = ("cf32", "ci16", "ci8", "cu8", "cf64")
@@ -165,7 +170,7 @@ def _at_another_rate(
 
 
 def _other_profiles(profile: Profile, preambles_seen: bool) -> Iterator[tuple[str, Profile]]:
-    for name in catalogue.BUILT_IN:
+    for name in BUILT_IN:
         other = load_profile(name)
         same_preamble = (other.symbol_rate, other.preamble_length) == (
             profile.symbol_rate,
@@ -178,7 +183,7 @@ def _other_profiles(profile: Profile, preambles_seen: bool) -> Iterator[tuple[st
     changes = [{"pilot": name} for name in catalogue.PILOTS] + [
         {"prefix": name} for name in catalogue.PREFIXES
     ]
-    changes += [{"constellation": name} for name in catalogue.CONSTELLATIONS]
+    changes += [{"constellation": name} for name in CONSTELLATIONS]
     changes += [{"code_rate": rate} for rate in _CODE_RATES]
     for change in changes:
         with contextlib.suppress(ValueError):

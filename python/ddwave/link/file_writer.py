@@ -7,8 +7,9 @@ import os
 import pmt
 from gnuradio import gr
 
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
 from .outputs import user_outputs
-from .profile import Profile, load_profile
 from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
 
 

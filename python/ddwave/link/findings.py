@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from . import units
+from ..support import units
 
 # Less than these is met on clean air too.
 LEAST_CLIPPED_SHARE = 1e-3

@@ -29,12 +29,18 @@ class Flowgraph(gr.top_block):
         gr.logging().set_default_level(gr.log_levels.warn)  # or every buffer size is announced
         super().__init__(name)
         self._kept: list[Any] = []
+        self._watched: list[Any] = []
         self.interrupted = False
         self.seconds = self.cpu_seconds = 0.0
 
     def keep(self, block: Any) -> Any:
         """A connection alone does not keep a Python block alive."""
         self._kept.append(block)
+        return block
+
+    def watch(self, block: Any) -> Any:
+        """Keeps it too. If its error() gives a cause at the end, the run raises ValueError."""
+        self._watched.append(block)
         return block
 
     def run_until(self, done: Callable[[], bool] = lambda: False) -> None:
@@ -63,3 +69,6 @@ class Flowgraph(gr.top_block):
             for number, handler in handlers.items():
                 signal.signal(number, handler)
         self.seconds, self.cpu_seconds = time.monotonic() - began, time.process_time() - cpu_began
+        for block in self._watched:
+            if cause := block.error():
+                raise ValueError(cause)

@@ -6,9 +6,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
-from ..radio import device, front_end, playback
-from . import units
-from .profile import Profile, load_profile
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
+from ..radio import device, playback
+from ..support import units
+from . import front_end
 from .receiver import receiver
 from .transmitter import transmitter
 
@@ -31,7 +33,7 @@ def open_radio(
         frequency, rate, profile.bandwidth, rate_is_free=not sample_rate, **settings
     )
     radio = device.open_radio(address, tuning, transmit)
-    if radio.sample_rate < profile.bandwidth * (1 - front_end.RATE_TOLERANCE):
+    if radio.sample_rate < profile.bandwidth * (1 - device.RATE_TOLERANCE):
         raise ValueError(
             f"the device grants {units.pretty(radio.sample_rate, 'S/s', 5)}, but this profile is "
             f"{units.pretty(profile.bandwidth, 'Hz', 5)} wide: use a narrower one, such as low-rate"
@@ -48,6 +50,7 @@ def radio_signal(top: Any, radio: device.Radio, antennas: int) -> front_end.Sign
 
 class _on_radio(gr.hier_block2):
     _radio: device.Radio
+    _modem: Any
 
     @property
     def sample_rate(self) -> float:
@@ -57,6 +60,10 @@ class _on_radio(gr.hier_block2):
     def faults(self) -> device.Faults:
         """What the driver has reported. A count that it does not give is None."""
         return self._radio.faults()
+
+    def error(self) -> str:
+        """Why the modem ended its stream early; empty if it did not."""
+        return self._modem.error()
 
     def keep(self, block: Any) -> Any:
         """Every block connected here is native, and lives as long as its connection."""
@@ -132,9 +139,11 @@ class radio_transmitter(_on_radio):
             self.connect((self._modem, port), (self._feeder, port), (radio.block, port))
 
     def frames_sent(self) -> int:
+        """So far."""
         return self._modem.frames_sent()
 
     def bytes_sent(self) -> int:
+        """Of payload, so far."""
         return self._modem.bytes_sent()
 
 

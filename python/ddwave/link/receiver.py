@@ -8,16 +8,16 @@ import pmt
 from gnuradio import gr
 
 from .._native import cancelling_synchroniser, stop_reason, windower
-from ..blocks import dsk, receive
-from .profile import Profile, load_profile
+from ..blocks import receive
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
 
 
 class receiver(gr.hier_block2):
     """A stream for each antenna to messages "pdus", "failures" and "monitor".
 
     `profile` is a built-in name, a YAML file or a Profile. `byte_output` adds a stream of the good
-    frames' bytes. `max_passes`, `workers` and `realtime` are those of iterative_receiver(), which
-    serves the profile's default detection, turbo; any other runs as separate blocks. With
+    frames' bytes. `max_passes`, `workers` and `realtime` are those of iterative_receiver(). With
     `cancel_interference` an interference_canceller() comes first, and speaks on "interference".
     `sample_rate` is the streams', in Hz, if it is not the profile's.
     """
@@ -64,33 +64,8 @@ class receiver(gr.hier_block2):
         for port in ("pdus", "failures", "monitor", "interference"):
             self.message_port_register_hier_out(port)
 
-        if profile.waveform == "dsk":
-            if antennas != 1:
-                raise ValueError(f"the dsk receiver takes one antenna, not {antennas}")
-            self._decoder = dsk.dsk_receiver(
-                profile.receiver, profile.max_passes, workers, realtime
-            )
-            stages.append(self._decoder)
-        elif profile.detector is None:
-            self._decoder = receive.iterative_receiver(
-                profile.receiver,
-                profile.prefix_length,
-                antennas,
-                profile.max_passes,
-                workers,
-                realtime,
-            )
-            stages.append(self._decoder)
-        else:
-            stages += [
-                receive.demodulator(profile.wave, profile.prefix_length, antennas),
-                receive.channel_estimator(profile.estimator, antennas),
-                receive.detector(profile.detector, antennas),
-            ]
-            self._decoder = receive.frame_decoder(profile.code)
-            self.connect(stages[-1], self._decoder)
-            self._forwarded.append((stages[-1], "monitor"))
-
+        self._decoder = profile._modem.receiver_block(profile, antennas, workers, realtime)
+        stages.append(self._decoder)
         for antenna in range(antennas):
             self.connect(*((block, antenna) for block in (self, *stages)))
         self._forwarded += [(self._decoder, port) for port in ("pdus", "failures", "monitor")]
@@ -98,7 +73,7 @@ class receiver(gr.hier_block2):
             self.msg_connect(block, port, self, port)
         if byte_output:
             self.connect(self._decoder, self)
-        self._stages = [*stages, self._decoder]
+        self._stages = stages
 
     def _release(self) -> None:
         """After the last run. A connection to its own message port would keep this block, and its

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from ..radio.front_end import Signal
+from ..profiles.profile import Profile
 from ..radio.playback import feed
 from .findings import Findings
 from .flowgraph import Flowgraph
-from .profile import Profile
+from .front_end import Signal
 from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
 from .receiver import receiver
 

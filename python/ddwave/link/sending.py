@@ -14,8 +14,8 @@ from typing import IO, Any
 
 from gnuradio import blocks
 
+from ..profiles.profile import Profile
 from ..radio.playback import Port
-from .profile import Profile
 from .transmitter import transmitter
 
 MAX_PIPED_BYTES = 1 << 30
@@ -61,10 +61,10 @@ def open_payload(source: Path | bytes) -> Iterator[Payload]:
 
 def play_payload(top: Any, payload: Payload, modem: Any, repeats: int = 1) -> None:
     if payload.size == 0:
-        top.connect(blocks.vector_source_b([]), top.keep(modem))
+        top.connect(blocks.vector_source_b([]), top.watch(modem))
     else:
         source = blocks.file_source(1, f"/dev/fd/{payload.file.fileno()}", True, 0, payload.size)
-        top.connect(source, blocks.head(1, payload.size * repeats), top.keep(modem))
+        top.connect(source, blocks.head(1, payload.size * repeats), top.watch(modem))
 
 
 def send(

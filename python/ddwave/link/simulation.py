@@ -6,10 +6,9 @@ from typing import Any
 
 from gnuradio import blocks
 
-from ..channel_block import channel
+from ..profiles.profile import Profile
+from ..propagation.channel_block import channel
 from ..radio.playback import Port, buffered, feed
-from . import dsk
-from .profile import Profile
 
 
 def simulated_air(
@@ -22,8 +21,7 @@ def simulated_air(
     **settings: Any,
 ) -> list[Port]:
     """Senders fade independently, and the SNR is that of them all. `settings` go to channel()."""
-    if profile.waveform == "dsk":
-        dsk.require_within_padding(profile, settings.get("model", "eva"))
+    profile._modem.check_channel(profile, settings.get("model", "eva"))
     if settings.get("backoff_db") is not None:  # each sender has its own amplifier
         settings["backoff_db"] -= 10 * math.log10(len(senders))
     interferers = settings.pop("interferers", ())

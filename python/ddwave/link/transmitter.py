@@ -4,8 +4,9 @@
 from gnuradio import gr
 
 from .. import _native
-from ..blocks import dsk, transmit
-from .profile import Profile, load_profile
+from ..blocks import transmit
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
 
 
 class transmitter(gr.hier_block2):
@@ -51,32 +52,31 @@ class transmitter(gr.hier_block2):
         else:
             self.connect(self, self._encoder)
 
-        if profile.waveform == "dsk":
-            modulator = transmit.modulator(profile.wave, profile.prefix_length)
-            self.connect(self._encoder, dsk.dsk_mapper(profile.dsk, user), modulator)
-        else:
-            modulator = _native.body_builder(
-                profile.alphabet, profile.layout, profile.prefix_length
-            )
-            self.connect(self._encoder, modulator)
-        bodies = modulator
+        self._stages = profile._modem.body_blocks(profile, user)
         if profile.cdds_steps != ((0, 0),):
-            bodies = _native.antenna_precoder(profile.antenna_code)
-            self.connect(modulator, bodies)
+            self._stages.append(_native.antenna_precoder(profile.antenna_code))
+        self.connect(self._encoder, *self._stages)
         air = profile.air if sample_rate is None else profile.air.at_rate(sample_rate)
         for antenna in range(profile.antennas):
             self.connect(
-                (bodies, antenna),
+                (self._stages[-1], antenna),
                 transmit.preamble_inserter(profile.air, antenna, profile.antennas),
                 transmit.pulse_shaper(air),
                 (self, antenna),
             )
 
     def frames_sent(self) -> int:
+        """So far."""
         return self._encoder.frames_sent()
 
     def bytes_sent(self) -> int:
+        """Of payload, so far."""
         return self._encoder.bytes_sent()
 
     def pdus_dropped(self) -> int:
+        """Because the queue was full, or they were no PDUs."""
         return self._encoder.pdus_dropped()
+
+    def error(self) -> str:
+        """Why the transmitter ended its stream early; empty if it did not."""
+        return next(filter(None, map(_native.stop_reason, self._stages)), "")

@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..link import units
+from ..support import units
 
 
 class Impairment(NamedTuple):

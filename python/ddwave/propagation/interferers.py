@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from ..link import units
+from ..support import units
 from . import other_signals
 
 MAX_INTERFERERS = 16

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..link import units
 from ..radio.formats import SampleFormat
 from ..radio.recording import open_recording
+from ..support import units
 
 LOOP_SAMPLES = 1 << 20
 MAX_RECORDED_SAMPLES = 1 << 24

@@ -6,11 +6,12 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-from ..link import units
+from ..support import units
 
 DRIVERS = {"uhd": "Usrp", "soapy": "SoapyRadio"}
 # A synthesiser's steps are finer than this.
 _TUNING_TOLERANCE_HZ, _TUNING_TOLERANCE = 1e3, 1e-6
+RATE_TOLERANCE = 1e-7  # far below any clock's error
 
 Faults = dict[str, int | None]  # None is a count that the driver does not give
 
@@ -47,6 +48,10 @@ class Radio:
     def now(self) -> float:
         """Seconds on the clock of a timed device."""
         raise NotImplementedError
+
+
+def same_rate(first: float, second: float) -> bool:
+    return abs(first / second - 1) < RATE_TOLERANCE
 
 
 def require_within(name: str, value: float, spans: list[tuple[float, float]], unit: str) -> None:

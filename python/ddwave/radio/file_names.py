@@ -5,7 +5,7 @@ import dataclasses
 import re
 from pathlib import Path
 
-from ..link import units
+from ..support import units
 
 # gqrx_20261223_120000_433920000_1800000_fc.raw
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,12})_(\d{1,10})_fc", re.IGNORECASE)

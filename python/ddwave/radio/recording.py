@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the samples of a recording, whatever holds them, and the wanted signal among them."""
+"""Finds the samples of a recording, whatever holds them."""
 
 import contextlib
 import dataclasses
@@ -9,8 +9,7 @@ import stat
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..link import units
-from ..link.profile import Profile
+from ..support import units
 from . import file_meta, sigmf_files, wav
 from .file_names import read_name
 from .formats import SampleFormat
@@ -108,51 +107,3 @@ def open_recording(
             channels=channels or found.channels,
         )
         yield _by_its_name(found, path)
-
-
-def _by_frequency(recording: Recording, frequency: float, reach: float) -> Recording:
-    centres = [section.centre for section in recording.sections if section.centre is not None]
-    if not centres:
-        return recording.noting(
-            "the recording does not state its centre, so --frequency was taken for the centre: "
-            "use --offset for a signal away from it"
-        )
-    sections, centre = [], centres[0]
-    for section in recording.sections:
-        centre = centre if section.centre is None else section.centre
-        if abs(frequency - centre) <= reach:
-            sections.append(dataclasses.replace(section, offset=frequency - centre))
-    if not sections:
-        centre = min(centres, key=lambda centre: abs(centre - frequency))
-        low, high = (units.pretty(centre + side, "Hz", 9) for side in (-reach, reach))
-        raise ValueError(
-            f"--frequency {units.pretty(frequency, 'Hz', 9)} is outside the recording, "
-            f"which covers {low} to {high}"
-        )
-    return dataclasses.replace(recording, sections=tuple(sections))
-
-
-def tuned(
-    recording: Recording, profile: Profile, frequency: float | None, offset: float | None
-) -> Recording:
-    """With the signal's offset in each section. Sections that cannot hold it are left out."""
-    if frequency is not None and offset is not None:
-        raise ValueError("--frequency and --offset both say where the signal is: give one")
-    reach = (recording.sample_rate or profile.sample_rate) / 2
-    if recording.format.real:
-        carrier = frequency or offset or profile.carrier_frequency
-        if not 0 < carrier < reach:
-            raise ValueError(
-                f"{recording.path} is a WAV file with one channel, so it is sound below "
-                f"{units.pretty(reach, 'Hz')}, with no carrier at {units.pretty(carrier, 'Hz')}: "
-                "give --frequency, or record I and Q (baseband)"
-            )
-        return recording.with_sections(offset=carrier)
-    if frequency is not None:
-        return _by_frequency(recording, frequency, reach)
-    if offset is not None and abs(offset) > reach:
-        raise ValueError(
-            f"--offset {units.pretty(offset, 'Hz', 9)} is outside the recording, which reaches "
-            f"{units.pretty(reach, 'Hz', 6)} from its centre"
-        )
-    return recording.with_sections(offset=offset) if offset else recording

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from ..link import units
+from ..support import units
 from .formats import CF32, SampleFormat
 from .sample_layout import MAX_CHANNELS, Recording, Section
 

@@ -8,8 +8,7 @@ import pmt
 from gnuradio import blocks, gr, uhd
 
 from . import device
-from .device import Faults, Radio, Tuning
-from .front_end import same_rate
+from .device import Faults, Radio, Tuning, same_rate
 
 # The other master clocks of a device, by its default one. A B2xx chooses its own.
 _OTHER_CLOCKS = {

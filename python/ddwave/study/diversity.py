@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native
+from ..schemes.matrices import channel_matrix
 from .engine import Counts, Point
 from .frames import complex_noise
 
@@ -35,9 +36,8 @@ def path_matrix(
             np.exp(-2j * np.pi * doppler * delay / waveform.size)
             * matrix_of(shift.apply, waveform.size)[0]
         )
-    channel = _native.tap_channel(waveform, [(1, delay, doppler)], chirp_periodic=True)
-    return matrix_of(
-        lambda unit: waveform.demodulate(channel.apply(waveform.modulate(unit))), waveform.size
+    return channel_matrix(
+        waveform, _native.tap_channel(waveform, [(1, delay, doppler)], chirp_periodic=True)
     )
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from ..schemes.plugins import fingerprints
 from .checkpoint import Batch, Checkpoint
 from .result import Curve, Result
 from .statistics import tally
@@ -49,6 +50,7 @@ class Stop:
             )
 
     def share_done(self, sums: Batch) -> float:
+        """From 0 to 1, for a point with these counts."""
         if missing := set(self.watch) - set(sums):
             raise ValueError(
                 f"cannot stop on {', '.join(sorted(missing))}: the trial gives {', '.join(sums)}"
@@ -185,7 +187,7 @@ def sweep(
         "values": axis,
         "stop": stop,
         "seed": seed,
-    }
+    } | ({"plug-ins": fingerprints()} if fingerprints() else {})
     with ExitStack() as stack:
         store = stack.enter_context(closing(Checkpoint(checkpoint, settings)))
         pool = workers or stack.enter_context(Workers())

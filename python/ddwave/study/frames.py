@@ -15,7 +15,7 @@ from .engine import Counts
 from .impaired import Impaired
 
 FrameCounts = dict[str, tuple[float, float]]
-_NOISE, _DATA = 1, 2  # streams of a frame's seed; the channel takes the seed itself
+NOISE_STREAM, DATA_STREAM = 1, 2  # of a frame's seed; the channel takes the seed itself
 
 
 def qam_ber(snr: float, bits_per_symbol: int) -> float:
@@ -34,11 +34,18 @@ def qam_ber(snr: float, bits_per_symbol: int) -> float:
     return float(errors / (levels * (bits_per_symbol // 2)))
 
 
-def _bit_errors(soft_bits: NDArray[np.float32] | None, bits: NDArray[np.uint8]) -> int:
-    if soft_bits is None:
-        return 0
-    # A frame too weak to try has no soft bits, and is as good as a guess.
-    return int(np.count_nonzero((soft_bits > 0) != bits)) if len(soft_bits) else len(bits) // 2
+def random_bits(
+    rng: np.random.Generator, count: int, code: _native.frame_code | None
+) -> NDArray[np.uint8]:
+    """`count` of them; or, with a code, a frame of random bytes."""
+    if code is None:
+        return rng.integers(2, size=count, dtype=np.uint8)
+    return code.encode(_native.frame_header(), rng.bytes(code.payload_size))
+
+
+def bit_errors(soft_bits: NDArray[np.float32] | None, bits: NDArray[np.uint8]) -> int:
+    """None stands for a frame that passed its CRC."""
+    return 0 if soft_bits is None else int(np.count_nonzero((soft_bits > 0) != bits))
 
 
 def complex_noise(rng: np.random.Generator, size: int, variance: float) -> NDArray[np.complex64]:
@@ -76,8 +83,8 @@ def stacked(frames: Iterable[FrameCounts]) -> Counts:
 class Chain:
     """The objects that send and receive a frame. With no `estimator` the channel is known.
 
-    With a `code`, the `receiver` iterates if there is one; else the `detector` feeds the decoder.
-    With neither `detector` nor `receiver`, only the estimate is judged.
+    A `code` goes with a `receiver`, the link's own. Uncoded frames go to the `detector`.
+    With neither, only the estimate is judged.
     """
 
     layout: Any
@@ -106,23 +113,61 @@ class Chain:
             (pilot_energy + self.data_power * self.layout.data_size) / self.layout.waveform.size
         )
 
+    @property
+    def coded_bits(self) -> int:
+        return int(self.layout.data_size * self.alphabet.bits_per_symbol)
+
+    @property
+    def information_bits(self) -> int:
+        return self.coded_bits if self.code is None else int(8 * self.code.payload_size)
+
     def send(self, seed: int) -> tuple[NDArray[np.uint8], NDArray[np.complex64]]:
         """Random bits, coded if there is a code, and their samples without prefix."""
-        rng = np.random.default_rng([seed, _DATA])
-        if self.code is None:
-            bits = rng.integers(
-                2, size=self.layout.data_size * self.alphabet.bits_per_symbol, dtype=np.uint8
-            )
-        else:
-            bits = self.code.encode(_native.frame_header(), rng.bytes(self.code.payload_size))
+        bits = random_bits(np.random.default_rng([seed, DATA_STREAM]), self.coded_bits, self.code)
         return bits, self.layout.waveform.modulate(self.layout.insert(self.alphabet.map(bits)))
 
     def run(self, paths: ArrayLike, noise_variance: float, seed: int) -> FrameCounts:
-        """Gives "ber", "fer", "nmse" if the channel is estimated, and "bound" if uncoded."""
+        """Gives "ber", "fer", "nmse" if the channel is estimated, and "bound" if uncoded.
+
+        `paths` are rows, or a table of rows for each receive antenna.
+        """
         bits, sent = self.send(seed)
-        channel = _native.tap_channel(self.layout.waveform, paths, self.prefix, self.rolloff, True)
-        gain, rng = channel.power(), np.random.default_rng([seed, _NOISE])
+        rng = np.random.default_rng([seed, NOISE_STREAM])
+        tables = np.asanyarray(paths)
+        arrivals = [
+            self._arrive(sent, table, noise_variance, rng, seed)
+            for table in (tables if tables.ndim == 3 else [tables])
+        ]
+        samples, channels, gains = zip(*arrivals, strict=True)
+        known = None if self.estimator else _native.channel_state(list(channels), noise_variance)
+        soft_bits, state = self._receive(np.array(samples), known, noise_variance)
+        counts: FrameCounts = {}
+        if self.detector or self.receiver:
+            errors = bit_errors(soft_bits, bits)
+            lost = errors > 0 if self.code is None else soft_bits is not None
+            counts = {"ber": (errors, len(bits)), "fer": (int(lost), 1)}
+            if self.code is None:
+                # A lone symbol with the frame's mean gain. The error rate is convex
+                # in the gain, so no unitary waveform does better, however it shares that gain out.
+                snr = sum(gains) * self.data_power / noise_variance
+                counts["bound"] = (qam_ber(snr, self.alphabet.bits_per_symbol), 1)
+        if self.estimator:
+            error, power = np.sum(list(map(channel_error, state.antennas, channels)), axis=0)
+            counts["nmse"] = (float(error), float(power))
+        return counts
+
+    def _arrive(
+        self,
+        sent: NDArray[np.complex64],
+        paths: ArrayLike,
+        noise_variance: float,
+        rng: np.random.Generator,
+        seed: int,
+    ) -> tuple[NDArray[np.complex64], _native.tap_channel, float]:
+        """One antenna's samples, the channel that they met, and its power before any window."""
         wave = self.layout.waveform
+        channel = _native.tap_channel(wave, paths, self.prefix, self.rolloff, True)
+        gain = channel.power()
         if self.window or self.impaired:
             noise = complex_noise(rng, len(sent) + wave.blocks * self.prefix, noise_variance)
             if self.impaired:
@@ -135,39 +180,16 @@ class Chain:
             noise = wave.remove_prefix(noise)
         else:
             noise = complex_noise(rng, len(sent), noise_variance)
-        samples = channel.apply(sent) + noise
-        known = None if self.estimator else _native.channel_state([channel], noise_variance)
-        soft_bits, state = self._receive(samples, known, noise_variance)
-        counts: FrameCounts = {}
-        if self.detector or self.receiver:
-            errors = _bit_errors(soft_bits, bits)
-            lost = errors > 0 if self.code is None else soft_bits is not None
-            counts = {"ber": (errors, len(bits)), "fer": (int(lost), 1)}
-            if self.code is None:
-                # A lone symbol with the frame's mean gain. The error rate is convex
-                # in the gain, so no unitary waveform does better, however it shares that gain out.
-                snr = gain * self.data_power / noise_variance
-                counts["bound"] = (qam_ber(snr, self.alphabet.bits_per_symbol), 1)
-        if self.estimator:
-            counts["nmse"] = channel_error(state.antennas[0], channel)
-        return counts
+        return channel.apply(sent) + noise, channel, gain
 
     def _receive(
         self, samples: NDArray[np.complex64], known: Any, noise_variance: float
     ) -> tuple[Any, Any]:
         """The last soft bits (None if the frame passed its CRC), and the channel used."""
         if self.receiver:
-            reception = self.receiver.receive(samples, self.max_passes, known)
+            reception = self.receiver.receive(samples, self.max_passes, known, skip_hopeless=False)
             return reception.soft_bits if reception.frame is None else None, reception.channel
         state = known or self.estimator.estimate(samples)
         if self.known_noise:
             state = _native.channel_state(state.antennas, noise_variance)
-        if not self.detector:
-            return None, state
-        soft_bits = self.detector.detect(samples, state).soft_bits
-        if self.code is None:
-            return soft_bits, state
-        posterior = np.empty_like(soft_bits)
-        return posterior if self.code.decode(
-            soft_bits, posterior=posterior
-        ) is None else None, state
+        return self.detector and self.detector.detect(samples, state).soft_bits, state

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..blocks.front_end import interference_canceller
-from ..channel_block import channel
+from ..propagation.channel_block import channel
 
 Samples = NDArray[np.complex64]
 _OF_OSCILLATORS = ("carrier_offset_hz", "clock_offset_ppm", "phase_noise_hz")

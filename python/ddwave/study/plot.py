@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .result import Curve, Result
+from .curve import Curve
 
 MARKERS = "osD^v<>Ph*X"
 DASHES = ("-", "--", ":", "-.")
 MAX_MARKED_POINTS = 30
 AXIS_LABELS = {
     "snr_db": "SNR (dB)",
+    "ebn0_db": "Eb/N0 (dB)",
+    "rx_antennas": "Receive antennas",
     "speed_kmh": "Speed (km/h)",
     "interference_db": "Interference over the signal, while it is on (dB)",
     "carrier_offset_hz": "Carrier offset (Hz)",
@@ -74,7 +76,8 @@ def _draw_curve(axes: Any, curve: Curve, colour: int, dash: int, log_y: bool) ->
 
 
 def draw(
-    result: Result,
+    parameter: str,
+    all_curves: Sequence[Curve],
     path: str | os.PathLike[str],
     title: str = "",
     x_label: str = "",
@@ -83,24 +86,24 @@ def draw(
 ) -> None:
     """`panels` maps each y label to the metrics drawn there; by default, one for each metric."""
     if panels is None:
-        metrics = dict.fromkeys(curve.metric for curve in result.curves if curve.metric != "bound")
+        metrics = dict.fromkeys(curve.metric for curve in all_curves if curve.metric != "bound")
         panels = {
             AXIS_LABELS.get(name, name): (name, "bound") if name == "ber" else (name,)
             for name in metrics
         }
-    labels = list(dict.fromkeys(curve.label for curve in result.curves))
+    labels = list(dict.fromkeys(curve.label for curve in all_curves))
     figure = Figure(figsize=(6.4 * max(len(panels), 1), 5), layout="constrained")
     figure.suptitle(_literal(title), fontsize=11)
     for column, (y_label, names) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), column)
-        curves = [curve for curve in result.curves if curve.metric in names]
+        curves = [curve for curve in all_curves if curve.metric in names]
         lines = [
             _draw_curve(axes, c, labels.index(c.label), names.index(c.metric), log_y)
             for c in curves
         ]
         if log_y and any(value > 0 for curve in curves for value in curve.values):
             axes.set_yscale("log")
-        axes.set_xlabel(_literal(x_label or AXIS_LABELS.get(result.parameter, result.parameter)))
+        axes.set_xlabel(_literal(x_label or AXIS_LABELS.get(parameter, parameter)))
         axes.set_ylabel(_literal(y_label))
         axes.grid(which="both", alpha=0.25)
         legend = [c.label if c.metric == names[0] else f"{c.label}, {c.metric}" for c in curves]

@@ -2,56 +2,16 @@
 """What a study measured, and its CSV form."""
 
 import csv
-import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .curve import Curve
 from .statistics import Estimate
 
 CSV_VERSION = 1
-
-
-@dataclass(frozen=True)
-class Curve:
-    """One metric of one trial, along the swept parameter."""
-
-    label: str
-    metric: str
-    x: Sequence[Any]
-    estimates: Sequence[Estimate]
-
-    @property
-    def values(self) -> list[float]:
-        return [estimate.value for estimate in self.estimates]
-
-    def at(self, x: Any) -> Estimate:
-        return self.estimates[list(self.x).index(x)]
-
-    def crossing(self, level: float) -> Estimate:
-        """Where the curve and its interval first fall to `level`, interpolating their logarithms.
-
-        The value is NaN, or an end infinite, if the measured range does not show it.
-        """
-
-        def first(heights: Sequence[float], if_zero: int | None) -> float:
-            for i, height in enumerate(heights):
-                if height > level:
-                    continue
-                if i == 0:
-                    return -math.inf
-                if height == 0:
-                    return math.nan if if_zero is None else float(self.x[i + if_zero])
-                share = math.log(heights[i - 1] / level) / math.log(heights[i - 1] / height)
-                return float(self.x[i - 1] + share * (self.x[i] - self.x[i - 1]))
-            return math.inf
-
-        value = first(self.values, None)
-        low = min(first([estimate.low for estimate in self.estimates], -1), self.x[-1])
-        high = max(first([estimate.high for estimate in self.estimates], 0), self.x[0])
-        return Estimate(value if math.isfinite(value) else math.nan, low, high)
 
 
 def _as_text(value: Any) -> Any:
@@ -65,6 +25,8 @@ def _as_text(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Result:
+    """The curves of a sweep over `parameter`."""
+
     parameter: str
     curves: Sequence[Curve]
 
@@ -90,6 +52,7 @@ class Result:
         raise KeyError(f"no curve {label!r} of {metric or 'any metric'}")
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
+        """A row for each point of each curve."""
         with Path(path).open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file)
             writer.writerow(
@@ -104,6 +67,6 @@ class Result:
 
     def plot(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Takes the options of `plot.draw`: title, x_label, panels, log_y."""
-        from .plot import draw
+        from .plot import draw  # Matplotlib takes a second to load
 
-        draw(self, path, **options)
+        draw(self.parameter, self.curves, path, **options)

@@ -10,18 +10,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _native, fading
-from ..link import units
-from ..link.profile import Profile, load_profile
-from ..propagation import interferers
+from .. import _native
+from ..profiles.loading import load_profile
+from ..profiles.profile import Profile
+from ..propagation import fading, interferers
+from ..propagation.channel_block import MAX_ANTENNAS
 from ..propagation.impairments import IMPAIRMENTS
+from ..schemes.catalogue import Shelf
+from ..support import units
+from ..support.keys import within
 from .engine import Counts, Point
 from .frames import Chain, frame_seeds, stacked
 from .impaired import Impaired
+from .users import Uplink
 
 BATCH_SYMBOLS = 1 << 16
 MAX_BATCH_FRAMES = 256
 MAX_SNR_DB = 100
+_FADING_STREAM = 3  # of a frame's seed, for every link but the first
 
 
 def _switch(value: object) -> bool:
@@ -41,6 +47,8 @@ def _channel(model: Any) -> Any:
 
 _STUDY_KEYS: dict[str, Callable[[object], Any]] = {
     "snr_db": units.decibels,
+    "ebn0_db": units.decibels,
+    "rx_antennas": within(units.whole, 1, MAX_ANTENNAS),
     "speed_kmh": units.speed,
     "channel": _channel,
     "estimated": _switch,
@@ -52,6 +60,7 @@ _STUDY_KEYS: dict[str, Callable[[object], Any]] = {
 } | {name: impairment.parse for name, impairment in IMPAIRMENTS.items()}
 _ALIASES = {
     "snr": "snr_db",
+    "ebn0": "ebn0_db",
     "speed": "speed_kmh",
     "interferer": "interferers",
     "interference": "interference_db",
@@ -66,10 +75,10 @@ def key_name(key: str) -> str:
 class Scheme:
     """A trial that counts "ber", "fer", "bound" and "nmse" for a profile with some keys changed.
 
-    Settings, and the swept parameter, are any profile key or: snr_db (10), speed_kmh (the
-    profile's), channel ("eva"), estimated (False), coded (False); channel()'s interferers and its
-    arguments for the faults of radios; interference_db, which sets every interferer's level; and
-    canceller (True).
+    Settings, and the swept parameter, are any profile key or: snr_db (10) or ebn0_db, speed_kmh
+    (the profile's), channel ("eva"), rx_antennas (1), estimated (False), coded (False); channel()'s
+    interferers and its arguments for the faults of radios; interference_db, which sets every
+    interferer's level; and canceller (True).
     Uncoded with the channel known, no pilot is sent unless `pilot` is set.
     """
 
@@ -81,10 +90,14 @@ class Scheme:
         for key in {"channel", "interferers"} & set(self.settings):
             self.settings[key] = _STUDY_KEYS[key](self.settings[key])
 
+    def __repr__(self) -> str:
+        settings = "".join(f", {key}={value!r}" for key, value in self.settings.items())
+        return f"Scheme({self.profile!r}{settings})"
+
     def at(self, point: Point) -> "Setup":
         """What runs at this point. Raises ValueError if it cannot."""
         settings = self.settings | {key_name(key): value for key, value in point.items()}
-        return _setup(self.profile, tuple(settings.items()))
+        return _setup(self.profile, tuple(settings.items()), Shelf.revision)
 
     def __call__(self, seed: int, point: Point) -> Counts:
         setup = self.at(point)
@@ -93,7 +106,7 @@ class Scheme:
                 "dft_ramp shapes what is sent, so it serves only for PAPR and spectrum"
             )
         frames = min(max(BATCH_SYMBOLS // setup.profile.size, 1), MAX_BATCH_FRAMES)
-        variance = setup.chain.power * 10 ** (-setup.snr_db / 10)
+        variance = setup.noise_variance
         return stacked(
             setup.chain.run(setup.paths(one), variance, one) for one in frame_seeds(seed, frames)
         )
@@ -105,6 +118,8 @@ class Scheme:
         """
         setup = self.at({})
         profile, air = setup.profile, setup.profile.air
+        if not isinstance(setup.chain, Chain):
+            raise ValueError(f"`reproduce {profile.waveform}` measures this waveform's signal")
         frame = setup.chain.send(seed)[1]
         if setup.dft_ramp is not None:
             spreader = _native.windowed_spreader(
@@ -121,6 +136,8 @@ class Setup:
     profile: Profile
     speed_kmh: float
     snr_db: float = 10
+    ebn0_db: float | None = None  # in place of snr_db
+    rx_antennas: int = 1
     channel: Any = "eva"
     estimated: bool = False
     coded: bool = False
@@ -130,18 +147,19 @@ class Setup:
     impairments: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # as channel()'s
 
     def __post_init__(self) -> None:
-        if abs(self.snr_db) > MAX_SNR_DB:
-            raise ValueError(
-                f"an SNR of {self.snr_db:g} dB is outside -{MAX_SNR_DB} to {MAX_SNR_DB} dB"
-            )
+        for name, level in (("SNR", self.snr_db), ("Eb/N0", self.ebn0_db or 0)):
+            if abs(level) > MAX_SNR_DB:
+                raise ValueError(
+                    f"an {name} of {level:g} dB is outside -{MAX_SNR_DB} to {MAX_SNR_DB} dB"
+                )
         if self.max_doppler_hz >= self.profile.symbol_rate / 2:
             raise ValueError(
                 f"a speed of {self.speed_kmh:g} km/h shifts the signal out of its band"
             )
-        if self.profile.users > 1 or self.profile.antennas > 1 or "dsk" in self.profile.waveform:
+        if self._is_uplink and (self.rx_antennas > 1 or self.impairments):
             raise ValueError(
-                "sweeps take one user, one antenna and a QAM waveform; "
-                "use `reproduce dsk` or `reproduce cdds`"
+                f"a sweep of {self.profile.waveform} takes one receive antenna, and neither "
+                "interferers nor the faults of radios: `ddwave link` has those"
             )
         if self.estimated and self.profile.pilot == "none":
             raise ValueError(
@@ -157,17 +175,30 @@ class Setup:
     def max_doppler_hz(self) -> float:
         return fading.doppler_hz(self.speed_kmh, self.profile.carrier_frequency)
 
+    @property
+    def _is_uplink(self) -> bool:
+        return self.profile._modem.several_users
+
+    @property
+    def noise_variance(self) -> float:
+        """Eb counts the pilots, but not the prefix or the preamble."""
+        if self.ebn0_db is None:
+            return self.chain.power * 10 ** (-self.snr_db / 10)
+        bit_energy = self.chain.power * self.profile.size / self.chain.information_bits
+        return bit_energy * 10 ** (-self.ebn0_db / 10)
+
     @functools.cached_property
-    def chain(self) -> Chain:
+    def chain(self) -> Chain | Uplink:
         p = self.profile
-        turbo = self.coded and p.detection == "turbo"
+        if self._is_uplink:
+            return Uplink(p, self.coded, self.estimated)
         chain = Chain(
             p.layout,
             p.alphabet,
-            detector=None if turbo else p.detector,
+            detector=None if self.coded else p.detector,
             estimator=p.estimator if self.estimated else None,
             code=p.code if self.coded else None,
-            receiver=p.receiver if turbo else None,
+            receiver=p.chosen_receiver if self.coded else None,
             max_passes=p.max_passes,
             prefix=p.prefix_length,
             rolloff=p.rolloff,
@@ -180,31 +211,57 @@ class Setup:
         return dataclasses.replace(chain, impaired=impaired)
 
     def paths(self, seed: int) -> NDArray[np.complex128]:
-        p = self.profile
+        """A table for each receive antenna, or for each user."""
+        links = self.profile.users if self._is_uplink else self.rx_antennas
+        return np.array([self._from_all_antennas(seed, link) for link in range(links)])
+
+    def _from_all_antennas(self, seed: int, link: int) -> NDArray[np.complex128]:
+        """With CDDS, they act as one antenna whose paths are all theirs, each set shifted."""
+        p, tables = self.profile, []
         # As the synchroniser does, leave taps for the pulse's tail before the first path.
         lead = 0 if p.pilot == "none" else p.air.lead
-        paths = fading.fading_paths(self.channel, self.max_doppler_hz, seed, self.rician_k_db)
-        return paths * [1, p.symbol_rate, p.size / p.symbol_rate] + [0, lead, 0]
+        for antenna, step in enumerate(p.cdds_steps):
+            draw = (seed, _FADING_STREAM, link, antenna) if link or antenna else seed
+            paths = fading.fading_paths(self.channel, self.max_doppler_hz, draw, self.rician_k_db)
+            in_bins = paths.in_bins(p.symbol_rate, p.size) + [0, lead, 0]
+            tables.append(shifted_paths(in_bins, step, p.size))
+        return np.concatenate(tables) * [len(tables) ** -0.5, 1, 1]
+
+
+def shifted_paths(
+    paths: NDArray[np.complex128], step: tuple[int, int], size: int
+) -> NDArray[np.complex128]:
+    """What these paths amount to for a frame that has taken the CDDS step (Doppler, delay)."""
+    doppler, delay = step
+    shifted = paths + [0, delay, doppler]
+    shifted[:, 0] *= np.exp(-2j * np.pi * doppler * paths[:, 1] / size)
+    return shifted
 
 
 @functools.lru_cache(maxsize=16)
 def _profile(
-    base: Profile, changes: tuple[tuple[str, object], ...], coded: bool, estimated: bool
+    base: Profile,
+    changes: tuple[tuple[str, object], ...],
+    coded: bool,
+    estimated: bool,
+    revision: int,
 ) -> Profile:
-    """Cached apart from the channel's settings, as a profile's objects are slow to make."""
+    """Cached apart from the channel's settings, as a profile's objects are slow to make.
+
+    `revision` is the catalogue's, since a plug-in may be replaced.
+    """
     keys = dict(changes)
+    if not load_profile(waveform=keys.get("waveform", base.waveform))._modem.has_constellation:
+        return load_profile(base, **keys)
     if not (coded or estimated) and keys.get("prefix", base.prefix) != "zero-padding":
         keys.setdefault("pilot", "none")
     profile = load_profile(base, **keys)
-    return (
-        load_profile(profile, detection="iterative")
-        if profile.detection == "turbo" and not coded
-        else profile
-    )
+    uncoded_turbo = profile.detection == "turbo" and not coded
+    return load_profile(profile, detection="iterative" if uncoded_turbo else profile.detection)
 
 
 @functools.lru_cache(maxsize=16)
-def _setup(base: Profile, settings: tuple[tuple[str, object], ...]) -> Setup:
+def _setup(base: Profile, settings: tuple[tuple[str, object], ...], revision: int) -> Setup:
     study: dict[str, Any] = {"speed_kmh": base.speed}
     for key, value in settings:
         try:
@@ -212,6 +269,8 @@ def _setup(base: Profile, settings: tuple[tuple[str, object], ...]) -> Setup:
                 study[key] = _STUDY_KEYS[key](value)
         except ValueError as error:
             raise ValueError(f"{key}: {error}") from None
+    if {"snr_db", "ebn0_db"} <= set(study):
+        raise ValueError("the SNR and Eb/N0 both set the noise: give one")
     if (level := study.pop("interference_db", None)) is not None:
         if not study.get("interferers"):
             raise ValueError("interference_db is the level of interferers: add one, such as tone")
@@ -221,6 +280,5 @@ def _setup(base: Profile, settings: tuple[tuple[str, object], ...]) -> Setup:
     names = ({"interferers", *IMPAIRMENTS} - {"rician_k_db"}) & set(study)
     study["impairments"] = {name: study.pop(name) for name in names}
     changes = tuple(item for item in settings if item[0] not in _STUDY_KEYS)
-    return Setup(
-        _profile(base, changes, study.get("coded", False), study.get("estimated", False)), **study
-    )
+    coded, estimated = study.get("coded", False), study.get("estimated", False)
+    return Setup(_profile(base, changes, coded, estimated, revision), **study)

@@ -9,6 +9,9 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from typing import Any
 
+from ..schemes.catalogue import Shelf
+from ..schemes.plugins import Shipment
+
 MAX_PROCESSES = 1024
 CONNECT_SECONDS = 10
 
@@ -42,10 +45,16 @@ class Workers:
         if scheduler is not None:
             self._connect(scheduler)
         elif self._processes > 1:
-            # Forked workers know the trials of a script or notebook, with no __main__ guard.
-            self._executor = ProcessPoolExecutor(
-                self._processes, multiprocessing.get_context("fork"), _follow_parent
-            )
+            self._fork()
+
+    def _fork(self) -> None:
+        """Forked workers know the trials and plug-ins of a script, with no __main__ guard."""
+        if self._executor is not None:
+            self._executor.shutdown()
+        self._revision = Shelf.revision
+        self._executor = ProcessPoolExecutor(
+            self._processes, multiprocessing.get_context("fork"), _follow_parent
+        )
 
     def _connect(self, scheduler: str) -> None:
         try:
@@ -74,11 +83,21 @@ class Workers:
         return 2 * self._processes if self._executor else 1
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
+        """Calls the function in a worker that has this process's plug-ins."""
+        if self._client is not None:
+            function, arguments = Shipment().run, (function, *arguments)
+        elif self._executor is not None and self._revision != Shelf.revision:
+            self._fork()
         if self._executor is not None:
             return self._executor.submit(function, *arguments)
         future: Future[Any] = Future()
         future.set_result(function(*arguments))
         return future
+
+    def __repr__(self) -> str:
+        if self._client is not None:
+            return f"Workers(scheduler={self._client.scheduler.address!r})"
+        return f"Workers({self._processes})"
 
     def __enter__(self) -> "Workers":
         return self

@@ -10,7 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from ... import _native, cddm, fading, guarded_pilots, pilots
+from ... import _native
+from ...propagation import fading
+from ...schemes import guarded_pilots, pilots
+from ...schemes.catalogue import DETECTORS
+from ...schemes.waveforms import cddm
 from ..engine import Counts, Point
 from ..frames import Chain, frame_seeds, stacked
 
@@ -157,14 +161,11 @@ def _pilots(link: Link, wave: Any) -> tuple[Any, Any]:
 def chain_of(link: Link) -> Chain:
     layout, estimator = _pilots(link, link.wave())
     points = _native.alphabet.qam(2)
-    detectors = {
-        "": lambda: None,
-        "lmmse": lambda: _native.detector_lmmse(layout, points),
-        "iterative": lambda: _native.detector_iterative(layout, points),
-        "mp": lambda: _native.detector_mp(layout, points),
-        "correlation": lambda: _native.detector_correlation(layout, points, link.delay_bins),
-    }
-    return Chain(layout, points, detectors[link.detection](), estimator, known_noise=True)
+    detector = None
+    if link.detection:
+        own = functools.partial(cddm.detector_correlation, delay_bins=link.delay_bins)
+        detector = (DETECTORS[link.detection].plain or own)(layout, points)
+    return Chain(layout, points, detector, estimator, known_noise=True)
 
 
 def analogue_ocdm(seed: int) -> NDArray[np.complex64]:

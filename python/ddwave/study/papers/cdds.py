@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ...cdds import pilot_overhead, plan_steps
+from ...schemes.cdds import pilot_overhead, plan_steps
 from .. import claims
 from ..claims import Check, Claim, Finding
 from ..diversity import MlTrial, difference_ranks

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ... import _native
-from ...cdds import Shift
-from ...fading import delay_profile
-from ...guarded_pilots import pilots_impulse
+from ...propagation.fading import delay_profile
+from ...schemes.cdds import Shift
+from ...schemes.guarded_pilots import pilots_impulse
 from .. import diversity
 from ..engine import Counts, Point
 from ..frames import complex_noise

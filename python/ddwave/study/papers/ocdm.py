@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ... import _native
-from ...guarded_pilots import pilots_tones
+from ...schemes.waveforms.precoded_ocdm import pilots_tones
 from ..claims import Claim, Finding, between, gain, least_between, ratio, verdict
 from ..engine import Stop
 from ..figure import Figure

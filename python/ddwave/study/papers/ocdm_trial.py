@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ... import _native
-from ...guarded_pilots import pilots_impulse, pilots_tones
-from ...link.classic import WHITE_SHARE
+from ...schemes.guarded_pilots import pilots_impulse
+from ...schemes.waveforms.precoded_ocdm import pilots_tones
+from ...schemes.windows import WHITE_SHARE
 from ..engine import Counts, Point
 from ..frames import FrameCounts, channel_error, complex_noise, frame_seeds, stacked
 

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by `./run generate`: do not edit.
+id: ddwave_otsm_modulator
+label: OTSM Modulator
+category: '[ddwave]/Waveforms/OTSM'
+flags: [python]
+parameters:
+- {id: delay_bins, label: Delay bins, dtype: int, default: '512'}
+- {id: sequency_bins, label: Sequency bins, dtype: int, default: '32'}
+- {id: prefix, label: Prefix (samples), dtype: int, default: '32'}
+- {id: profile, label: Must match profile, dtype: raw, default: None, hide: part}
+inputs:
+- {domain: stream, dtype: complex}
+outputs:
+- {domain: stream, dtype: complex}
+asserts:
+- ${ delay_bins >= 1 }
+- ${ sequency_bins >= 1 and sequency_bins & (sequency_bins - 1) == 0 }
+- ${ delay_bins * sequency_bins <= 2**20 }
+- ${ 0 <= prefix <= delay_bins * sequency_bins }
+- ${ profile is None or profile.wave.same_as(ddwave.waveform_otsm(delay_bins, sequency_bins)) }
+- ${ profile is None or profile.prefix_length == prefix }
+templates:
+  imports: from gnuradio import ddwave
+  make: ddwave.modulator(ddwave.waveform_otsm(${delay_bins}, ${sequency_bins}), ${prefix})
+documentation: |-
+  Orthogonal time sequency multiplexing: OTFS with the Walsh-Hadamard transform, which only adds
+  and subtracts.
+
+  Input: symbols.
+  Output: as many samples, and the prefix.
+
+  Delay bins: of one frame's grid, which lies delay fastest.
+  Sequency bins: of that grid; a power of two.
+  Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
+  Must match profile: the Profile variable that the blocks around this one use. If its waveform or
+  prefix is not this block's, GRC refuses the flowgraph. None checks nothing.
+file_format: 1

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_ddwave_detector_one_tap
+label: One-Tap Detector
+category: '[ddwave]/Estimators and Detectors'
+flags: [show_id, python]
+
+parameters:
+- {id: layout, label: Pilot layout, dtype: raw, default: ddwave.load_profile().layout, hide: part}
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: "'qpsk'"
+  options: ["'bpsk'", "'qpsk'", "'16qam'", "'64qam'"]
+  option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+
+value: ${ ddwave.detector_one_tap(layout, constellation) }
+
+asserts:
+- ${ hasattr(layout, 'data_size') }
+- ${ constellation in ('bpsk', 'qpsk', '16qam', '64qam') or hasattr(constellation, 'points') }
+
+templates:
+  imports: from gnuradio import ddwave
+  var_make: self.${id} = ${id} = ddwave.detector_one_tap(${layout}, ${constellation})
+
+documentation: |-
+  The equaliser of OFDM and SC-FDE: one MMSE tap for each subcarrier of each block, from the
+  channel's mean over that block. An object for the Detector block.
+
+  Pilot layout: a profile's layout, or a pilot variable.
+  Constellation: a name in quotes, a profile's alphabet, or a GNU Radio constellation object,
+  which is scaled to unit mean power.
+
+file_format: 1

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/equaliser.h"
+#include "detect/noise_map.h"
+#include "estimate/antenna_noise.h"
+#include "receive/carrier_retry.h"
+#include "receive/soft_detection.h"
+#include "support/require.h"
+#include "support/scratch.h"
+#include "support/vectors.h"
+#include <gnuradio/ddwave/frame_receiver.h>
+
+#include <cmath>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr int iterations_each_pass = 16, iterations_last_pass = 30;
+//! Rounds of mapping the noise and estimating anew, before a frame is given up as hopeless.
+constexpr int blind_rounds = 3;
+//! Soft data this poor after one pass are a sign of interference.
+constexpr float doubtful_variance = 0.8F;
+//! A transmitter's image matters only at a high SNR, and shows only beside good soft data.
+constexpr float snr_to_see_image = 20, variance_to_see_image = 0.1F;
+constexpr float least_image_share = 0.03F; //!< of the residual's energy
+//! A signal that correlates more than this with its conjugate is nearly real, and its own image.
+constexpr float real_signal_correlation = 0.2F;
+//! A pass that leaves more of the data's variance than this has stalled.
+constexpr float stalled_ratio = 0.97F;
+constexpr int passes_between_noise_maps = 3;
+constexpr double hopeless_share_of_rate = 0.5;
+
+//! True if even a receiver that gathered all the energy would be far below capacity.
+bool hopeless(const channel_state& channel, double bits_per_sample)
+{
+    const double snr =
+        static_cast<double>(channel.antennas.size()) * channel.power() / channel.noise_variance;
+    return !(std::log2(1 + snr) > hopeless_share_of_rate * bits_per_sample);
+}
+
+} // namespace
+
+frame_receiver::frame_receiver(estimator::sptr channel_estimator, alphabet::sptr points,
+                               frame_code::sptr code, detector::sptr method)
+    : d_estimator(std::move(channel_estimator)), d_points(std::move(points)),
+      d_code(std::move(code)), d_detector(std::move(method))
+{
+    require(d_estimator && d_points && d_code,
+            "a receiver needs an estimator, a constellation and a frame code");
+    const std::size_t bits = layout()->data_size() * d_points->bits_per_symbol();
+    require(bits == d_code->coded_bits(), "the frame carries ", bits, " bits but the code makes ",
+            d_code->coded_bits(), ": take both from one profile");
+    require(!d_detector || (d_detector->layout()->size() == layout()->size() &&
+                            d_detector->layout()->data_size() == layout()->data_size() &&
+                            d_detector->points()->points() == d_points->points()),
+            "the detector was made for another frame or constellation than the estimator and the "
+            "code: take all from one profile");
+}
+
+//! The work on one frame, whose antennas' noise is white by now.
+class frame_receiver::attempt
+{
+public:
+    attempt(const frame_receiver& receiver, samples_in samples, channel_state channel, bool known)
+        : d_estimator(*receiver.d_estimator), d_points(*receiver.d_points),
+          d_code(*receiver.d_code), d_detector(receiver.d_detector.get()),
+          d_layout(*receiver.layout()), d_received(samples), d_samples(samples), d_known(known),
+          d_channel(d_result.channel), d_sent(d_layout.size()), d_residual(samples.size())
+    {
+        d_channel = std::move(channel);
+    }
+
+    reception run(const receive_options& options)
+    {
+        const int max_passes = d_detector && !d_detector->takes_priors() ? 1 : options.max_passes;
+        if (has_a_chance(max_passes))
+            iterate(max_passes);
+        else if (!options.skip_hopeless)
+            iterate(1);
+        d_result.disturbed_share = d_map ? d_map->disturbed_share() : 0;
+        if (d_result.frame && !d_known && !d_layout.shows_noise())
+            measure_noise();
+        return std::move(d_result);
+    }
+
+private:
+    //! Interference may only make it seem that there is none.
+    bool has_a_chance(int max_passes)
+    {
+        const double bits =
+            8.0 * static_cast<double>(d_code.payload_size()) / static_cast<double>(d_layout.size());
+        std::ranges::copy(d_layout.pilot_samples(), d_sent.begin());
+        for (int round = 0; hopeless(d_channel, bits); ++round)
+            if (round == std::min(max_passes - 1, blind_rounds) || d_known || !map_noise(1))
+                return false;
+        return true;
+    }
+
+    void iterate(int max_passes)
+    {
+        const scratch<float> soft_bits(d_code.coded_bits()), posterior(d_code.coded_bits());
+        const auto detection = soft_detection::make(d_layout, d_points, d_detector);
+        frame_code::progress progress;
+        float last_variance = 1;
+        for (bool last = max_passes == 1;;) {
+            detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
+            d_result.frame = d_code.decode(
+                soft_bits, last ? iterations_last_pass : iterations_each_pass, progress, posterior);
+            d_result.decoder_iterations += progress.iterations;
+            d_result.foreign_version = progress.foreign_version;
+            ++d_result.passes;
+            if (d_result.frame || last || progress.foreign_version != 0) {
+                d_result.symbols = detection->take_symbols();
+                if (!d_result.frame)
+                    d_result.soft_bits.assign(posterior.begin(), posterior.end());
+                return;
+            }
+            const symbol_prior& prior = detection->feed_back(posterior);
+            const bool mapped = d_map.has_value();
+            learn_from(prior);
+            const bool fresh_start = d_map && !mapped;
+            const bool stalled =
+                d_result.passes > 2 && prior.variance > stalled_ratio * last_variance;
+            last = (stalled && !fresh_start) || d_result.passes + 1 == max_passes;
+            last_variance = fresh_start ? 2 : prior.variance;
+        }
+    }
+
+    void learn_from(const symbol_prior& prior)
+    {
+        d_layout.assemble(prior.mean, d_sent);
+        if (prior.variance < variance_to_see_image &&
+            d_channel.power() > snr_to_see_image * d_channel.noise_variance)
+            remove_transmitter_image();
+        // On clean air most frames are nearly there by now, and are spared the noise map.
+        const bool map_due = d_map || d_result.passes % passes_between_noise_maps == 0 ||
+                             (d_result.passes == 1 && prior.variance > doubtful_variance);
+        const samples_in samples = map_due && map_noise(prior.variance) ? d_residual : d_samples;
+        if (!d_known)
+            d_estimator.refine(samples, { d_sent, prior.variance * d_layout.data_power() },
+                               d_channel);
+    }
+
+    //! If the noise is uneven, d_residual becomes the samples as the channel and d_sent predict
+    //! them wherever they are disturbed, and the channel is estimated from those.
+    bool map_noise(float variance)
+    {
+        cancel(d_samples, d_channel, d_sent, d_residual);
+        const float amplitude = d_layout.settings().data_amplitude;
+        d_map = noise_map::learn(d_residual, d_channel, variance * amplitude * amplitude);
+        if (!d_map || d_known)
+            return d_map.has_value();
+        const scratch<sample> predicted(d_samples.size());
+        subtract(d_samples.data(), d_residual.data(), predicted.data(), predicted.size());
+        d_map->suppress(d_residual, d_channel);
+        add(d_residual.data(), predicted.data(), d_residual.data(), predicted.size());
+        d_channel = d_estimator.estimate(d_residual);
+        return true;
+    }
+
+    //! A transmitter's IQ imbalance adds conj(sent), which then fades like the signal itself.
+    void remove_transmitter_image()
+    {
+        const scratch<sample> mirrored(d_sent.size()), echo(d_received.size());
+        volk_32fc_conjugate_32fc(mirrored.data(), d_sent.data(),
+                                 static_cast<unsigned>(d_sent.size()));
+        if (std::abs(inner_product(mirrored, d_sent)) > real_signal_correlation * energy(d_sent))
+            return;
+        for (std::size_t antenna = 0; antenna < d_channel.antennas.size(); ++antenna)
+            d_channel.antennas[antenna].apply(mirrored,
+                                              echo.subspan(antenna * d_sent.size(), d_sent.size()));
+        cancel(d_received, d_channel, d_sent, d_residual);
+        const sample image = inner_product(d_residual, echo) / energy(echo);
+        if (!(std::norm(image) * energy(echo) > least_image_share * energy(d_residual)))
+            return;
+        d_result.transmitter_image = image;
+        d_balanced.assign(d_received.begin(), d_received.end());
+        add_multiple(echo, -image, d_balanced.data());
+        d_samples = d_balanced;
+        if (!d_known)
+            d_channel = d_estimator.estimate(d_samples);
+    }
+
+    //! Only the decoded data let the noise, and so the SNR, be told from interference.
+    void measure_noise()
+    {
+        const scratch<std::uint8_t> bits(d_code.coded_bits());
+        const scratch<sample> data(d_layout.data_size());
+        d_code.encode(d_result.frame->header, d_result.frame->payload, bits);
+        d_points.map(bits, data);
+        d_layout.assemble(data, d_sent);
+        d_estimator.refine(d_samples, { d_sent, 0 }, d_channel);
+    }
+
+    const estimator& d_estimator;
+    const alphabet& d_points;
+    const frame_code& d_code;
+    const detector* d_detector;
+    const pilot_layout& d_layout;
+    samples_in d_received, d_samples; //!< the latter without the transmitter's image
+    bool d_known;
+    reception d_result;
+    channel_state& d_channel;
+    scratch<sample> d_sent, d_residual;
+    std::vector<sample> d_balanced;
+    std::optional<noise_map> d_map;
+};
+
+reception frame_receiver::receive(samples_in bodies, const receive_options& options) const
+{
+    require(options.max_passes >= 1 && options.max_passes <= 1000,
+            "a receiver makes 1 to 1000 passes, not ", options.max_passes);
+    require(options.carrier_doubt >= 0 && options.carrier_doubt <= 1,
+            "the doubt in the carrier offset must lie between 0 and the symbol rate");
+    auto [result, offset] = receive_with_retries(
+        bodies, options.max_passes, options.carrier_doubt,
+        [&](samples_in shifted, int passes) {
+            receive_options once = options;
+            once.max_passes = passes;
+            return receive_once(shifted, once);
+        },
+        [](const reception& tried) { return tried.frame.has_value(); });
+    result.carrier_offset = offset;
+    return std::move(result);
+}
+
+reception frame_receiver::receive_once(samples_in bodies, const receive_options& options) const
+{
+    if (options.prefix == 0)
+        return receive_unprefixed(bodies, options);
+    const waveform& wave = *layout()->wave();
+    const std::size_t length = wave.size_with_prefix(options.prefix),
+                      antennas = bodies.size() / length;
+    require(antennas * length == bodies.size(), "a frame with its prefixes has ", length,
+            " samples on each antenna, which does not divide ", bodies.size());
+    const scratch<sample> samples(antennas * wave.size());
+    for (std::size_t antenna = 0; antenna < antennas; ++antenna)
+        wave.remove_prefix(bodies.subspan(antenna * length, length),
+                           samples.subspan(antenna * wave.size(), wave.size()));
+    return receive_unprefixed(samples, options);
+}
+
+reception frame_receiver::receive_unprefixed(samples_in samples,
+                                             const receive_options& options) const
+{
+    const bool known = options.known != nullptr;
+    channel_state channel = known ? *options.known : d_estimator->estimate_jointly(samples);
+    require_match(*layout(), samples, channel);
+    if (channel.noise_covariance.empty())
+        return attempt(*this, samples, std::move(channel), known).run(options);
+
+    const antenna_whitener whitener(channel);
+    const scratch<sample> white(samples.size());
+    whitener.whiten(samples, white);
+    reception result = attempt(*this, white, whitener.whiten(channel), known).run(options);
+    result.channel = whitener.restore(result.channel);
+    return result;
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/equaliser.h"
+
+namespace gr::ddwave {
+
+//! The detector's half of the turbo loop, for one frame.
+class soft_detection
+{
+public:
+    //! Expectation propagation if `method` is null.
+    static std::unique_ptr<soft_detection> make(const pilot_layout& layout, const alphabet& points,
+                                                const detector* method);
+    virtual ~soft_detection() = default;
+
+    //! Writes the soft bits for the decoder. `map` is null if the noise is white and steady.
+    virtual void detect(samples_in samples, const channel_state& channel, const noise_map* map,
+                        std::span<float> soft_bits) = 0;
+    //! Takes the decoder's answer, and gives what is now believed of the data.
+    virtual const symbol_prior& feed_back(std::span<const float> posterior) = 0;
+    //! Those of the last pass. Only once.
+    virtual std::vector<sample> take_symbols() = 0;
+};
+
+} // namespace gr::ddwave

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Keeps what a receiver was given, with an annotation for each frame that it saw."""
+
+import heapq
+import json
+import math
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..radio.playback import feed
+from ..radio.recorder import Recorder
+from .receiving import Metadata, Reception
+
+_REORDERED = 4096  # annotations: good and failed frames come by two ports, a little out of order
+_ANNOTATED = (
+    "offset",
+    "transfer_id",
+    "user",
+    "snr_db",
+    "cfo_hz",
+    "delay_spread_s",
+    "doppler_spread_hz",
+    "iterations",
+)
+
+
+class Capture:
+    """The file is open within a `with` block. Its samples are at the profile's rate."""
+
+    def __init__(self, path: Path, reception: Reception, frequency: float | None) -> None:
+        self._profile, self._frequency = reception.profile, frequency
+        self._recorder = Recorder(path, self._profile.sample_rate, len(reception.ports))
+        self._recent: list[tuple[int, str]] = []
+        feed(reception.top, reception.ports, self._recorder.sink)
+        reception.on_frame = self._annotate
+
+    @property
+    def failed(self) -> bool:
+        return bool(self._recorder.sink.error)
+
+    def __enter__(self) -> None:
+        # Beside the capture, since the temporary folder may be memory.
+        folder = self._recorder.path.parent if self._recorder.keeps_frequency else None
+        self._spool = tempfile.TemporaryFile("w+", dir=folder)
+        self._recorder.open()
+
+    def __exit__(self, *exception: object) -> None:
+        with self._spool:
+            self._spool.writelines(line for _, line in sorted(self._recent))
+            self._recorder.close(self._profile.to_yaml(), self._frequency, self._annotations())
+
+    def _annotations(self) -> Iterator[dict[str, Any]]:
+        self._spool.seek(0)
+        for note in map(json.loads, self._spool):
+            left = self._recorder.sink.samples - note["core:sample_start"]
+            if left > 0:
+                yield note | {"core:sample_count": min(note["core:sample_count"], left)}
+
+    def _annotate(self, metadata: Metadata) -> None:
+        note = {
+            "core:sample_start": max(0, metadata["first_sample"]),
+            "core:sample_count": self._profile.air.frame_samples,
+            "core:label": "frame" if metadata["ok"] else "failed frame",
+        }
+        figures = {
+            f"ddwave:{key}": metadata[key]
+            for key in _ANNOTATED
+            if math.isfinite(metadata.get(key, math.nan))
+        }
+        heapq.heappush(self._recent, (note["core:sample_start"], json.dumps(note | figures) + "\n"))
+        if len(self._recent) > _REORDERED:
+            self._spool.write(heapq.heappop(self._recent)[1])

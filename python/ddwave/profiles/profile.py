@@ -1,0 +1,305 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A profile: everything that both ends of a link agree on, and the objects made from it."""
+
+import dataclasses
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from .. import _native
+from ..propagation.fading import doppler_hz
+from ..schemes import catalogue, windows
+from ..schemes.qam import QamModem
+from ..support import units
+from ..support.constellations import CONSTELLATIONS
+from ..support.keys import Parser, one_of, or_auto, within
+from . import antenna_steps
+
+VERSION = 1
+MAX_FRAME_SIZE: int = _native.max_frame_size
+PULSE_TAIL_TAPS = 12
+MIN_BINS_PER_TAP = 4  # delay bins for each channel tap: the pilot and its guard take half at most
+BINS_PER_CYCLE = 5  # Doppler bins for each cycle per frame that the estimator can follow
+
+_OR_PLUGIN = "; a name of your own needs --plugin FILE"
+
+
+def _code_rate(value: object) -> float:
+    # Both ends must agree to the bit, so 0.667 means 2/3.
+    rate = units.ratio(value)
+    return next((exact for exact in (1 / 3, 2 / 3, 5 / 6) if abs(rate - exact) < 0.004), rate)
+
+
+def _version(value: object) -> int:
+    if units.ratio(value) != VERSION:
+        raise ValueError(f"this ddwave reads version {VERSION}, not {value}; update it")
+    return VERSION
+
+
+def _key(default: Any, parse: Parser) -> Any:
+    return dataclasses.field(default=default, metadata={"parse": parse})
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class _CommonKeys:
+    version: int = _key(VERSION, _version)
+    waveform: str = _key("otfs", one_of(catalogue.WAVEFORMS, _OR_PLUGIN))
+    symbol_rate: float = _key(7.68e6, within(units.hertz, 1e3, 1e9, "Bd"))
+    samples_per_symbol: int = _key(2, within(units.whole, 2, 16))
+    rolloff: float = _key(0.1, within(units.ratio, 0.05, 1))
+    amplitude: float = _key(0.25, within(units.ratio, 0.001, 0.5))
+    carrier_frequency: float = _key(5e9, within(units.hertz, 1e3, 1e12, "Hz"))
+    speed: float = _key(500.0, within(units.speed, 0, 1e6, "km/h"))
+    max_carrier_offset: float = _key(100e3, within(units.hertz, 0, 1e8, "Hz"))
+    max_delay: float = _key(2.51e-6, within(units.seconds, 0, 1, "s"))
+    delay_bins: int = _key(512, within(units.whole, 1, MAX_FRAME_SIZE))
+    doppler_bins: int = _key(32, within(units.whole, 1, MAX_FRAME_SIZE))
+    preamble_length: int = _key(512, within(units.whole, 64, 1 << 14))
+    prefix: str = _key("frame", one_of(catalogue.PREFIXES))
+    pilot: str = _key("embedded", one_of(catalogue.PILOTS, _OR_PLUGIN))
+    pilot_share: float = _key(0.15, within(units.ratio, 0.01, 0.9))
+    window: str = _key("none", one_of(windows.WINDOWS))
+    window_overlap: int = _key(64, within(units.whole, 0, MAX_FRAME_SIZE))
+    constellation: str = _key("qpsk", one_of(CONSTELLATIONS))
+    code_rate: float = _key(1 / 2, within(_code_rate, 1 / 3, 5 / 6))
+    antennas: int = _key(1, within(units.whole, 1, 8))
+    steps: str | None = _key(None, or_auto(antenna_steps.parse_steps))
+    users: int = _key(1, within(units.whole, 1, 64))
+    estimation: str = _key("auto", one_of(catalogue.ESTIMATORS, _OR_PLUGIN))
+    window_beta: float = _key(4.0, within(units.ratio, 0, 12))
+    detection: str = _key("turbo", one_of(catalogue.DETECTORS, _OR_PLUGIN))
+    max_passes: int = _key(8, within(units.whole, 1, 64))
+
+
+if TYPE_CHECKING:
+
+    @dataclasses.dataclass(frozen=True)
+    class _AllKeys(_CommonKeys):
+        def __getattr__(self, key: str) -> Any: ...
+
+else:
+    _AllKeys = dataclasses.make_dataclass(
+        "_AllKeys",
+        [(name, Any, _key(*key)) for name, key in catalogue.profile_keys().items()],
+        bases=(_CommonKeys,),
+        frozen=True,
+    )
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Profile(_AllKeys):
+    """The fields are the YAML keys of docs/profiles.md. Make one with load_profile()."""
+
+    def __post_init__(self) -> None:
+        if self.size > MAX_FRAME_SIZE:
+            raise ValueError(
+                f"a frame of {self.size} symbols is over the limit of {MAX_FRAME_SIZE}: "
+                "lower delay_bins or doppler_bins"
+            )
+        if self.steps is not None:
+            antenna_steps.check_link_steps(
+                self.cdds_steps, self.antennas, *self.spread, self.doppler_bins
+            )
+        if self._delay_step and self.delay_bins < MIN_BINS_PER_TAP * self.channel_taps:
+            raise ValueError(
+                f"a delay step of {self._delay_step} does not fit the pilot's guard: "
+                f"raise delay_bins to {MIN_BINS_PER_TAP * self.channel_taps}, "
+                "or use fewer antennas or smaller steps"
+            )
+        if self.pilot != "none" and self.delay_bins < MIN_BINS_PER_TAP * self.channel_taps:
+            raise ValueError(
+                f"a max_delay of {units.pretty(self.max_delay, 's')} spans "
+                f"{self.channel_taps} taps with the pulse's tails: "
+                f"raise delay_bins to {MIN_BINS_PER_TAP * self.channel_taps}, or lower max_delay"
+            )
+        if self.prefix not in catalogue.WAVEFORMS[self.waveform].prefixes:
+            suited = [name for name, w in catalogue.WAVEFORMS.items() if self.prefix in w.prefixes]
+            raise ValueError(
+                f"prefix {self.prefix} is for {', '.join(suited)}: "
+                f"use prefix frame with {self.waveform}"
+            )
+        if self.prefix == "zero-padding" and self.pilot != "embedded":
+            raise ValueError(
+                "prefix zero-padding holds its pilot in the padding: use pilot embedded"
+            )
+        if self.users > 1 and not self._modem.several_users:
+            raise ValueError(
+                f"{self.waveform} carries one user: set users to 1, or use profile dsk-uplink"
+            )
+        if self.antennas > 1 and not self._modem.several_antennas:
+            raise ValueError(
+                f"{self.waveform} uses one antenna: set antennas to 1, or use profile otfs-cdds"
+            )
+
+    @property
+    def size(self) -> int:
+        """Symbols in a frame, without prefix and preamble."""
+        return self.delay_bins * self.doppler_bins
+
+    @property
+    def sample_rate(self) -> float:
+        """In Hz."""
+        return self.symbol_rate * self.samples_per_symbol
+
+    @property
+    def bandwidth(self) -> float:
+        """Hz that the signal occupies."""
+        return self.symbol_rate * (1 + self.rolloff)
+
+    @property
+    def channel_taps(self) -> int:
+        """The delays that the receiver models, in symbols."""
+        return taps_for(self.max_delay + self._delay_step / self.symbol_rate, self.symbol_rate)
+
+    @property
+    def spread(self) -> tuple[float, float]:
+        """The longest delay in symbols, and the largest Doppler shift in cycles per frame."""
+        doppler = doppler_hz(self.speed, self.carrier_frequency)
+        return self.max_delay * self.symbol_rate, doppler * self.size / self.symbol_rate
+
+    @property
+    def cdds_steps(self) -> tuple[tuple[int, int], ...]:
+        """Each antenna's cyclic shift, as (Doppler, delay)."""
+        if self.steps is not None:
+            return antenna_steps.read_steps(self.steps)
+        return antenna_steps.planned_steps(self.antennas, *self.spread, self.doppler_bins)
+
+    @property
+    def _delay_step(self) -> int:
+        return max(delay for _, delay in self.cdds_steps)
+
+    @property
+    def prefix_length(self) -> int:
+        """Symbols before each of the waveform's blocks."""
+        if self.window != "none":
+            return self.channel_taps + self.window_overlap
+        return 0 if self.prefix == "zero-padding" else self.channel_taps
+
+    @property
+    def signal_power(self) -> float:
+        """Mean power of the samples sent, over all antennas."""
+        return self.amplitude**2
+
+    @property
+    def frame_duration(self) -> float:
+        """Seconds from one frame to the next."""
+        return float(self.air.frame_samples / self.sample_rate)
+
+    @property
+    def bit_rate(self) -> float:
+        """Payload bits per second, every overhead counted."""
+        return float(8 * self.code.payload_size / self.frame_duration)
+
+    @property
+    def max_doppler_hz(self) -> float:
+        """The largest Doppler shift that the pilots can follow."""
+        period = (self.size + (self.wave.blocks - 1) * self.prefix_length) / self.symbol_rate
+        return float(self.doppler_bins / BINS_PER_CYCLE / period)
+
+    @property
+    def max_doppler_bins(self) -> int:
+        """The whole Doppler shifts, of either sign, that guards and path searches allow for."""
+        step = max(abs(doppler) for doppler, _ in self.cdds_steps)
+        reach = math.ceil(self.doppler_bins / BINS_PER_CYCLE) + step
+        return min(reach, (self.doppler_bins - 1) // 2)
+
+    @property
+    def _modem(self) -> catalogue.Modem:
+        return catalogue.WAVEFORMS[self.waveform].modem or QamModem()
+
+    @cached_property
+    def wave(self) -> _native.waveform:
+        """The waveform."""
+        return catalogue.WAVEFORMS[self.waveform].make(self)
+
+    @cached_property
+    def dsk(self) -> _native.dsk:
+        """The scheme of a DSK profile."""
+        return self._modem.dsk(self)
+
+    @cached_property
+    def layout(self) -> _native.pilot_layout:
+        """Where the data and the pilots lie."""
+        return self._modem.layout(self)
+
+    @cached_property
+    def alphabet(self) -> _native.alphabet:
+        """The constellation."""
+        return _native.alphabet.qam(CONSTELLATIONS[self.constellation])
+
+    @cached_property
+    def code(self) -> _native.frame_code:
+        """Header, CRC and LDPC code."""
+        return self._modem.code(self)
+
+    @cached_property
+    def antenna_code(self) -> _native.antenna_code:
+        """What each transmit antenna makes of a frame with its prefix."""
+        return _native.cdds_time_domain(self.wave, self.cdds_steps, self.prefix_length)
+
+    @cached_property
+    def air(self) -> _native.air_format:
+        """Preamble, pulse and rates."""
+        return _native.air_format(
+            body_length=self.size + self.wave.blocks * self.prefix_length,
+            preamble_length=self.preamble_length,
+            channel_taps=self.channel_taps,
+            samples_per_symbol=self.samples_per_symbol,
+            rolloff=self.rolloff,
+            symbol_rate=self.symbol_rate,
+            max_carrier_offset=self.max_carrier_offset,
+            amplitude=self.amplitude,
+        )
+
+    @cached_property
+    def estimator(self) -> _native.estimator:
+        """The one that `estimation` names."""
+        return catalogue.ESTIMATORS[self.estimation].make(self)
+
+    @cached_property
+    def detector(self) -> _native.detector | None:
+        """None for turbo detection, which `receiver` does."""
+        return windows.detector_behind_window(self)
+
+    @cached_property
+    def receive_window(self) -> _native.receive_window | None:
+        """None if there is no window."""
+        return windows.window(self)
+
+    @cached_property
+    def chosen_receiver(self) -> Any:
+        """The frame receiver around `detector`, which links and studies use."""
+        return self._modem.receiver(self, self.detector)
+
+    @cached_property
+    def receiver(self) -> Any:
+        """The frame receiver that iterates: around `detector` only if that takes priors."""
+        iterates = self.detector is None or self.detector.takes_priors
+        return self.chosen_receiver if iterates else self._modem.receiver(self, None)
+
+    def check_for_link(self) -> None:
+        """Refuses what only a study can use."""
+        catalogue.PILOTS[self.pilot].check_for_link(self)
+
+    def __repr__(self) -> str:
+        changed = [
+            f"{field.name}={getattr(self, field.name)!r}"
+            for field in dataclasses.fields(self)
+            if field.name == "waveform" or getattr(self, field.name) != field.default
+        ]
+        return f"Profile({', '.join(changed)})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached objects cannot be pickled, and are made again on demand.
+        return dataclasses.asdict(self)
+
+    def to_yaml(self) -> str:
+        """Text that load_profile() reads back as an equal profile."""
+        values = dataclasses.asdict(self).items()
+        return "".join(f"{key}: {'auto' if value is None else value}\n" for key, value in values)
+
+
+def taps_for(max_delay: float, symbol_rate: float) -> int:
+    """The taps that the receiver models: the delays and the pulse's tails, made even."""
+    taps = math.ceil(max_delay * symbol_rate - 1e-9) + PULSE_TAIL_TAPS
+    return taps + taps % 2

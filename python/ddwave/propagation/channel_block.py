@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The channel block, in the units that users speak."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .fading import Model, doppler_hz, fading_paths
+from .interferers import Interferers, listed, simulated
+
+MAX_ANTENNAS = 8
+_SIGNAL_POWER = (
+    "signal_power, the input's mean power: behind our transmitter, give the profile's signal_power"
+)
+
+
+class channel(_native.channel):
+    """Fading, noise, other signals and the faults of radios, between any numbers of antennas.
+
+    `model` is "awgn", "flat", "epa", "eva", "etu", a tap table's file, or rows of (delay in s,
+    power in dB); each pair of antennas fades independently. `paths` replaces model and speed with
+    rows of (gain, delay in s, Doppler in Hz): one list for all pairs, or `paths[rx][tx]`.
+    `snr_db` is `signal_power`, the mean power sent over all antennas, against the noise in a band
+    of `symbol_rate` Hz; None adds no noise. `interferers` are made by interferer(), or are its
+    descriptions. Their levels, and the amplifier's `backoff_db`, are against `signal_power` too.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        symbol_rate: float,
+        model: Model = "eva",
+        speed_kmh: float = 500.0,
+        carrier_hz: float = 5e9,
+        snr_db: float | None = None,
+        signal_power: float | None = None,
+        carrier_offset_hz: float = 0.0,
+        seed: int = 0,
+        paths: ArrayLike | None = None,
+        tx_antennas: int = 1,
+        rx_antennas: int = 1,
+        rician_k_db: float | None = None,
+        interferers: Interferers = (),
+        clock_offset_ppm: float = 0.0,
+        phase_noise_hz: float = 0.0,
+        iq_gain_db: float = 0.0,
+        iq_phase_deg: float = 0.0,
+        backoff_db: float | None = None,
+    ) -> None:
+        if not symbol_rate > 0:
+            raise ValueError(f"symbol_rate is {symbol_rate}: give a positive rate in Hz")
+        if not (1 <= tx_antennas <= MAX_ANTENNAS and 1 <= rx_antennas <= MAX_ANTENNAS):
+            raise ValueError(
+                f"the channel has {tx_antennas} x {rx_antennas} antennas: "
+                f"choose 1 to {MAX_ANTENNAS} at each end"
+            )
+        if not 0 <= seed < 2**64:
+            raise ValueError(f"the seed is {seed}: choose a whole number from 0 to 2^64 - 1")
+        if paths is None:
+            # Drawn for 1 Hz, so that the speed is a factor that can change while running.
+            links: list[list[np.ndarray]] = [
+                [fading_paths(model, 1.0, (seed, rx, tx), rician_k_db) for tx in range(tx_antennas)]
+                for rx in range(rx_antennas)
+            ]
+        else:
+            links = _links_of(paths, rx_antennas, tx_antennas)
+        if signal_power is None and backoff_db is not None:
+            raise ValueError(f"backoff_db needs {_SIGNAL_POWER}")
+        settings = _native.channel_settings(sample_rate, sample_rate / symbol_rate, links)
+        settings.doppler_scale = doppler_hz(speed_kmh, carrier_hz) if paths is None else 1.0
+        settings.signal_power = 1 if signal_power is None else signal_power
+        settings.carrier_offset, settings.clock_offset_ppm = carrier_offset_hz, clock_offset_ppm
+        settings.seed, settings.linewidth = seed, phase_noise_hz
+        settings.iq_gain_db, settings.iq_phase_deg = iq_gain_db, iq_phase_deg
+        settings.backoff_db = math.inf if backoff_db is None else backoff_db
+        simulator = _native.channel_simulator(settings)
+        super().__init__(simulator)
+        self._simulator = simulator
+        self._carrier_hz = carrier_hz
+        self._rates, self._signal_power = (sample_rate, symbol_rate), signal_power
+        self._fixed_paths = paths is not None
+        self.set_snr_db(snr_db)
+        self.set_interferers(interferers)
+
+    @property
+    def latency(self) -> int:
+        """Samples added to every delay, to make room for the interpolator."""
+        return self._simulator.latency
+
+    def apply(self, samples: ArrayLike) -> np.ndarray:
+        """The next piece of the stream, with no flowgraph. Several antennas are rows."""
+        return self._simulator.apply(samples)
+
+    def set_snr_db(self, snr_db: float | None) -> None:
+        if snr_db is not None and self._signal_power is None:
+            raise ValueError(f"snr_db needs {_SIGNAL_POWER}")
+        self._simulator.set_snr_db(math.inf if snr_db is None else snr_db)
+
+    def set_speed_kmh(self, speed_kmh: float) -> None:
+        if self._fixed_paths:
+            raise ValueError(
+                "listed paths have their own Doppler shifts: use a model to set a speed"
+            )
+        self._simulator.set_doppler_scale(doppler_hz(speed_kmh, self._carrier_hz))
+
+    def set_carrier_offset_hz(self, carrier_offset_hz: float) -> None:
+        self._simulator.set_carrier_offset(carrier_offset_hz)
+
+    def set_interferers(self, interferers: Interferers) -> None:
+        others = listed(interferers)
+        if others and self._signal_power is None:
+            raise ValueError(f"interferers need {_SIGNAL_POWER}")
+        self._simulator.set_interferers(
+            [simulated(other, *self._rates, self._signal_power or 1) for other in others]
+        )
+
+
+def _links_of(paths: ArrayLike, rx_antennas: int, tx_antennas: int) -> list[list[np.ndarray]]:
+    try:
+        table = np.array(paths, complex)
+    except (TypeError, ValueError):
+        table = np.empty(0)
+    if (
+        table.ndim < 2
+        or table.shape[-1] != 3
+        or table.shape[:-2] not in ((), (rx_antennas, tx_antennas))
+    ):
+        raise ValueError(
+            "paths must be rows of (gain, delay in s, Doppler in Hz), or paths[rx][tx] with "
+            "equally many such rows for each pair of antennas"
+        )
+    return [
+        list(row) for row in np.broadcast_to(table, (rx_antennas, tx_antennas, *table.shape[-2:]))
+    ]

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One DSK frame of several users, each in a channel of its own, from bits to counts of errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from ..profiles.profile import Profile
+from ..schemes.waveforms import waveform_sc_fde
+from .frames import DATA_STREAM, NOISE_STREAM, FrameCounts, bit_errors, complex_noise, random_bits
+
+SoftBits = NDArray[np.float32] | None  # None for a frame that passed its CRC
+
+
+@dataclass(frozen=True)
+class Uplink:
+    """With `estimated`, the link's own receiver finds the users and their channels."""
+
+    profile: Profile
+    coded: bool
+    estimated: bool
+
+    def __post_init__(self) -> None:
+        if self.estimated and not self.coded:
+            raise ValueError("DSK estimates its channels along with decoding: add --coded")
+
+    @property
+    def power(self) -> float:
+        """Each user sends unit power."""
+        return self.profile.users
+
+    @property
+    def information_bits(self) -> int:
+        p = self.profile
+        return p.users * (8 * p.code.payload_size if self.coded else p.dsk.frame_bits)
+
+    def run(self, paths: NDArray[np.complex128], noise_variance: float, seed: int) -> FrameCounts:
+        """`paths` has a table for each user. Gives "ber" and "fer" over all users."""
+        p, rng = self.profile, np.random.default_rng([seed, DATA_STREAM])
+        code = p.code if self.coded else None
+        sent = [random_bits(rng, p.dsk.frame_bits, code) for _ in paths]
+        body = complex_noise(
+            np.random.default_rng([seed, NOISE_STREAM]), p.size + p.prefix_length, noise_variance
+        )
+        for user, bits in enumerate(sent):
+            body += self._through(paths[user], p.dsk.modulate(p.dsk.indices(bits).tolist(), user))
+        found = self._estimating(body) if self.estimated else self._knowing(body, paths)
+        errors = list(map(bit_errors, found, sent))
+        lost = [soft is not None for soft in found] if self.coded else map(bool, errors)
+        return {"ber": (sum(errors), p.users * p.dsk.frame_bits), "fer": (sum(lost), p.users)}
+
+    def _through(
+        self, paths: NDArray[np.complex128], samples: NDArray[np.complex64]
+    ) -> NDArray[np.complex64]:
+        """The receiver reads into the prefix, so that passes through the channel too."""
+        p = self.profile
+        body = p.wave.add_prefix(samples, p.prefix_length)
+        from_prefix = paths * [1, 1, len(body) / p.size]
+        from_prefix[:, 0] *= np.exp(-2j * np.pi * paths[:, 2] * p.prefix_length / p.size)
+        channel = _native.tap_channel(waveform_sc_fde(len(body), 1), from_prefix, 0, p.rolloff)
+        return channel.apply(body)
+
+    def _estimating(self, body: NDArray[np.complex64]) -> list[SoftBits]:
+        """Of a user who is not found, the receiver can only guess: all zeros."""
+        p = self.profile
+        guess = np.zeros(p.dsk.frame_bits, np.float32)
+        return [
+            guess if user is None else None if user.frame else user.soft_bits
+            for user in p.receiver.receive(body, p.max_passes)
+        ]
+
+    def _knowing(
+        self, body: NDArray[np.complex64], paths: NDArray[np.complex128]
+    ) -> list[SoftBits]:
+        p = self.profile
+        detected = p.dsk.soft_bits(p.wave.remove_prefix(body), paths)
+        return [self._decoded(user) if self.coded else user for user in detected]
+
+    def _decoded(self, soft_bits: NDArray[np.float32]) -> SoftBits:
+        posterior = np.empty_like(soft_bits)
+        return None if self.profile.code.decode(soft_bits, posterior=posterior) else posterior

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The ways in which a constellation may be given."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+
+CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits in a symbol
+
+
+def as_alphabet(constellation: Any) -> _native.alphabet:
+    """From a GNU Radio constellation, a list of points, or a name such as "16qam"."""
+    if isinstance(constellation, _native.alphabet):
+        return constellation
+    if isinstance(constellation, str):
+        name = constellation.lower().replace("-", "")
+        if name not in CONSTELLATIONS:
+            raise ValueError(
+                f"unknown constellation {constellation!r}: choose from {', '.join(CONSTELLATIONS)}"
+            )
+        return _native.alphabet.qam(CONSTELLATIONS[name])
+    points = constellation.points() if hasattr(constellation, "points") else constellation
+    return _native.alphabet(np.asarray(points, np.complex64))
