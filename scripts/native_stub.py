@@ -57,10 +57,10 @@ class _Tidy(ast.NodeTransformer):
         if node.name in ("__repr__", "_pybind11_conduit_v1_"):
             return None
         node.returns = _respelled(node.returns, SPELLINGS)
-        arguments = node.args.args
-        for argument, default in zip(
-            arguments[::-1], [*node.args.defaults[::-1], *[None] * 99], strict=False
-        ):
+        given = node.args
+        required = [None] * (len(given.args) - len(given.defaults))
+        defaults = [*required, *given.defaults, *given.kw_defaults]
+        for argument, default in zip(given.args + given.kwonlyargs, defaults, strict=True):
             annotation = _respelled(argument.annotation, SPELLINGS | ARGUMENT_SPELLINGS)
             if default and ast.unparse(default) == "None" and "None" not in ast.unparse(annotation):
                 annotation = ast.BinOp(annotation, ast.BitOr(), ast.Constant(None))

@@ -88,14 +88,12 @@ private:
                              std::abs(track->spacing * static_cast<double>(d_length) - 1) < 1e-9;
         if (!on_bins && !wave.symbols_keep_to_their_block())
             return { mean_of(missed) };
+        const auto first_bin = static_cast<long>(wrapped(
+            on_bins ? std::lround(track->offset * static_cast<double>(d_length)) : 0, d_length));
         for (std::size_t start = 0; start < missed.size(); start += d_length) {
             const std::span block(&missed[start], d_length);
             if (on_bins)
-                std::ranges::rotate(
-                    block,
-                    block.begin() +
-                        static_cast<long>(wrapped(
-                            std::lround(track->offset * static_cast<double>(d_length)), d_length)));
+                std::rotate(block.begin(), block.begin() + first_bin, block.end());
             else
                 std::ranges::fill(block, mean_of(block));
         }

@@ -690,7 +690,7 @@ class sample_source(gr.block, gr.basic_block):
         arg1: sample_format,
         arg2: int,
         arg3: typing.Sequence[tuple[int, int]] | None,
-        arg4: str,
+        arg4: bytes,
     ) -> None: ...
     @property
     def error(self) -> int: ...
@@ -724,8 +724,8 @@ class dsk:
         max_delay: int = 10,
         users: int = 1,
         *,
-        roots: list[int] | None = None,
-        sequences: list[numpy.ndarray[numpy.complex64]] | None = None,
+        roots: typing.Sequence[int] | None = None,
+        sequences: typing.Sequence[ArrayLike] | None = None,
         pilot_bins: int = 0,
         scramble: bool = False,
         amplitude: float = 1.0,

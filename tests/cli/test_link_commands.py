@@ -14,7 +14,7 @@ import pytest
 from command_line import COMMAND, Bench, Result, run, spawn
 from gnuradio import ddwave
 from gnuradio.ddwave import _native
-from gnuradio.ddwave.link import catalogue
+from gnuradio.ddwave.profiles.built_in import BUILT_IN
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def test_link_needs_no_argument_and_no_radio():
 
 
 @pytest.mark.parametrize(
-    "profile", [name for name in catalogue.BUILT_IN if ddwave.load_profile(name).users == 1]
+    "profile", [name for name in BUILT_IN if ddwave.load_profile(name).users == 1]
 )
 def test_every_built_in_profile_carries_a_file(tmp_path, profile):
     bench = Bench(tmp_path, profile)

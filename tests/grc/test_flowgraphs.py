@@ -8,6 +8,7 @@ from pathlib import Path
 
 import mock_radios
 import pytest
+import yaml
 from flowgraph_tools import payload, wait_until
 
 FLOWGRAPHS = sorted((Path(__file__).parents[2] / "apps/flowgraphs").glob("*.grc"))
@@ -124,3 +125,35 @@ def test_a_flowgraph_ends_if_its_radio_cannot_start(compiled, isolated, tmp_path
     words = [f"--device=driver=mock,busy=1,file={tmp_path}/air", "--frequency=915M"]
     result = python(compiled, f"{name}.py", *words, "--path", tmp_path / "file", prefix=isolated)
     assert result.returncode == 1 and "Unable to create buffer" in result.stderr
+
+
+def edited_link(folder, change):
+    graph = yaml.safe_load(next(p for p in FLOWGRAPHS if p.stem == "otfs_link").read_text())
+    change({block["name"]: block for block in graph["blocks"]}, graph["blocks"])
+    (folder / "edited.grc").write_text(yaml.safe_dump(graph))
+    return python(folder, shutil.which("grcc"), "--output", folder, "edited.grc")
+
+
+def test_a_profile_that_the_modulator_does_not_match_is_refused(tmp_path):
+    result = edited_link(
+        tmp_path, lambda named, _: named["profile"]["parameters"].update(source="afdm")
+    )
+    assert result.returncode and "profile.wave.same_as(ddwave.waveform_otfs(" in result.stdout
+
+
+def test_a_plugin_stands_in_a_flowgraph(tmp_path):
+    plugin = tmp_path / 'it\'s "my" ${own}.py'
+    shutil.copy(FLOWGRAPHS[0].parents[1] / "plugins/waveform.py", plugin)
+
+    def change(named, blocks):
+        named["profile"]["parameters"]["source"] = "hartley"
+        for end in ("modulator", "demodulator"):
+            parameters = {"waveform": "profile.wave", "prefix": "profile.prefix_length"}
+            named[end].update(id=f"ddwave_{end}", parameters=parameters)
+        loader = {"name": "own", "id": "ddwave_plugin", "parameters": {"path": str(plugin)}}
+        blocks.append(loader | {"states": named["profile"]["states"]})
+
+    result = edited_link(tmp_path, change)
+    assert result.returncode == 0, result.stdout + result.stderr
+    result = python(tmp_path, Path(__file__).with_name("run_flowgraphs.py"), "otfs_link.py")
+    assert json.loads(result.stdout.splitlines()[-1])["otfs_link"][0] >= 5

@@ -9,7 +9,7 @@ import outside_air as air
 import pytest
 from command_line import Bench
 from gnuradio import ddwave
-from gnuradio.ddwave.link.catalogue import BUILT_IN
+from gnuradio.ddwave.profiles.built_in import BUILT_IN
 
 FRAMES = 40
 SCENES = list(others.scenes(ddwave.load_profile()))

@@ -4,7 +4,8 @@ import pickle
 import pytest
 from command_line import run
 from gnuradio import ddwave
-from gnuradio.ddwave.link import catalogue
+from gnuradio.ddwave.profiles.built_in import BUILT_IN
+from gnuradio.ddwave.schemes import catalogue
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -93,7 +94,7 @@ def test_any_damage_gives_a_profile_or_a_value_error(tmp_path_factory, place, da
         assert str(error)
 
 
-@pytest.mark.parametrize("name", catalogue.BUILT_IN)
+@pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_profiles_survive_yaml_and_pickle(load, name):
     profile = ddwave.load_profile(name)
     assert profile.bit_rate > 0

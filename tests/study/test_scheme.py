@@ -75,9 +75,13 @@ def test_a_coded_link_with_an_estimated_channel_has_a_threshold(detection):
     assert clean < 0.02 < noisy < 1
 
 
-def test_a_frame_too_weak_to_try_counts_as_a_guess():
-    result = measure(Scheme("otfs", coded=True, **SMALL), [-15], 4)
-    assert result.curve("it", "ber").values == [0.5]
+def test_a_frame_too_weak_for_the_link_is_decoded_all_the_same():
+    """The decoder can add nothing to the detector's decisions here, and takes little away."""
+    scheme = Scheme("otfs", coded=True, channel="awgn", **SMALL)
+    uncoded = special.erfc(np.sqrt(10**-1.2 / 2)) / 2
+    assert measure(scheme, [-12], 32).curve("it", "ber").values == pytest.approx(
+        [uncoded], abs=0.02
+    )
 
 
 def test_the_speed_is_the_profiles_unless_given():

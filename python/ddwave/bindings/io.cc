@@ -35,10 +35,12 @@ void bind_io(py::module_& module)
         .def_property_readonly("peak", &sample_sink::peak)
         .def_property_readonly("error", &sample_sink::error);
     block_class<sample_source>(module, "sample_source")
-        .def(py::init(
-            &gnuradio::make_block_sptr<sample_source, int, const sample_format&, long,
-                                       std::optional<std::vector<sample_source::byte_span>>,
-                                       std::string>))
+        .def(py::init([](int descriptor, const sample_format& format, long channels,
+                         std::optional<std::vector<sample_source::byte_span>> spans,
+                         const py::bytes& first_bytes) {
+            return gnuradio::make_block_sptr<sample_source>(
+                descriptor, format, channels, std::move(spans), std::string(first_bytes));
+        }))
         .def_property_readonly("error", &sample_source::error);
     block_class<radio_feeder>(module, "radio_feeder")
         .def(py::init([](double sample_rate, long antennas, seconds device_time, seconds start_time,

@@ -39,6 +39,9 @@ class file_writer(gr.basic_block):
         self.set_msg_handler(pmt.intern("pdus"), self._write)
         atexit.register(self.close)
 
+    def __repr__(self) -> str:
+        return f"<file_writer block of {len(self._files)} file(s)>"
+
     def _write(self, pdu: object) -> None:
         metadata = pmt.to_python(pmt.car(pdu))
         file = self._files[metadata.get("user", 0)]

@@ -61,6 +61,9 @@ class _on_radio(gr.hier_block2):
         """What the driver has reported. A count that it does not give is None."""
         return self._radio.faults()
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} block of {self._modem.profile!r}>"
+
     def error(self) -> str:
         """Why the modem ended its stream early; empty if it did not."""
         return self._modem.error()

@@ -93,3 +93,6 @@ class receiver(gr.hier_block2):
     def error(self) -> str:
         """Why the receiver ended its stream early; empty if it did not."""
         return next(filter(None, map(stop_reason, self._stages)), "")
+
+    def __repr__(self) -> str:
+        return f"<receiver block of {self.profile!r}>"

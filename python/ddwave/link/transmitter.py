@@ -80,3 +80,6 @@ class transmitter(gr.hier_block2):
     def error(self) -> str:
         """Why the transmitter ended its stream early; empty if it did not."""
         return next(filter(None, map(_native.stop_reason, self._stages)), "")
+
+    def __repr__(self) -> str:
+        return f"<transmitter block of {self.profile!r}>"

@@ -94,11 +94,13 @@ class channel(_native.channel):
         return self._simulator.apply(samples)
 
     def set_snr_db(self, snr_db: float | None) -> None:
+        """While it runs, as the other setters. None adds no noise."""
         if snr_db is not None and self._signal_power is None:
             raise ValueError(f"snr_db needs {_SIGNAL_POWER}")
         self._simulator.set_snr_db(math.inf if snr_db is None else snr_db)
 
     def set_speed_kmh(self, speed_kmh: float) -> None:
+        """The fading goes on from where it is, faster or slower."""
         if self._fixed_paths:
             raise ValueError(
                 "listed paths have their own Doppler shifts: use a model to set a speed"
@@ -106,9 +108,11 @@ class channel(_native.channel):
         self._simulator.set_doppler_scale(doppler_hz(speed_kmh, self._carrier_hz))
 
     def set_carrier_offset_hz(self, carrier_offset_hz: float) -> None:
+        """The phase stays continuous."""
         self._simulator.set_carrier_offset(carrier_offset_hz)
 
     def set_interferers(self, interferers: Interferers) -> None:
+        """They replace those before."""
         others = listed(interferers)
         if others and self._signal_power is None:
             raise ValueError(f"interferers need {_SIGNAL_POWER}")

@@ -24,6 +24,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def exact(cls, value: float) -> "Estimate":
+        """For a value that is computed, not sampled."""
         return cls(value, value, value)
 
 
