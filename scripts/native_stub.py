@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import textwrap
 from pathlib import Path
 
 MODULE = "gnuradio.ddwave._native"
@@ -37,6 +38,11 @@ def _respelled(annotation: ast.expr | None, spellings: dict) -> ast.expr | None:
     return ast.parse(text, mode="eval").body
 
 
+def _docstring(text: str) -> ast.Expr:
+    paragraphs = (textwrap.fill(each, 86) for each in text.split("\n\n"))
+    return ast.Expr(ast.Constant("\n\n".join(paragraphs)))
+
+
 class _Tidy(ast.NodeTransformer):
     def visit_Import(self, node: ast.AST) -> None:
         return None
@@ -51,6 +57,8 @@ class _Tidy(ast.NodeTransformer):
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         node.bases = [_respelled(base, SPELLINGS) for base in node.bases]
+        if help_text := ast.get_docstring(node):
+            node.body[0] = _docstring(help_text)
         return self.generic_visit(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
@@ -66,7 +74,7 @@ class _Tidy(ast.NodeTransformer):
                 annotation = ast.BinOp(annotation, ast.BitOr(), ast.Constant(None))
             argument.annotation = annotation
         if help_text := ast.get_docstring(node):
-            node.body = [ast.Expr(ast.Constant(help_text))]
+            node.body = [_docstring(help_text)]
         return node
 
 

@@ -30,7 +30,8 @@ def arguments(function):
         re.findall(r"(\w+): (.*?)(?=, \*|, \w+: |\) ->)", heading)
     ):
         if not re.fullmatch(r"self|arg\d+", name):
-            yield f"{place} {name}{rest[rest.find(' = ') :].replace(' ', '') if ' = ' in rest else ''}"
+            _, equals, default = rest.partition(" = ")
+            yield f"{place} {name}{equals.strip()}{default.replace(' ', '')}"
 
 
 def of_class(label, kind):

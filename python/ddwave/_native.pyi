@@ -7,9 +7,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 class waveform:
-    """
-    A unitary transform between a frame's symbols and its samples.
-    """
+    """A unitary transform between a frame's symbols and its samples."""
 
     def add_prefix(self, samples: ArrayLike, prefix: int) -> NDArray[numpy.complex64]:
         """Puts `prefix` samples before each block."""
@@ -55,9 +53,7 @@ class waveform:
         """The last symbols of the frame, which are sent as zeros."""
 
 class air_format:
-    """
-    A frame on the air: preamble, body and pulse.
-    """
+    """A frame on the air: preamble, body and pulse."""
 
     def __init__(
         self,
@@ -131,9 +127,7 @@ class air_format:
         """In Bd."""
 
 class frame_header:
-    """
-    Where a frame's bytes belong.
-    """
+    """Where a frame's bytes belong."""
 
     def __init__(
         self,
@@ -168,9 +162,7 @@ class frame_header:
     def transfer_id(self, arg0: int) -> None: ...
 
 class decoded_frame:
-    """
-    A frame whose CRC held.
-    """
+    """A frame whose CRC held."""
 
     @property
     def header(self) -> frame_header:
@@ -181,14 +173,10 @@ class decoded_frame:
         """Its bytes."""
 
 class frame_code:
-    """
-    Header, CRC-32, 5G NR LDPC code, interleaver and scrambler.
-    """
+    """Header, CRC-32, 5G NR LDPC code, interleaver and scrambler."""
 
     class progress:
-        """
-        What the attempts on one frame have reached.
-        """
+        """What the attempts on one frame have reached."""
 
         def __init__(self) -> None: ...
         @property
@@ -220,9 +208,7 @@ class frame_code:
         """The most bytes in one frame."""
 
 class alphabet:
-    """
-    Constellation points at unit mean power.
-    """
+    """Constellation points at unit mean power."""
 
     @staticmethod
     def qam(bits_per_symbol: int) -> alphabet:
@@ -249,11 +235,10 @@ class alphabet:
         """A point's index is its bits, most significant first."""
 
 class tap_channel:
-    """
-    One frame's channel, as a filter whose taps move with time.
+    """One frame's channel, as a filter whose taps move with time.
 
-    Each path is (gain, delay in samples, Doppler in cycles per frame). `prefix` is the time between the waveform's blocks.
-    """
+    Each path is (gain, delay in samples, Doppler in cycles per frame). `prefix` is the
+    time between the waveform's blocks."""
 
     @staticmethod
     def from_gains(
@@ -294,9 +279,7 @@ class tap_channel:
         """Samples in a frame."""
 
 class channel_state:
-    """
-    A channel for each receive antenna, and the noise level.
-    """
+    """A channel for each receive antenna, and the noise level."""
 
     def __init__(self, antennas: typing.Sequence[tap_channel], noise_variance: float) -> None: ...
     @property
@@ -316,9 +299,7 @@ class channel_state:
         """In one sample."""
 
 class pilot_layout:
-    """
-    Where a frame's data and pilots lie.
-    """
+    """Where a frame's data and pilots lie."""
 
     def __init__(
         self,
@@ -373,9 +354,7 @@ class pilot_layout:
         """The one that it was made for."""
 
 class estimator:
-    """
-    Finds the channel and the noise level in a frame.
-    """
+    """Finds the channel and the noise level in a frame."""
 
     def estimate(self, samples: ArrayLike) -> channel_state:
         """From a frame without its prefix, with a row for each antenna."""
@@ -390,9 +369,7 @@ class estimator:
         """The pilots that it expects."""
 
 class detection:
-    """
-    What a detector found of each data symbol.
-    """
+    """What a detector found of each data symbol."""
 
     @property
     def indices(self) -> NDArray[numpy.int32]:
@@ -407,9 +384,7 @@ class detection:
         """Equalised values, or posterior means."""
 
 class detector:
-    """
-    Finds a frame's data, given its channel.
-    """
+    """Finds a frame's data, given its channel."""
 
     def detect(
         self, samples: ArrayLike, channel: channel_state, prior_bits: ArrayLike | None = None
@@ -435,9 +410,7 @@ class channel_summary:
     def snr(self) -> float: ...
 
 class reception:
-    """
-    What became of one frame.
-    """
+    """What became of one frame."""
 
     @property
     def carrier_offset(self) -> float:
@@ -468,9 +441,7 @@ class reception:
         """Equalised, from the last pass."""
 
 class frame_receiver:
-    """
-    Iterates between estimator, detector and decoder while a frame fails.
-    """
+    """Iterates between estimator, detector and decoder while a frame fails."""
 
     def __init__(
         self,
@@ -491,7 +462,9 @@ class frame_receiver:
     ) -> reception:
         """One frame, with a row for each antenna, and `prefix` samples before each block.
 
-        `known` is perfect channel knowledge. A frame that fails is tried again at one and two times `carrier_doubt`, in cycles per frame, to either side. With `skip_hopeless`, one far below capacity is not tried at all."""
+        `known` is perfect channel knowledge. A frame that fails is tried again at one and two
+        times `carrier_doubt`, in cycles per frame, to either side. With `skip_hopeless`, one
+        far below capacity is not tried at all."""
 
     @property
     def layout(self) -> pilot_layout:
@@ -506,9 +479,7 @@ class sparse_czt:
     def modulate(self, arg0: ArrayLike) -> NDArray[numpy.complex64]: ...
 
 class windowed_spreader:
-    """
-    Oversamples a frame by DFT spreading, with a prefix and raised-cosine edges.
-    """
+    """Oversamples a frame by DFT spreading, with a prefix and raised-cosine edges."""
 
     def __init__(self, size: int, samples_per_symbol: int, prefix: int, ramp: int) -> None: ...
     def shape(self, frame: ArrayLike) -> NDArray[numpy.complex64]:
@@ -519,9 +490,7 @@ class windowed_spreader:
         """Symbols in a frame."""
 
 class receive_window:
-    """
-    A taper over each block and the end of its prefix.
-    """
+    """A taper over each block and the end of its prefix."""
 
     def __init__(self, waveform: waveform, taper: typing.Sequence[float]) -> None: ...
     def apply(self, prefixed: ArrayLike) -> NDArray[numpy.complex64]:
@@ -558,9 +527,7 @@ class frame_encoder(gr.block, gr.basic_block):
     def pdus_dropped(self) -> int: ...
 
 class frame_counts:
-    """
-    A receiver's frames so far.
-    """
+    """A receiver's frames so far."""
 
     @property
     def dropped(self) -> int: ...
@@ -583,9 +550,7 @@ class frame_decoder(gr.block, gr.basic_block):
     def error(self) -> str: ...
 
 class pdu_queue(gr.block, gr.basic_block):
-    """
-    A block that hands PDUs to Python.
-    """
+    """A block that hands PDUs to Python."""
 
     def __init__(self, capacity: int = 256) -> None:
         """Hands the PDUs of one sender, on port 'pdus', to Python. A full queue makes it wait."""
@@ -636,9 +601,7 @@ class channel(gr.sync_block, gr.block, gr.basic_block):
     def __init__(self, simulator: channel_simulator) -> None: ...
 
 class antenna_code:
-    """
-    What each antenna sends of a frame, at constant total power.
-    """
+    """What each antenna sends of a frame, at constant total power."""
 
     def apply(self, frame: ArrayLike) -> NDArray[numpy.complex64]:
         """A row for each antenna."""
@@ -713,9 +676,8 @@ class radio_feeder(gr.block, gr.basic_block):
     def samples(self) -> int: ...
 
 class dsk:
-    """
-    Doppler shift keying: each delay bin carries a cyclic shift of the user's sequence. See docs/dsk.md.
-    """
+    """Doppler shift keying: each delay bin carries a cyclic shift of the user's sequence.
+    See docs/dsk.md."""
 
     def __init__(
         self,
@@ -741,7 +703,8 @@ class dsk:
         schedule: str = "successive",
         iterations: int = 5,
     ) -> NDArray[typing.Any]:
-        """Indices [user, data bin], given each user's list of (gain, delay, doppler); -1 for a user with none.
+        """Indices [user, data bin], given each user's list of (gain, delay, doppler); -1 for a
+        user with none.
 
         method: sic-mrc, coherent, soft or matching-pursuit. schedule: successive or parallel."""
 
@@ -817,15 +780,14 @@ class dsk_path_detector:
     ) -> None: ...
 
 class dsk_frame_receiver:
-    """
-    Finds, estimates and decodes every user of a DSK frame.
-    """
+    """Finds, estimates and decodes every user of a DSK frame."""
 
     def __init__(self, scheme: dsk, code: frame_code, prefix: int = 0) -> None: ...
     def receive(
         self, body: ArrayLike, max_passes: int = 8, *, carrier_doubt: float = 0.0
     ) -> list[reception | None]:
-        """From a frame with its prefix: a reception for each user, or None for one who is absent."""
+        """From a frame with its prefix: a reception for each user, or None for one who is
+        absent."""
 
 def alamouti_otfs(waveform: waveform, frames: int = 2) -> antenna_code:
     """Alamouti's code on OTFS symbols, over two frames or within one."""
@@ -852,7 +814,8 @@ def channel_estimator(arg0: estimator, arg1: int) -> gr.block: ...
 def chirp_zak_transform(
     delay_bins: int, doppler_bins: int, max_doppler: int | None = None
 ) -> waveform:
-    """modulate() is the CZT, from symbols to the delay-Doppler grid; demodulate() is the ICZT."""
+    """modulate() is the CZT, from symbols to the delay-Doppler grid; demodulate() is the
+    ICZT."""
 
 def cross_ambiguity(
     waveform: waveform,
@@ -917,7 +880,8 @@ def estimator_one_pilot(
     threshold: float = 3.0,
     known_shifts: typing.Sequence[tuple[int, int]] = [],
 ) -> estimator:
-    """For plain OCDM. Paths count as static, except those (delay, Doppler) in `known_shifts`."""
+    """For plain OCDM. Paths count as static, except those (delay, Doppler) in
+    `known_shifts`."""
 
 def estimator_threshold(
     layout: pilot_layout, taps: int, max_doppler: int, threshold: float = 3.0

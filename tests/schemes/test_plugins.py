@@ -95,7 +95,8 @@ def test_dask_workers_get_files_and_functions_and_follow_a_change(tmp_path):
                         for sign in (1, -1):
                             register(sign)
                             trial = Scheme("mine", detection="signed", channel="awgn")
-                            result = sweep(dict(it=trial), "snr", [30], Stop(1, 1, 1), workers=workers)
+                            stop = Stop(1, 1, 1)
+                            result = sweep(dict(it=trial), "snr", [30], stop, workers=workers)
                             print(result.curve("it").values[0])
         """,
     )
