@@ -17,37 +17,42 @@ parameters:
   options: ["'successive'", "'parallel'"]
   option_labels: [Successive, Parallel]
 - {id: iterations, label: Max iterations, dtype: int, default: '5', hide: part}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 
 inputs:
-- {domain: stream, dtype: complex, label: grid}
+- {domain: stream, dtype: complex, label: grid, multiplicity: '${ antennas }'}
 
 outputs:
-- {domain: stream, dtype: float, label: user, multiplicity: '${ len(paths) }'}
+- {domain: stream, dtype: float, label: user, multiplicity: '${ scheme.users if paths is None else len(paths) }'}
 
 asserts:
 - ${ isinstance(scheme, ddwave.dsk) }
-- ${ len(paths) == scheme.users }
-- ${ all(0 <= path[1].real <= scheme.max_delay for user in paths for path in user) }
+- ${ paths is None or (len(paths) == scheme.users and antennas == 1) }
+- ${ 1 <= antennas <= 8 }
+- ${ all(0 <= path[1].real <= scheme.max_delay for user in paths or [] for path in user) }
 - ${ 1 <= iterations <= 1000 }
 
 templates:
   imports: from gnuradio import ddwave
   make: |-
     ddwave.dsk_detector(
-        ${scheme}, ${paths}, method=${method}, schedule=${schedule}, iterations=${iterations})
+        ${scheme}, ${paths}, method=${method}, schedule=${schedule}, iterations=${iterations},
+        antennas=${antennas})
 
 documentation: |-
-  The paper's detectors, with perfect knowledge of the channels. On the air, use the DSK Receiver.
+  The paper's detectors. The DSK Receiver, which iterates with the decoder, is more sensitive.
 
-  Input: a grid, from the ODDM Demodulator.
+  Inputs: a grid from each antenna, from the DSK Channel Estimator or the ODDM Demodulator.
   Outputs: each user's soft bits, positive for 1, for a Frame Decoder or a Binary Slicer.
 
   Scheme: a DSK Scheme variable, or a DSK profile's dsk.
-  Paths of each user: lists of (gain, delay in samples, Doppler in cycles per frame), the same in
-  every frame. A user with an empty list is silent, and gets zeros.
+  Paths of each user: None follows the tag "channels" of the DSK Channel Estimator. Otherwise, for
+  perfect knowledge, lists of (gain, delay in samples, Doppler in cycles per frame), the same in
+  every frame. A user who is silent gets zeros.
   Method: SIC-MRC decides on the magnitude, as the paper does; coherent on the real part, with
   about a third of the errors. Soft gives log-likelihood ratios, the others -1 or 1.
   Schedule: parallel uses only the decisions of the iteration before.
   Max iterations: the first cancels nothing. Matching pursuit ignores this and the schedule.
+  Antennas: the number of receive antennas. Fixed paths are for one.
 
 file_format: 1

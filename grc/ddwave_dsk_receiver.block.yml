@@ -17,9 +17,10 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 
 inputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 outputs:
 - {domain: stream, dtype: byte, label: bytes, optional: true}
@@ -31,12 +32,14 @@ asserts:
 - ${ isinstance(receiver, ddwave.dsk_frame_receiver) }
 - ${ 1 <= max_passes <= 1000 }
 - ${ workers is None or 1 <= workers <= 256 }
+- ${ 1 <= antennas <= 8 }
 
 templates:
   imports: from gnuradio import ddwave
   make: |-
     ddwave.dsk_receiver(
-        ${receiver}, max_passes=${max_passes}, workers=${workers}, realtime=${realtime})
+        ${receiver}, max_passes=${max_passes}, workers=${workers}, realtime=${realtime},
+        antennas=${antennas})
 
 documentation: |-
   Finds which users are in a frame, estimates their channels, and iterates between soft
@@ -53,5 +56,6 @@ documentation: |-
   Threads: frames received side by side. None takes one for each core, up to 8.
   Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
   drops frames, rather than hold up the source.
+  Antennas: the number of receive antennas, each with its own stream.
 
 file_format: 1

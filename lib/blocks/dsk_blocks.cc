@@ -4,35 +4,90 @@
 #include "arguments.h"
 #include "decoding_block.h"
 #include "support/scratch.h"
+#include "support/vectors.h"
+#include "waveform/each_frame.h"
 
 #include <cmath>
 
 namespace gr::ddwave {
 namespace {
 
-class dsk_detector_block final : public frame_block
+const pmt::pmt_t& channels_key()
+{
+    static const auto key = pmt::intern("channels");
+    return key;
+}
+
+class dsk_estimator_block final : public frame_block
 {
 public:
-    explicit dsk_detector_block(dsk_path_detector::sptr method)
-        : gr::block("dsk_detector", streams<sample>(), streams<float>(method->scheme().users())),
-          frame_block(method->scheme().size()), d_detector(std::move(method))
+    dsk_estimator_block(dsk::sptr scheme, std::size_t antennas)
+        : gr::block("dsk_channel_estimator", streams<sample>(antennas), streams<sample>(antennas)),
+          frame_block(scheme->size()), d_estimator(std::move(scheme))
     {
     }
 
 private:
     void process() override
     {
-        const dsk& scheme = d_detector->scheme();
-        const scratch<sample> samples(scheme.size());
-        scheme.wave()->modulate(frame<sample>(), samples);
-        const auto soft_bits = d_detector->detect(samples).soft_bits;
+        const dsk& scheme = *d_estimator.scheme();
+        const scratch<sample> samples(frame<sample>().size());
+        modulate_each(*scheme.wave(), frame<sample>(), samples);
+        const auto tag = pmt::make_vector(scheme.users(), pmt::PMT_NIL);
+        for (std::size_t user = 0; const auto& channel : d_estimator.estimate(samples))
+            pmt::vector_set(tag, user++, channel ? channel_to_pmt(*channel) : pmt::PMT_NIL);
+        set_frame_tag(channels_key(), tag);
+        for (std::size_t port = 0; connected(port); ++port)
+            copy_samples(frame<sample>().subspan(port * scheme.size(), scheme.size()),
+                         emit<sample>(scheme.size(), port).data());
+    }
+
+    dsk_estimator d_estimator;
+};
+
+class dsk_detector_block final : public frame_block
+{
+public:
+    //! From a frame's tag "channels", or PMT_NIL if it has none.
+    using chooser = std::function<dsk_path_detector::sptr(const pmt::pmt_t&)>;
+    dsk_detector_block(const dsk& scheme, std::size_t antennas, chooser detector_for)
+        : gr::block("dsk_detector", streams<sample>(antennas), streams<float>(scheme.users())),
+          frame_block(scheme.size()), d_detector_for(std::move(detector_for))
+    {
+    }
+
+private:
+    void process() override
+    {
+        const auto channels = frame_tag(channels_key());
+        if (pmt::is_null(channels) && d_tagged)
+            return; // locking a flowgraph erases the tags of the frames under way
+        d_tagged = !pmt::is_null(channels);
+        remove_frame_tag(channels_key());
+        const auto method = d_detector_for(channels);
+        const dsk& scheme = method->scheme();
+        const scratch<sample> samples(frame<sample>().size());
+        modulate_each(*scheme.wave(), frame<sample>(), samples);
+        const auto soft_bits = method->detect(samples).soft_bits;
         const std::size_t count = scheme.frame_bits();
         for (std::size_t user = 0; user < scheme.users(); ++user)
             std::copy_n(&soft_bits[user * count], count, emit<float>(count, user).begin());
     }
 
-    dsk_path_detector::sptr d_detector;
+    chooser d_detector_for;
+    bool d_tagged = false;
 };
+
+std::vector<dsk_channel> channels_from(const pmt::pmt_t& tag)
+{
+    require(pmt::is_vector(tag), "a frame has no tag \"channels\": put a DSK channel estimator "
+                                 "before this block, or give it the users' paths");
+    std::vector<dsk_channel> channels(pmt::length(tag));
+    for (std::size_t user = 0; user < channels.size(); ++user)
+        if (const auto channel = pmt::vector_ref(tag, user); !pmt::is_null(channel))
+            channels[user] = channel_from_pmt(channel);
+    return channels;
+}
 
 std::vector<described_reception> describe_users(std::vector<std::optional<reception>> users,
                                                 const pmt::pmt_t& description)
@@ -83,16 +138,37 @@ gr::block_sptr make_dsk_correlator(dsk::sptr scheme, long user)
 gr::block_sptr make_dsk_detector(dsk_path_detector::sptr method)
 {
     given(method, "a DSK detector");
-    return gnuradio::make_block_sptr<dsk_detector_block>(std::move(method));
+    return gnuradio::make_block_sptr<dsk_detector_block>(
+        method->scheme(), 1, [method](const pmt::pmt_t&) { return method; });
+}
+
+gr::block_sptr make_dsk_channel_estimator(dsk::sptr scheme, long antennas)
+{
+    given(scheme, "a DSK scheme");
+    return gnuradio::make_block_sptr<dsk_estimator_block>(std::move(scheme),
+                                                          antenna_count(antennas));
+}
+
+gr::block_sptr make_following_dsk_detector(dsk::sptr scheme, dsk_options options, long antennas)
+{
+    const std::size_t count = antenna_count(antennas);
+    within("iterations", options.iterations, 1, 1000);
+    return gnuradio::make_block_sptr<dsk_detector_block>(
+        given(scheme, "a DSK scheme"), count, [scheme, options, count](const pmt::pmt_t& tag) {
+            return std::make_shared<dsk_path_detector>(scheme, channels_from(tag), options, count);
+        });
 }
 
 frame_decoder::sptr make_dsk_receiver(dsk_frame_receiver::sptr receiver, long max_passes,
-                                      long workers, bool realtime)
+                                      long workers, bool realtime, long antennas)
 {
     const std::size_t length = given(receiver, "a DSK frame receiver").body_length();
     return make_pooled_receiver(
         "dsk_receiver", length,
-        { .max_passes = max_passes, .workers = workers, .realtime = realtime },
+        { .antennas = antennas,
+          .max_passes = max_passes,
+          .workers = workers,
+          .realtime = realtime },
         [receiver](samples_in body, const pmt::pmt_t& description, int passes) {
             return describe_users(receiver->receive(body, passes, carrier_doubt(description)),
                                   description);

@@ -7,6 +7,7 @@
 #include "simd/filter_kernels.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
+#include "waveform/each_frame.h"
 
 namespace gr::ddwave {
 namespace {
@@ -76,13 +77,6 @@ private:
     std::size_t d_body_length;
 };
 
-//! Estimators and detectors work in time, where every waveform meets the same channel.
-void to_samples(const waveform& wave, samples_in symbols, samples_out samples)
-{
-    for (std::size_t start = 0; start < symbols.size(); start += wave.size())
-        wave.modulate(symbols.subspan(start, wave.size()), samples.subspan(start, wave.size()));
-}
-
 class estimator_block final : public frame_block
 {
 public:
@@ -100,7 +94,7 @@ private:
         const waveform& wave = *d_estimator->layout()->wave();
         const samples_in symbols = frame<sample>();
         const scratch<sample> samples(symbols.size());
-        to_samples(wave, symbols, samples);
+        modulate_each(wave, symbols, samples);
         const channel_state channel = d_estimator->estimate_jointly(samples);
         set_frame_tag(names().channel, channel_to_pmt(channel));
         set_frame_tag(names().frame, with_channel_summary(frame_tag(names().frame), channel));
@@ -135,7 +129,7 @@ private:
         d_tagged = true;
         remove_frame_tag(names().channel);
         const scratch<sample> samples(frame<sample>().size());
-        to_samples(*d_detector->layout()->wave(), frame<sample>(), samples);
+        modulate_each(*d_detector->layout()->wave(), frame<sample>(), samples);
         const detection result = d_detector->detect(samples, channel_from_pmt(channel));
         std::ranges::copy(result.soft_bits, emit<float>(result.soft_bits.size()).begin());
         if (connected(1))

@@ -32,4 +32,12 @@ void antenna_code::apply(samples_in frame, std::size_t antenna, samples_out sent
     });
 }
 
+void antenna_code::add_adjoint(samples_in sent, std::size_t antenna, samples_out frame) const
+{
+    for (std::size_t n = 0; const entry& one : d_tables.at(antenna)) {
+        const sample value = std::conj(one.weight) * sent[n++];
+        frame[one.source] += one.conjugate ? std::conj(value) : value;
+    }
+}
+
 } // namespace gr::ddwave

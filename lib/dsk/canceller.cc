@@ -32,7 +32,7 @@ canceller::canceller(const dsk& scheme, std::span<const gain_table> channels, sa
       d_choices(std::size_t{ 1 } << scheme.bits_per_symbol()), d_fft(scheme.doppler_bins()),
       d_beliefs(scheme.users() * scheme.active_bins(), unknown),
       d_means(d_beliefs.size(), scheme.doppler_bins()),
-      d_residual(scheme.delay_bins(), scheme.doppler_bins()),
+      d_residual(antennas() * scheme.delay_bins(), scheme.doppler_bins()),
       d_fine_bits((scheme.bits_per_symbol() + 1) / 2),
       d_fine_tones(tone_table(scheme.doppler_bins(), 1, std::size_t{ 1 } << d_fine_bits)),
       d_coarse_tones(tone_table(scheme.doppler_bins(), std::size_t{ 1 } << d_fine_bits,
@@ -48,10 +48,13 @@ canceller::canceller(const dsk& scheme, std::span<const gain_table> channels, sa
 void canceller::set_residual(samples_in samples)
 {
     const std::size_t bins = d_scheme.delay_bins(), periods = d_scheme.doppler_bins();
-    for (std::size_t first = 0; first < periods; first += tile)
-        for (std::size_t bin = 0; bin < bins; ++bin)
-            for (std::size_t period = first; period < std::min(first + tile, periods); ++period)
-                d_residual.set(bin, period, samples[period * bins + bin]);
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
+        const sample* frame = &samples[antenna * d_scheme.size()];
+        for (std::size_t first = 0; first < periods; first += tile)
+            for (std::size_t bin = 0; bin < bins; ++bin)
+                for (std::size_t period = first; period < std::min(first + tile, periods); ++period)
+                    d_residual.set(antenna * bins + bin, period, frame[period * bins + bin]);
+    }
 }
 
 float canceller::get_sent(std::size_t user, samples_out samples)
@@ -87,15 +90,19 @@ void canceller::measure_noise()
     // Other users fade, so each period has its own level, drawn towards the frame's as if by this
     // many samples.
     constexpr float prior_samples = 32;
-    d_weights.assign(d_own.width(), 0);
-    for (std::size_t bin = 0; bin < d_scheme.delay_bins(); ++bin)
-        for (std::size_t period = 0; period < d_weights.size(); ++period)
-            d_weights[period] += std::norm(d_residual.get(bin, period));
-    const float mean =
-        std::reduce(d_weights.begin(), d_weights.end()) / static_cast<float>(d_scheme.size());
-    const float count = static_cast<float>(d_scheme.delay_bins()) + prior_samples;
-    for (float& weight : d_weights)
-        weight = 1 / std::max((weight + prior_samples * mean) / count, d_least_noise);
+    const std::size_t bins = d_scheme.delay_bins(), width = d_own.width();
+    d_weights.assign(antennas() * width, 0);
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
+        const std::span weights(&d_weights[antenna * width], width);
+        for (std::size_t bin = 0; bin < bins; ++bin)
+            for (std::size_t period = 0; period < width; ++period)
+                weights[period] += std::norm(d_residual.get(antenna * bins + bin, period));
+        const float mean =
+            std::reduce(weights.begin(), weights.end()) / static_cast<float>(d_scheme.size());
+        const float count = static_cast<float>(bins) + prior_samples;
+        for (float& weight : weights)
+            weight = 1 / std::max((weight + prior_samples * mean) / count, d_least_noise);
+    }
 }
 
 const float* canceller::tone(int shift, float* room) const
@@ -116,8 +123,13 @@ const float* canceller::mean_tone(std::size_t place)
 
 samples_in canceller::transform(std::size_t user, std::size_t bin, const float* own)
 {
-    d_kernels.combine(d_channels[user].of_bin(bin), d_residual[bin], own,
-                      d_weights.empty() ? nullptr : d_weights.data(), d_time.data());
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
+        d_kernels.combine(channel(user, antenna).of_bin(bin), residual(antenna, bin), own,
+                          d_weights.empty() ? nullptr : &d_weights[antenna * d_own.width()],
+                          antenna == 0 ? d_time.data() : d_spectrum.data());
+        if (antenna > 0)
+            add(d_time.data(), d_spectrum.data(), d_time.data(), d_time.size());
+    }
     d_fft.forward(d_time.data(), d_spectrum.data());
     return { d_spectrum.data(), d_choices };
 }
@@ -130,16 +142,24 @@ samples_in canceller::metrics(std::size_t user, std::size_t bin)
 samples_in canceller::metrics_by_path(std::size_t user, std::size_t bin)
 {
     const samples_in result = transform(user, bin, nullptr);
-    d_spectrum[d_beliefs[place(user, bin)]] += d_channels[user].energy(bin);
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
+        d_spectrum[d_beliefs[place(user, bin)]] += channel(user, antenna).energy(bin);
     return result;
+}
+
+void canceller::replace(std::size_t user, std::size_t bin, const float* next)
+{
+    const float* present = mean_tone(place(user, bin));
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
+        d_kernels.replace(channel(user, antenna).of_bin(bin), residual(antenna, bin), present,
+                          next);
 }
 
 void canceller::believe(std::size_t user, std::size_t bin, int shift)
 {
     if (d_beliefs[place(user, bin)] == shift)
         return;
-    d_kernels.replace(d_channels[user].of_bin(bin), d_residual[bin], mean_tone(place(user, bin)),
-                      tone(shift, d_next[0]));
+    replace(user, bin, tone(shift, d_next[0]));
     d_beliefs[place(user, bin)] = shift;
 }
 
@@ -149,8 +169,7 @@ void canceller::believe(std::size_t user, std::size_t bin, std::span<const float
     d_fft.backward(d_spectrum.data(), d_time.data());
     const std::size_t width = d_next.width();
     split({ d_time.data(), d_scheme.doppler_bins() }, d_next[0], d_next[0] + width);
-    d_kernels.replace(d_channels[user].of_bin(bin), d_residual[bin], mean_tone(place(user, bin)),
-                      d_next[0]);
+    replace(user, bin, d_next[0]);
     std::copy_n(d_next[0], 2 * width, d_means[place(user, bin)]);
     d_beliefs[place(user, bin)] = uncertain;
 }

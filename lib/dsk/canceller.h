@@ -18,9 +18,14 @@ class canceller
 {
 public:
     //! Nothing is believed at first. The caller may change a channel if it then sets the residual.
+    //! Channels lie as [antenna][user], and samples antenna after antenna.
     canceller(const dsk& scheme, std::span<const gain_table> channels, samples_in samples);
     const dsk& scheme() const { return d_scheme; }
-    const gain_table& channel(std::size_t user) const { return d_channels[user]; }
+    std::size_t antennas() const { return d_channels.size() / d_scheme.users(); }
+    const gain_table& channel(std::size_t user, std::size_t antenna = 0) const
+    {
+        return d_channels[antenna * d_scheme.users() + user];
+    }
 
     void set_residual(samples_in samples);
     //! Writes the mean of the user's samples, and gives their variance.
@@ -52,6 +57,12 @@ private:
     {
         return user * d_scheme.active_bins() + bin;
     }
+    float* residual(std::size_t antenna, std::size_t bin)
+    {
+        return d_residual[antenna * d_scheme.delay_bins() + bin];
+    }
+    //! Moves the residual from the symbol's present belief to this tone.
+    void replace(std::size_t user, std::size_t bin, const float* next);
     samples_in transform(std::size_t user, std::size_t bin, const float* own);
     const float* tone(int shift, float* room) const;
     //! Null if unknown. Valid until the next call.
@@ -68,7 +79,7 @@ private:
     std::size_t d_fine_bits;
     rows<> d_fine_tones, d_coarse_tones;
     rows<> d_own, d_next;
-    std::vector<float> d_weights; //!< empty until the noise is measured
+    std::vector<float> d_weights; //!< [antenna][period]; empty until the noise is measured
     volk::vector<sample> d_time, d_spectrum;
     float d_least_noise;
 };

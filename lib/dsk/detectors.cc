@@ -30,16 +30,15 @@ template <class Visit>
 void each_neighbour(const canceller& frame, std::size_t user, std::size_t bin, Visit visit)
 {
     const dsk& scheme = frame.scheme();
-    for (std::size_t other = 0; other < scheme.users(); ++other) {
-        for (const int delay : frame.channel(user).delays()) {
-            for (const int other_delay : frame.channel(other).delays()) {
-                const long neighbour = static_cast<long>(bin) + delay - other_delay;
-                if (neighbour >= static_cast<long>(scheme.pilot_bins()) &&
-                    neighbour < static_cast<long>(scheme.active_bins()))
-                    visit(other, static_cast<std::size_t>(neighbour));
-            }
-        }
-    }
+    for (std::size_t antenna = 0; antenna < frame.antennas(); ++antenna)
+        for (std::size_t other = 0; other < scheme.users(); ++other)
+            for (const int delay : frame.channel(user, antenna).delays())
+                for (const int other_delay : frame.channel(other, antenna).delays()) {
+                    const long neighbour = static_cast<long>(bin) + delay - other_delay;
+                    if (neighbour >= static_cast<long>(scheme.pilot_bins()) &&
+                        neighbour < static_cast<long>(scheme.active_bins()))
+                        visit(other, static_cast<std::size_t>(neighbour));
+                }
 }
 
 //! The most that one changed decision moves a metric, over the product of the two paths'
@@ -170,7 +169,7 @@ void sic_mrc(canceller& frame, const dsk_options& options, std::span<int> shifts
         changed = false;
         each_symbol(frame, [&](std::size_t user, std::size_t bin, std::size_t place) {
             const double moved = drift.of(user, bin);
-            if (moved < safe_until[place])
+            if (moved < safe_until[place] && frame.antennas() == 1) // the bound is for one
                 return;
             const auto [shift, margin] = frame.strongest(
                 coherent ? frame.metrics(user, bin) : frame.metrics_by_path(user, bin), coherent);

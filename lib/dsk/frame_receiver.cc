@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsk/detectors.h"
+#include "dsk/user_channels.h"
 #include "receive/carrier_retry.h"
 #include "support/require.h"
 #include "support/vectors.h"
@@ -12,31 +13,15 @@ namespace gr::ddwave {
 namespace {
 
 constexpr int decoder_iterations = 20, sweeps_each_pass = 2;
-//! On noise alone the estimator finds a channel too. Its pilots' SNR, for each tap and period,
-//! averages 0.03 and stays below this.
-constexpr float least_pilot_snr = 0.065F;
-//! With no noise, rounding leaves each user about 1e-5 of the frame's power in the others' pilots.
-constexpr float least_power_share = 1e-4F;
-//! Data improve on the pilots once this share of the frame's energy is known.
-constexpr float known_share_to_refine = 0.4F;
 //! A pass that decodes nobody and leaves more than this share of the residual is the last.
 constexpr float stalled_share = 0.99F;
 
-estimator::sptr pilot_estimator(const dsk& scheme, long user, std::size_t advance)
+std::size_t checked_advance(const dsk::sptr& scheme, long prefix)
 {
-    const auto padding = static_cast<std::size_t>(scheme.settings().max_delay);
-    const std::size_t taps = padding + advance,
-                      window = std::max(taps, scheme.pilot_bins() + 2 * padding / 3);
-    require(advance + window <= scheme.delay_bins(),
-            "the pilots and the zero padding take too many of the ", scheme.delay_bins(),
-            " delay bins: raise delay_bins");
-    pilot_layout::config settings;
-    settings.wave = scheme.wave();
-    settings.pilots.resize(scheme.size());
-    scheme.map(user, {}, settings.pilots);
-    settings.windows = { scheme.doppler_bins(), advance, window };
-    return estimator_wiener(std::make_shared<pilot_layout>(std::move(settings)),
-                            static_cast<long>(taps));
+    require(scheme != nullptr, "a DSK receiver needs a scheme");
+    require(prefix >= 0 && prefix <= static_cast<long>(scheme->size()),
+            "the prefix must be from 0 to ", scheme->size(), ", not ", prefix);
+    return std::min(prefix, scheme->settings().max_delay / 3);
 }
 
 } // namespace
@@ -46,15 +31,14 @@ class dsk_frame_receiver::attempt
 {
 public:
     attempt(const dsk_frame_receiver& receiver, samples_in samples)
-        : d_receiver(receiver), d_scheme(*receiver.d_scheme), d_users(d_scheme.users()),
-          d_channels(d_users.size(), gain_table(d_scheme, 0, std::vector<path>{})),
-          d_frame(d_scheme, d_channels, samples), d_residual(samples.size()),
-          d_least_power(least_power_share * mean_power(samples) / d_scheme.power())
+        : d_code(*receiver.d_code), d_scheme(*receiver.scheme()), d_users(d_scheme.users()),
+          d_channels(receiver.d_estimator, samples),
+          d_tables(d_channels.antennas() * d_users.size(),
+                   gain_table(d_scheme, 0, std::vector<path>{})),
+          d_frame(d_scheme, d_tables, samples)
     {
-        std::ranges::copy(samples, d_residual.begin());
         for (std::size_t user = 0; user < d_users.size(); ++user) {
             d_frame.believe_pilots(user);
-            d_users[user].sent = receiver.d_estimators[user]->layout()->pilot_samples();
             d_users[user].soft_bits.resize(d_scheme.frame_bits());
             d_users[user].shifts.resize(d_scheme.data_bins());
         }
@@ -62,23 +46,24 @@ public:
 
     std::vector<std::optional<reception>> run(int max_passes)
     {
-        estimate_all();
-        float before = mean_power(d_residual);
-        for (int pass = 0; pass < max_passes && std::ranges::any_of(d_users, &user_state::pending);
-             ++pass) {
-            const bool decoded = detect_and_decode();
-            estimate_all();
-            const float after = mean_power(d_residual);
+        d_channels.estimate_all();
+        float before = mean_power(d_channels.residual());
+        for (int pass = 0; pass < max_passes; ++pass) {
+            const std::vector<soft_user> users = pending();
+            if (users.empty())
+                break;
+            const bool decoded = detect_and_decode(users);
+            d_channels.estimate_all();
+            const float after = mean_power(d_channels.residual());
             if (!decoded && pass > 0 && after > stalled_share * before)
                 break;
             before = after;
         }
         std::vector<std::optional<reception>> results(d_users.size());
         for (std::size_t user = 0; user < d_users.size(); ++user) {
-            if (!d_users[user].heard)
+            if (!d_channels.heard(user))
                 continue;
-            // Scaled as for a signal of unit power, which is what summarise() expects.
-            d_users[user].result.channel.noise_variance = mean_power(d_residual) / d_scheme.power();
+            d_users[user].result.channel = d_channels.channel(user);
             results[user] = std::move(d_users[user].result);
         }
         return results;
@@ -86,153 +71,100 @@ public:
 
 private:
     struct user_state {
-        bool heard = false;
         reception result;
         frame_code::progress progress;
         std::vector<float> soft_bits, prior_bits;
         std::vector<int> shifts;
-        std::vector<sample> sent,
-            response; //!< the mean of what it sent, and that through its channel
-        float known_share = 0;
-        bool pending() const { return heard && !result.frame && result.foreign_version == 0; }
     };
 
-    void estimate_all()
+    std::vector<soft_user> pending()
     {
-        // Those not heard so far come last, when the others are best cancelled.
-        std::vector<std::size_t> unheard;
-        for (std::size_t user = 0; user < d_users.size(); ++user) {
-            if (d_users[user].heard)
-                estimate(user);
-            else
-                unheard.push_back(user);
-        }
-        for (const std::size_t user : unheard)
-            estimate(user);
-    }
-
-    //! Puts the user's response back into the residual.
-    void restore(user_state& state)
-    {
-        add(d_residual.data(), state.response.data(), d_residual.data(), state.response.size());
-        state.response.clear();
-    }
-
-    //! Takes the response to what is believed of the user out of the residual.
-    void cancel(user_state& state)
-    {
-        state.response.resize(d_residual.size());
-        state.result.channel.antennas.front().apply(state.sent, state.response);
-        subtract(d_residual.data(), state.response.data(), d_residual.data(), d_residual.size());
-    }
-
-    void estimate(std::size_t user)
-    {
-        user_state& state = d_users[user];
-        channel_state& channel = state.result.channel;
-        const estimator& method = *d_receiver.d_estimators[user];
-        restore(state);
-        if (state.heard && state.known_share > known_share_to_refine) {
-            method.refine(d_residual, { state.sent, 0 }, channel);
-        } else {
-            channel = method.estimate(d_residual);
-            state.heard = channel.power() * d_receiver.d_pilot_gain >
-                          least_pilot_snr * mean_power(d_residual);
-        }
-        state.heard = state.result.frame || (state.heard && channel.power() > d_least_power);
-        if (state.heard)
-            cancel(state);
+        std::vector<soft_user> users;
+        for (std::size_t user = 0; user < d_users.size(); ++user)
+            if (user_state& state = d_users[user];
+                d_channels.heard(user) && !state.result.frame && state.result.foreign_version == 0)
+                users.push_back({ user, state.prior_bits, state.soft_bits, state.shifts });
+        return users;
     }
 
     //! True if it decoded anyone.
-    bool detect_and_decode()
+    bool detect_and_decode(std::span<const soft_user> users)
     {
-        std::vector<soft_user> pending;
-        for (std::size_t user = 0; user < d_users.size(); ++user) {
-            user_state& state = d_users[user];
-            if (!state.pending())
-                continue;
-            d_channels[user] = gain_table(d_scheme, user, state.result.channel.antennas.front());
-            pending.push_back({ user, state.prior_bits, state.soft_bits, state.shifts });
-        }
-        d_frame.set_residual(d_residual);
+        for (const soft_user& part : users)
+            for (std::size_t antenna = 0; antenna < d_channels.antennas(); ++antenna)
+                d_tables[antenna * d_users.size() + part.user] =
+                    gain_table(d_scheme, part.user, d_channels.taps(part.user, antenna));
+        d_frame.set_residual(d_channels.residual());
         for (int sweep = 0; sweep < sweeps_each_pass; ++sweep)
-            soft_sweep(d_frame, pending);
-        bool decoded = false;
-        for (const soft_user& part : pending) {
-            decoded = decode(part.user) || decoded;
-            user_state& state = d_users[part.user];
-            state.known_share = 1 - d_frame.get_sent(part.user, state.sent) / d_scheme.power();
-            restore(state);
-            cancel(state);
+            soft_sweep(d_frame, users);
+        bool any_decoded = false;
+        for (const soft_user& part : users) {
+            const bool decoded = decode(part.user);
+            const float unknown = d_frame.get_sent(part.user, d_channels.sent(part.user));
+            d_channels.believe(part.user, 1 - unknown / d_scheme.power(), decoded);
+            any_decoded = any_decoded || decoded;
         }
-        return decoded;
+        return any_decoded;
     }
 
     bool decode(std::size_t user)
     {
-        const frame_code& code = *d_receiver.d_code;
         user_state& state = d_users[user];
-        state.prior_bits.resize(code.coded_bits());
+        state.prior_bits.resize(d_code.coded_bits());
         state.result.frame =
-            code.decode(state.soft_bits, decoder_iterations, state.progress, state.prior_bits);
+            d_code.decode(state.soft_bits, decoder_iterations, state.progress, state.prior_bits);
         state.result.decoder_iterations += state.progress.iterations;
         state.result.foreign_version = state.progress.foreign_version;
         ++state.result.passes;
+        state.result.soft_bits.clear();
         if (!state.result.frame) {
+            state.result.soft_bits = state.prior_bits;
             std::ranges::transform(state.prior_bits, state.soft_bits, state.prior_bits.begin(),
                                    std::minus{});
             return false;
         }
-        const scratch<std::uint8_t> bits(code.coded_bits());
-        code.encode(state.result.frame->header, state.result.frame->payload, bits);
+        const scratch<std::uint8_t> bits(d_code.coded_bits());
+        d_code.encode(state.result.frame->header, state.result.frame->payload, bits);
         std::size_t bin = d_scheme.pilot_bins();
         for (const int shift : d_scheme.shifts(bits))
             d_frame.believe(user, bin++, shift);
         return true;
     }
 
-    const dsk_frame_receiver& d_receiver;
+    const frame_code& d_code;
     const dsk& d_scheme;
     std::vector<user_state> d_users;
-    std::vector<gain_table> d_channels;
+    user_channels d_channels;
+    std::vector<gain_table> d_tables; //!< [antenna][user]
     canceller d_frame;
-    //! The samples, less the response to what is believed of every user heard.
-    scratch<sample> d_residual;
-    float d_least_power;
 };
 
 dsk_frame_receiver::dsk_frame_receiver(dsk::sptr scheme, frame_code::sptr code, long prefix)
-    : d_scheme(std::move(scheme)), d_code(std::move(code)), d_prefix(prefix)
+    : d_code(std::move(code)), d_prefix(prefix), d_advance(checked_advance(scheme, prefix)),
+      d_estimator(std::move(scheme), d_advance)
 {
-    require(d_scheme && d_code, "a DSK receiver needs a scheme and a frame code");
-    const dsk::config& settings = d_scheme->settings();
-    require(prefix >= 0 && d_prefix <= d_scheme->size(), "the prefix must be from 0 to ",
-            d_scheme->size(), ", not ", prefix);
-    require(settings.pilot_bins > 0 && settings.scramble && settings.max_delay > 0,
-            "to estimate channels, a DSK scheme needs pilot_bins, scramble and a max_delay: take "
-            "the scheme of the profile dsk");
-    require(d_scheme->frame_bits() == d_code->coded_bits(), "the frame carries ",
-            d_scheme->frame_bits(), " bits but the code makes ", d_code->coded_bits(),
+    require(d_code != nullptr, "a DSK receiver needs a frame code");
+    require(this->scheme()->frame_bits() == d_code->coded_bits(), "the frame carries ",
+            this->scheme()->frame_bits(), " bits but the code makes ", d_code->coded_bits(),
             ": take both from one profile");
-    d_advance = std::min(prefix, settings.max_delay / 3);
-    const std::size_t unknowns = (settings.max_delay + d_advance) * d_scheme->doppler_bins();
-    d_pilot_gain = std::norm(d_scheme->bin_gain(0, 0)) * static_cast<float>(settings.pilot_bins) /
-                   static_cast<float>(unknowns);
-    for (long user = 0; user < settings.users; ++user)
-        d_estimators.push_back(pilot_estimator(*d_scheme, user, d_advance));
 }
 
-std::vector<std::optional<reception>> dsk_frame_receiver::receive_once(samples_in body,
+std::vector<std::optional<reception>> dsk_frame_receiver::receive_once(samples_in bodies,
                                                                        int max_passes) const
 {
-    require(body.size() == body_length(), "a frame with its prefix has ", body_length(),
-            " samples, not ", body.size());
+    const std::size_t antennas = bodies.size() / body_length(), size = scheme()->size();
+    require(antennas >= 1 && antennas <= max_antennas && bodies.size() % body_length() == 0,
+            "a frame with its prefix has ", body_length(), " samples for each of 1 to ",
+            max_antennas, " antennas, not ", bodies.size(), " in all");
     require(max_passes >= 1 && max_passes <= 1000, "a receiver makes 1 to 1000 passes, not ",
             max_passes);
-    if (!std::isfinite(energy(body)))
-        return std::vector<std::optional<reception>>(d_scheme->users());
-    return attempt(*this, body.subspan(d_prefix - d_advance, d_scheme->size())).run(max_passes);
+    if (!std::isfinite(energy(bodies)))
+        return std::vector<std::optional<reception>>(scheme()->users());
+    const scratch<sample> samples(antennas * size);
+    for (std::size_t antenna = 0; antenna < antennas; ++antenna)
+        copy_samples(bodies.subspan(antenna * body_length() + d_prefix - d_advance, size),
+                     &samples[antenna * size]);
+    return attempt(*this, samples).run(max_passes);
 }
 
 std::vector<std::optional<reception>> dsk_frame_receiver::receive(samples_in body, int max_passes,

@@ -11,6 +11,23 @@ namespace {
 
 constexpr long max_iterations = 1000;
 
+gain_table table_of(const dsk& scheme, std::size_t user, const dsk_channel& channel,
+                    std::size_t antenna, std::size_t antennas)
+{
+    if (const auto* paths = std::get_if<std::vector<path>>(&channel)) {
+        require(antennas == 1 || paths->empty(),
+                "with several antennas, give each user a channel_state in place of paths");
+        return { scheme, user, *paths };
+    }
+    const auto& taps = std::get<channel_state>(channel).antennas;
+    require(taps.size() == antennas, "user ", user, " has a channel to ", taps.size(),
+            " antennas, but the samples are from ", antennas);
+    require(taps[antenna].size() == scheme.size() && taps[antenna].blocks == 1 &&
+                !taps[antenna].delays.empty(),
+            "the channel of user ", user, " was made for another frame");
+    return { scheme, user, taps[antenna] };
+}
+
 void detect_softly(canceller& frame, const dsk_options& options, dsk_detection& result)
 {
     const std::size_t bits = frame.scheme().frame_bits(), symbols = frame.scheme().data_bins();
@@ -61,18 +78,27 @@ struct dsk_path_detector::parts {
 
 dsk_path_detector::dsk_path_detector(dsk::sptr scheme, const std::vector<std::vector<path>>& paths,
                                      dsk_options options)
+    : dsk_path_detector(std::move(scheme), { paths.begin(), paths.end() }, options, 1)
+{
+}
+
+dsk_path_detector::dsk_path_detector(dsk::sptr scheme, const std::vector<dsk_channel>& channels,
+                                     dsk_options options, std::size_t antennas)
 {
     require(scheme != nullptr, "a DSK detector needs a scheme");
-    require(paths.size() == scheme->users(), "the scheme has ", scheme->users(),
-            " users but there are ", paths.size(),
+    require(channels.size() == scheme->users(), "the scheme has ", scheme->users(),
+            " users but there are ", channels.size(),
             " lists of paths: give one for each user, empty if it is silent");
     require(options.iterations >= 1 && options.iterations <= max_iterations,
             "iterations must be from 1 to ", max_iterations, ", not ", options.iterations);
-    std::vector<gain_table> channels;
-    channels.reserve(paths.size());
-    for (std::size_t user = 0; user < paths.size(); ++user)
-        channels.emplace_back(*scheme, user, paths[user]);
-    d_parts = std::make_unique<parts>(parts{ std::move(scheme), options, std::move(channels) });
+    require(antennas >= 1 && antennas <= max_antennas, "there must be 1 to ", max_antennas,
+            " receive antennas, not ", antennas);
+    std::vector<gain_table> tables;
+    tables.reserve(antennas * channels.size());
+    for (std::size_t antenna = 0; antenna < antennas; ++antenna)
+        for (std::size_t user = 0; user < channels.size(); ++user)
+            tables.push_back(table_of(*scheme, user, channels[user], antenna, antennas));
+    d_parts = std::make_unique<parts>(parts{ std::move(scheme), options, std::move(tables) });
 }
 
 dsk_path_detector::~dsk_path_detector() = default;
@@ -83,8 +109,9 @@ dsk_detection dsk_path_detector::detect(samples_in samples) const
 {
     const dsk& scheme = *d_parts->scheme;
     const dsk_options& options = d_parts->options;
-    require(samples.size() == scheme.size(), "a DSK frame has ", scheme.size(),
-            " samples, without prefix, not ", samples.size());
+    require(samples.size() * scheme.users() == scheme.size() * d_parts->channels.size(),
+            "a DSK frame has ", scheme.size(), " samples for each antenna, without prefix, not ",
+            samples.size(), " in all");
     canceller frame(scheme, d_parts->channels, samples);
     for (std::size_t user = 0; user < scheme.users(); ++user)
         if (!frame.channel(user).silent())

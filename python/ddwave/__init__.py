@@ -17,7 +17,9 @@ from ._native import (
     detector_whitened,
     dft_spreader,
     dsk,
+    dsk_estimator,
     dsk_frame_receiver,
+    estimator_cell_threshold,
     estimator_omp,
     estimator_one_pilot,
     estimator_threshold,
@@ -37,7 +39,13 @@ from ._native import detector as Detector
 from ._native import estimator as Estimator
 from ._native import pilot_layout as PilotLayout
 from ._native import waveform as Waveform
-from .blocks.dsk import dsk_correlator, dsk_detector, dsk_mapper, dsk_receiver
+from .blocks.dsk import (
+    dsk_channel_estimator,
+    dsk_correlator,
+    dsk_detector,
+    dsk_mapper,
+    dsk_receiver,
+)
 from .blocks.front_end import interference_canceller, tuner
 from .blocks.receive import (
     channel_estimator,
@@ -68,6 +76,7 @@ from .propagation.channel_block import channel
 from .propagation.interferers import interferer
 from .propagation.paths import physical_paths
 from .schemes import cdds
+from .schemes.alamouti import alamouti, alamouti_decoder
 from .schemes.custom import detector_custom, estimator_custom, pilots_custom, waveform_custom
 from .schemes.detectors import (
     detect,

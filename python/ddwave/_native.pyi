@@ -614,6 +614,12 @@ class antenna_code:
     def size(self) -> int:
         """Values that it takes at once."""
 
+class alamouti_combiner:
+    def __init__(
+        self, arg0: antenna_code, arg1: typing.Sequence[estimator], arg2: alphabet
+    ) -> None: ...
+    def detect(self, samples: ArrayLike) -> detection: ...
+
 class canceller_settings:
     @staticmethod
     def suited_to(arg0: air_format, arg1: float) -> canceller_settings: ...
@@ -704,7 +710,7 @@ class dsk:
         iterations: int = 5,
     ) -> NDArray[typing.Any]:
         """Indices [user, data bin], given each user's list of (gain, delay, doppler); -1 for a
-        user with none.
+        user with none. A user's channel_state serves too, and takes several antennas.
 
         method: sic-mrc, coherent, soft or matching-pursuit. schedule: successive or parallel."""
 
@@ -776,8 +782,16 @@ class dsk:
 
 class dsk_path_detector:
     def __init__(
-        self, arg0: dsk, arg1: typing.Iterable, arg2: str, arg3: str, arg4: int
+        self, arg0: dsk, arg1: typing.Iterable, arg2: str, arg3: str, arg4: int, arg5: int
     ) -> None: ...
+
+class dsk_estimator:
+    """Finds which users of a DSK frame are there, and their channels."""
+
+    def __init__(self, scheme: dsk) -> None: ...
+    def estimate(self, samples: ArrayLike) -> list[channel_state | None]:
+        """From a frame without its prefix, with a row for each antenna: a channel_state for each
+        user, or None for one who is absent."""
 
 class dsk_frame_receiver:
     """Finds, estimates and decodes every user of a DSK frame."""
@@ -789,6 +803,7 @@ class dsk_frame_receiver:
         """From a frame with its prefix: a reception for each user, or None for one who is
         absent."""
 
+def alamouti_decoder(arg0: alamouti_combiner) -> gr.block: ...
 def alamouti_otfs(waveform: waveform, frames: int = 2) -> antenna_code:
     """Alamouti's code on OTFS symbols, over two frames or within one."""
 
@@ -864,10 +879,19 @@ def detector_zf(layout: pilot_layout, constellation: alphabet) -> detector: ...
 def dft_spreader(spreader: windowed_spreader) -> gr.block:
     """The block that applies a windowed_spreader to frames without prefix."""
 
+def dsk_channel_estimator(arg0: dsk, arg1: int) -> gr.block: ...
 def dsk_correlator(arg0: dsk, arg1: int) -> gr.block: ...
 def dsk_detector(arg0: dsk_path_detector) -> gr.block: ...
 def dsk_mapper(arg0: dsk, arg1: int) -> gr.block: ...
-def dsk_receiver(arg0: dsk_frame_receiver, arg1: int, arg2: int, arg3: bool) -> frame_decoder: ...
+def dsk_receiver(
+    arg0: dsk_frame_receiver, arg1: int, arg2: int, arg3: bool, arg4: int
+) -> frame_decoder: ...
+def estimator_cell_threshold(
+    layout: pilot_layout, delay_bins: int, taps: int, max_doppler: int, threshold: float = 3.0
+) -> estimator:
+    """The CDDM paper's: a path wherever one cell of the pilot's echo stands `threshold`
+    times above data and noise."""
+
 def estimator_omp(
     layout: pilot_layout, taps: int, max_doppler: int, oversampling: int = 2, max_paths: int = 64
 ) -> estimator:
@@ -902,6 +926,7 @@ def estimator_two_pilot(
 def estimator_wiener(layout: pilot_layout, taps: int, prefix: int = 0) -> estimator:
     """Fits each tap with the Doppler spectrum and tap powers that it learns from the frame."""
 
+def following_dsk_detector(arg0: dsk, arg1: str, arg2: str, arg3: int, arg4: int) -> gr.block: ...
 def frame_synchroniser(arg0: air_format, arg1: int, arg2: bool) -> gr.block: ...
 def guarded_start(arg0: gr.top_block_pb, arg1: float, arg2: int) -> str: ...
 def instruction_set() -> str: ...

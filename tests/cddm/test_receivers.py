@@ -155,3 +155,19 @@ def test_a_grid_that_is_not_sparse_is_refused_with_its_neighbours(make):
 def test_a_bad_sparse_pilot_is_refused(change, cause):
     with pytest.raises(ValueError, match=cause):
         ddwave.pilots_sparse(FRESNEL, BINS, TAPS, ALPHA, **change)
+
+
+def test_the_cell_estimator_finds_what_stands_out_of_a_single_cell():
+    """A pilot cell has 0.3 * 128 of the data's 0.7, so a path needs a power of about 0.17."""
+    wave = ddwave.waveform_cddm(128, 128, 3)
+    layout = ddwave.pilots_sparse(wave, 128, 4, 3, 128, 0.3)
+    channel = ddwave.tap_channel(wave, [(0.95, 1, -2), (0.1j, 3, 1)])
+    received = channel.apply(Chain(layout, QPSK).send(0)[1])
+    by_cells = ddwave.estimator_cell_threshold(layout, 128, 4, 3).estimate(received).antennas[0]
+    assert by_cells.delays == [1]
+    assert np.abs(by_cells.gains()[:, 0] - channel.gains()[:, 0]).max() < 0.05
+    assert 3 in ddwave.estimator_threshold(layout, 4, 3).estimate(received).antennas[0].delays
+    with pytest.raises(ValueError, match="not sparse"):
+        ddwave.estimator_cell_threshold(
+            ddwave.pilots_tones(ddwave.waveform_precoded_ocdm(64), 2, 1, 8), 2, 2, 1
+        )

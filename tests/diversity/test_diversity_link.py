@@ -3,6 +3,7 @@
 
 import json
 
+import command_line
 import numpy as np
 import pytest
 from command_line import Bench, run
@@ -111,3 +112,28 @@ def test_plan_leaves_room_for_the_steps(antennas):
     (first, _), (second, delay), *later = result["steps"]
     assert second - first > 2 * profile.spread[1] and delay == 0
     assert all(delay > profile.spread[0] for _, delay in later)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("otfs", {"cdds_domain": "modulation"}),
+        ("afdm", {"cdds_domain": "modulation"}),
+        ("otfs", {"cdds_prefix": "unchanged"}),
+        ("afdm", {"cdds_prefix": "unchanged"}),
+    ],
+)
+def test_the_papers_own_forms_carry_a_file_from_four_antennas(name, settings):
+    words = [f"--set={key}={value}" for key, value in (settings | {"antennas": 4}).items()]
+    assert (
+        command_line.run("link", "--profile", name, *words, "--snr=8", "--json")["frames_lost"] == 0
+    )
+    prefix = ddwave.load_profile(name, antennas=4, **settings).prefix_length
+    assert prefix == (32 if "cdds_prefix" in settings else 54)
+
+
+def test_modulation_domain_is_refused_for_a_waveform_without_it():
+    result = command_line.run(
+        "link", "--profile=ofdm", "--set=antennas=2", "--set=cdds_domain=modulation"
+    )
+    result.assert_refused("time domain")

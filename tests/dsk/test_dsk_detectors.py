@@ -189,13 +189,64 @@ def error_rate(frames, **settings):
 def test_error_rates_of_the_paper(users, paths, rho_db, frames, magnitude, coherent):
     """One user's ranges span the bound for one symbol alone and an independent simulation, which
     scatters too: 15% is allowed. Eight users have no such simulation, so their ranges only allow
-    their interference up to 40% over the paper's figure and the bound.
+    their interference up to 40% over the paper's figure and the bound; the next test holds their
+    decisions to the paper's equations.
     """
     settings = {"users": users, "paths": paths, "rho_db": rho_db}
     rates = [error_rate(frames, method=method, **settings) for method in ("sic-mrc", "coherent")]
     for rate, (low, high) in zip(rates, (magnitude, coherent), strict=True):
         assert rate.low < 1.15 * high and low / 1.15 < rate.high < 2 * rate.low
     assert rates[1].value < rates[0].value / 2
+
+
+def sic_mrc_on_the_grid(scheme, grid, paths, iterations):
+    """Algorithm 3, successive, from equation 33 on the delay-Doppler grid, at any size."""
+    decided = np.zeros((scheme.users, scheme.data_bins), int)
+    shifted = [np.array([np.roll(z, k) for k in range(len(z))]) for z in scheme.sequences]
+    residual = grid.reshape(scheme.doppler_bins, -1).astype(complex)
+
+    def echoes(user, row):
+        for gain, delay, doppler in paths[user]:
+            yield (
+                gain * np.exp(2j * np.pi * doppler * (row + delay) / scheme.size),
+                row + delay,
+                doppler,
+            )
+
+    def cancel(user, row, sign):
+        for gain, column, doppler in echoes(user, row):
+            residual[:, column] -= sign * gain * np.roll(shifted[user][decided[user, row]], doppler)
+
+    def metrics(user, row):
+        return sum(
+            np.conj(gain) * shifted[user].conj() @ np.roll(residual[:, column], -doppler)
+            for gain, column, doppler in echoes(user, row)
+        )
+
+    order = [(user, row) for row in range(scheme.data_bins) for user in range(scheme.users)]
+    for place in order:
+        decided[place] = np.abs(metrics(*place)).argmax()
+    for place in order:
+        cancel(*place, 1)
+    for user, row in order * (iterations - 1):
+        # Each path gets back only its own echo of the last decision (37).
+        combined = metrics(user, row)
+        combined[decided[user, row]] += sum(abs(gain) ** 2 for gain, _, _ in paths[user])
+        if (choice := np.abs(combined).argmax()) != decided[user, row]:
+            cancel(user, row, -1)
+            decided[user, row] = choice
+            cancel(user, row, 1)
+    return decided
+
+
+def test_eight_users_at_the_papers_size_decide_as_its_equations():
+    scheme = ddwave.dsk(256, 64, 10, 8)
+    indices, paths, samples = frame(scheme, 1, 10**-0.6 / 6, 5, 8)
+    expected = sic_mrc_on_the_grid(scheme, scheme.waveform.demodulate(samples), paths, 3)
+    wrong = np.count_nonzero(expected != indices)
+    # Neighbouring delay bins share a phase in the fast detector, which tips a few close decisions.
+    differing = np.count_nonzero(scheme.detect(samples, paths, iterations=3) != expected)
+    assert wrong > 50 and differing < wrong / 10
 
 
 def test_bpsk_baseline_is_lmmse_on_the_true_channel():

@@ -98,8 +98,20 @@ def test_a_sweep_over_users(estimated):
         (["--snr=3", "--sweep=ebn0=1,2"], "give one"),
         (["--rx-antennas=9"], "rx_antennas"),
         (["--profile=dsk", "--estimated"], "--coded"),
-        (["--profile=dsk", "--rx-antennas=2"], "one receive antenna"),
+        (["--profile=dsk", "--interferer=tone"], "neither interferers"),
     ],
 )
 def test_refusals(words, cause):
     run("ber", *words).assert_refused(cause)
+
+
+def test_a_dsk_frame_that_fails_counts_its_wrong_bits():
+    scheme = Scheme("dsk", coded=True, estimated=True, channel="awgn")
+    assert 0.1 < measure(scheme, "snr_db", -14, 8).value < 0.55
+
+
+def test_a_second_antenna_is_worth_3_db_to_dsk_in_white_noise():
+    one = measure(Scheme("dsk", channel="awgn"), "snr_db", -12, 48)
+    assert_agrees(
+        measure(Scheme("dsk", channel="awgn", rx_antennas=2), "snr_db", -15.01, 48), one.value
+    )

@@ -12,15 +12,17 @@ def mean(counts):
     return np.sum(numerators) / np.sum(denominators)
 
 
-@pytest.mark.parametrize("name", ["6", "7", "8", "14a", "14b"])
+@pytest.mark.parametrize("name", ["1", "6", "7", "8", "14a", "14b"])
 def test_the_computed_figures_are_drawn_and_judged(name, tmp_path):
     assert [row["verdict"] for row in FIGURES[name].reproduce(tmp_path, None)] == ["holds"]
-    assert {path.suffix for path in tmp_path.iterdir()} == {".png", ".csv"}
+    assert {path.suffix for path in tmp_path.iterdir()} == {".png", ".pdf", ".csv"}
 
 
-def test_the_window_sharpens_the_estimate():
-    assert mean(Link(detector=None)(1, {})) < 0.3 * mean(Link(detector=None, beta=None)(1, {}))
+def test_the_window_sharpens_the_estimate_of_paths_that_lie_apart():
+    sharp, plain = (Link(detector=None, dopplers="spaced", beta=beta)(1, {}) for beta in (4, None))
+    assert mean(sharp) < 0.3 * mean(plain)
 
 
-def test_only_the_precoded_waveform_survives_estimation():
-    assert mean(Link(detector="mmse")(1, {})) < 0.02 < mean(Link(False, True, "mmse", None)(1, {}))
+def test_only_the_precoded_waveform_survives_estimation_of_such_paths():
+    precoded = Link(detector="mmse", dopplers="spaced")(1, {})
+    assert mean(precoded) < 0.02 < mean(Link(False, True, "mmse", None, dopplers="spaced")(1, {}))

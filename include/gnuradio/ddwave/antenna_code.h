@@ -24,6 +24,8 @@ public:
     //! Values in, and values out for each antenna.
     std::size_t size() const { return d_tables.front().size(); }
     void apply(samples_in frame, std::size_t antenna, samples_out sent) const;
+    //! Adds to `frame` the adjoint of apply(), which is linear over the reals.
+    void add_adjoint(samples_in sent, std::size_t antenna, samples_out frame) const;
 
 private:
     std::vector<std::vector<entry>> d_tables;

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ddwave/waveform.h>
+#include <gnuradio/ddwave/tap_channel.h>
+
+#include <variant>
 
 namespace gr::ddwave {
 
@@ -90,13 +92,18 @@ struct dsk_detection {
     std::vector<float> soft_bits; //!< log-likelihood ratios from dsk_method::soft, else -1 or 1
 };
 
-//! Detects frames over channels that it is told: a list of paths for each user, empty if silent.
+//! A user's channel: paths to one antenna (none if it is silent), or taps to each of several.
+using dsk_channel = std::variant<std::vector<path>, channel_state>;
+
+//! Detects frames over channels that it is told. Samples lie antenna after antenna.
 class dsk_path_detector
 {
 public:
     using sptr = std::shared_ptr<dsk_path_detector>;
     dsk_path_detector(dsk::sptr scheme, const std::vector<std::vector<path>>& paths,
                       dsk_options options = {});
+    dsk_path_detector(dsk::sptr scheme, const std::vector<dsk_channel>& channels,
+                      dsk_options options, std::size_t antennas);
     ~dsk_path_detector();
     const dsk& scheme() const;
     dsk_detection detect(samples_in samples) const;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ddwave/dsk.h>
+#include <gnuradio/ddwave/dsk_estimator.h>
 #include <gnuradio/ddwave/frame_receiver.h>
 
 namespace gr::ddwave {
@@ -16,25 +16,23 @@ class dsk_frame_receiver
 public:
     using sptr = std::shared_ptr<dsk_frame_receiver>;
     dsk_frame_receiver(dsk::sptr scheme, frame_code::sptr code, long prefix);
-    const dsk::sptr& scheme() const { return d_scheme; }
-    std::size_t body_length() const { return d_scheme->size() + d_prefix; }
+    const dsk::sptr& scheme() const { return d_estimator.scheme(); }
+    std::size_t body_length() const { return scheme()->size() + d_prefix; }
 
-    //! `body` is a frame with its prefix. A user whose pilots are not heard has no reception.
-    //! `carrier_doubt` is as in receive_options.
+    //! `body` holds a frame with its prefix for each antenna. A user whose pilots are not heard has
+    //! no reception. `carrier_doubt` is as in receive_options.
     std::vector<std::optional<reception>> receive(samples_in body, int max_passes,
                                                   double carrier_doubt = 0) const;
 
 private:
     class attempt;
     std::vector<std::optional<reception>> receive_once(samples_in body, int max_passes) const;
-    dsk::sptr d_scheme;
     frame_code::sptr d_code;
     std::size_t d_prefix;
     //! The frame is read this much early, for a user who starts first but had faded during the
     //! preamble.
     std::size_t d_advance = 0;
-    float d_pilot_gain = 0; //!< a user's pilot energy, for each tap and period
-    std::vector<estimator::sptr> d_estimators;
+    dsk_estimator d_estimator;
 };
 
 } // namespace gr::ddwave

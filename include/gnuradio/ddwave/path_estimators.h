@@ -15,6 +15,14 @@ namespace gr::ddwave {
 estimator::sptr estimator_threshold(pilot_layout::sptr layout, long taps, long max_doppler,
                                     double threshold = 3);
 
+/*!
+ * The CDDM paper's, for a pilot superimposed on a grid of `delay_bins`. A path is wherever the
+ * pilot's first cell, moved by it, stands `threshold` times above the RMS of data and noise. Its
+ * gain is the correlation with the whole pilot.
+ */
+estimator::sptr estimator_cell_threshold(pilot_layout::sptr layout, long delay_bins, long taps,
+                                         long max_doppler, double threshold = 3);
+
 //! Orthogonal matching pursuit, with `oversampling` Doppler shifts for each cycle per frame.
 estimator::sptr estimator_omp(pilot_layout::sptr layout, long taps, long max_doppler,
                               long oversampling = 2, long max_paths = 64);

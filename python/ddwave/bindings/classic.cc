@@ -25,6 +25,10 @@ void bind_estimators(py::module_& module)
         "estimator_threshold", &estimator_threshold, "layout"_a, "taps"_a, "max_doppler"_a,
         "threshold"_a = 3.0,
         "A path wherever the pilot's echo is `threshold` standard deviations above the noise.");
+    module.def("estimator_cell_threshold", &estimator_cell_threshold, "layout"_a, "delay_bins"_a,
+               "taps"_a, "max_doppler"_a, "threshold"_a = 3.0,
+               "The CDDM paper's: a path wherever one cell of the pilot's echo stands `threshold` "
+               "times above data and noise.");
     module.def("estimator_omp", &estimator_omp, "layout"_a, "taps"_a, "max_doppler"_a,
                "oversampling"_a = 2, "max_paths"_a = 64,
                "Orthogonal matching pursuit over delays and Doppler shifts.");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "registry.h"
+#include <gnuradio/ddwave/alamouti_decoder.h>
 #include <gnuradio/ddwave/antenna_precoder.h>
 
 namespace gr::ddwave::bindings {
@@ -51,6 +52,15 @@ void bind_diversity(py::module_& module)
         "Shifts OTFS or AFDM symbols by each antenna's (Doppler, delay).");
     module.def("alamouti_otfs", &alamouti_otfs, py::arg("waveform"), py::arg("frames") = 2,
                "Alamouti's code on OTFS symbols, over two frames or within one.");
+    py::class_<alamouti_combiner, alamouti_combiner::sptr>(module, "alamouti_combiner")
+        .def(py::init<antenna_code::sptr, std::vector<estimator::sptr>, alphabet::sptr>())
+        .def(
+            "detect",
+            [](const alamouti_combiner& combiner, const complex_array& samples) {
+                return combiner.detect(view(samples));
+            },
+            py::arg("samples"), py::call_guard<py::gil_scoped_release>());
+    module.def("alamouti_decoder", &make_alamouti_decoder);
     module.def("antenna_precoder", &make_antenna_precoder, py::arg("code"),
                "The block that applies an antenna code: one input, an output for each antenna.");
 }

@@ -49,16 +49,24 @@ complex_array correlate(const dsk& scheme, const complex_array& grid, long user)
     return correlation;
 }
 
-dsk_path_detector::sptr make_detector(const dsk::sptr& scheme,
-                                      const py::iterable& paths_of_each_user,
+dsk_path_detector::sptr make_detector(const dsk::sptr& scheme, const py::iterable& of_each_user,
                                       const std::string& method, const std::string& schedule,
-                                      long iterations)
+                                      long iterations, std::size_t antennas)
 {
-    std::vector<std::vector<path>> paths;
-    for (const py::handle one : paths_of_each_user)
-        paths.push_back(to_paths(one));
-    return std::make_shared<dsk_path_detector>(scheme, paths,
-                                               dsk_options_named(method, schedule, iterations));
+    std::vector<dsk_channel> channels;
+    for (const py::handle one : of_each_user) {
+        if (py::isinstance<channel_state>(one))
+            channels.emplace_back(one.cast<channel_state>());
+        else
+            channels.emplace_back(one.is_none() ? std::vector<path>() : to_paths(one));
+    }
+    return std::make_shared<dsk_path_detector>(
+        scheme, channels, dsk_options_named(method, schedule, iterations), antennas);
+}
+
+std::size_t antennas_in(const dsk& scheme, const complex_array& samples)
+{
+    return std::max<std::size_t>(view(samples).size() / scheme.size(), 1);
 }
 
 dsk_detection run(const dsk_path_detector& method, const complex_array& values)
@@ -127,20 +135,25 @@ void bind_scheme(py::module_& m)
             "detect",
             [](const dsk::sptr& s, const complex_array& samples, const py::iterable& paths,
                const std::string& method, const std::string& schedule, long limit) {
-                return by_user(
-                    *s, run(*make_detector(s, paths, method, schedule, limit), samples).shifts);
+                return by_user(*s, run(*make_detector(s, paths, method, schedule, limit,
+                                                      antennas_in(*s, samples)),
+                                       samples)
+                                       .shifts);
             },
             arg("samples"), arg("paths_of_each_user"), arg("method") = "sic-mrc",
             arg("schedule") = "successive", arg("iterations") = iterations,
             "Indices [user, data bin], given each user's list of (gain, delay, doppler); -1 for a "
-            "user with none.\n\nmethod: sic-mrc, coherent, soft or matching-pursuit. schedule: "
+            "user with none. A user's channel_state serves too, and takes several "
+            "antennas.\n\nmethod: sic-mrc, coherent, soft or matching-pursuit. schedule: "
             "successive or parallel.")
         .def(
             "soft_bits",
             [](const dsk::sptr& s, const complex_array& samples, const py::iterable& paths,
                const std::string& schedule, long limit) {
-                return by_user(
-                    *s, run(*make_detector(s, paths, "soft", schedule, limit), samples).soft_bits);
+                return by_user(*s, run(*make_detector(s, paths, "soft", schedule, limit,
+                                                      antennas_in(*s, samples)),
+                                       samples)
+                                       .soft_bits);
             },
             arg("samples"), arg("paths_of_each_user"), arg("schedule") = "successive",
             arg("iterations") = iterations,
@@ -153,6 +166,19 @@ void bind_dsk(py::module_& m)
     bind_scheme(m);
     py::class_<dsk_path_detector, dsk_path_detector::sptr>(m, "dsk_path_detector")
         .def(py::init(&make_detector));
+    py::class_<dsk_estimator, dsk_estimator::sptr>(
+        m, "dsk_estimator", "Finds which users of a DSK frame are there, and their channels.")
+        .def(py::init<dsk::sptr>(), arg("scheme"))
+        .def("__repr__",
+             [](const dsk_estimator& e) { return describe("dsk_estimator on {}", e.scheme()); })
+        .def(
+            "estimate",
+            [](const dsk_estimator& e, const complex_array& samples) {
+                return e.estimate(view(samples));
+            },
+            arg("samples"), py::call_guard<py::gil_scoped_release>(),
+            "From a frame without its prefix, with a row for each antenna: a channel_state for "
+            "each user, or None for one who is absent.");
     py::class_<dsk_frame_receiver, dsk_frame_receiver::sptr>(
         m, "dsk_frame_receiver", "Finds, estimates and decodes every user of a DSK frame.")
         .def(py::init<dsk::sptr, frame_code::sptr, long>(), arg("scheme"), arg("code"),
@@ -177,6 +203,13 @@ void bind_dsk(py::module_& m)
     m.def("dsk_mapper", &make_dsk_mapper);
     m.def("dsk_correlator", &make_dsk_correlator);
     m.def("dsk_detector", &make_dsk_detector);
+    m.def("dsk_channel_estimator", &make_dsk_channel_estimator);
+    m.def("following_dsk_detector",
+          [](dsk::sptr scheme, const std::string& method, const std::string& schedule,
+             long iterations, long antennas) {
+              return make_following_dsk_detector(
+                  std::move(scheme), dsk_options_named(method, schedule, iterations), antennas);
+          });
     m.def("dsk_receiver", &make_dsk_receiver);
 }
 

@@ -21,30 +21,49 @@ def dsk_correlator(scheme: Any, user: int = 0) -> gr.basic_block:
     return _native.dsk_correlator(scheme, user)
 
 
+def dsk_channel_estimator(scheme: Any, antennas: int = 1) -> gr.basic_block:
+    """Passes each antenna's grid on, with every user's channel as the tag "channels"."""
+    return _native.dsk_channel_estimator(scheme, antennas)
+
+
 def dsk_detector(
     scheme: Any,
-    paths_of_each_user: Iterable[ArrayLike],
+    paths_of_each_user: Iterable[ArrayLike] | None = None,
     method: str = "sic-mrc",
     schedule: str = "successive",
     iterations: int = 5,
+    antennas: int = 1,
 ) -> gr.basic_block:
     """A received grid to a stream of soft bits for each user, as scheme.detect() decides them.
 
-    The channels are perfectly known, and the same in each frame. Method "soft" gives
-    log-likelihood ratios, the others -1 or 1.
+    It follows the tag "channels" of a dsk_channel_estimator(). Given `paths_of_each_user`, it has
+    perfect knowledge of channels that are the same in each frame, and takes one antenna. Method
+    "soft" gives log-likelihood ratios, the others -1 or 1.
     """
+    if paths_of_each_user is None:
+        return _native.following_dsk_detector(scheme, method, schedule, iterations, antennas)
+    if antennas != 1:
+        raise ValueError("fixed paths are for one antenna: leave them out, and add an estimator")
     return _native.dsk_detector(
-        _native.dsk_path_detector(scheme, paths_of_each_user, method, schedule, iterations)
+        _native.dsk_path_detector(scheme, paths_of_each_user, method, schedule, iterations, 1)
     )
 
 
 def dsk_receiver(
-    receiver: Any, max_passes: int = 8, workers: int | None = None, realtime: bool = False
+    receiver: Any,
+    max_passes: int = 8,
+    workers: int | None = None,
+    realtime: bool = False,
+    antennas: int = 1,
 ) -> Any:
     """As iterative_receiver(), by a dsk_frame_receiver object: a PDU for each user who is heard.
 
     Its metadata has "user" and "user_snr_db"; "snr_db" is that of all users together.
     """
     return _native.dsk_receiver(
-        receiver, max_passes, automatic_workers() if workers is None else workers, realtime
+        receiver,
+        max_passes,
+        automatic_workers() if workers is None else workers,
+        realtime,
+        antennas,
     )

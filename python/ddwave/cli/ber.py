@@ -96,7 +96,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("output").add_argument
     add("--csv", type=Path, metavar="FILE")
-    add("--plot", type=Path, metavar="FILE", help=", ".join(PLOT_FORMATS))
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help=", ".join(PLOT_FORMATS) + "; a PNG gets a PDF beside it",
+    )
     add(
         "--checkpoint",
         type=Path,

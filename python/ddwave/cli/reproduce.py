@@ -15,7 +15,11 @@ from .study_options import add_run_options
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paper", choices=PAPERS)
     parser.add_argument(
-        "--out", required=True, type=Path, metavar="DIR", help="folder for the PNG and CSV files"
+        "--out",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="folder for the PNG, PDF and CSV files",
     )
     parser.add_argument(
         "--quick", action="store_true", help="few frames, for a result within two minutes"
@@ -61,7 +65,8 @@ def run(args: argparse.Namespace) -> int:
                     )
     # Checkpoints serve an interrupted run only: the folder is free for other settings now.
     for figure in figures:
-        figure.checkpoint(args.out).unlink(missing_ok=True)
+        for checkpoint in figure.checkpoints(args.out):
+            checkpoint.unlink(missing_ok=True)
     if args.json:
         print(json.dumps({"claims": claims}))
     return 0

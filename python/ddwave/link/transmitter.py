@@ -1,12 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole transmitter as one block."""
 
+import itertools
+
 from gnuradio import gr
 
 from .. import _native
 from ..blocks import transmit
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
+
+
+def _stages(p: Profile, user: int) -> tuple[list[gr.basic_block], list[list[gr.basic_block]]]:
+    """From coded bits to samples with their prefix: what the antennas share, and each one's own."""
+    if p.cdds_steps == ((0, 0),):
+        return p._modem.body_blocks(p, user), [[]]
+    precoder = _native.antenna_precoder(p.antenna_code)
+    if p.cdds_domain == "time":
+        return [*p._modem.body_blocks(p, user), precoder], [[]] * p.antennas
+    symbols = [transmit.mapper(p.alphabet, p.layout.data_size), transmit.pilot_inserter(p.layout)]
+    modulators = [[transmit.modulator(p.wave, p.prefix_length)] for _ in range(p.antennas)]
+    return [*symbols, precoder], modulators
 
 
 class transmitter(gr.hier_block2):
@@ -52,14 +66,14 @@ class transmitter(gr.hier_block2):
         else:
             self.connect(self, self._encoder)
 
-        self._stages = profile._modem.body_blocks(profile, user)
-        if profile.cdds_steps != ((0, 0),):
-            self._stages.append(_native.antenna_precoder(profile.antenna_code))
-        self.connect(self._encoder, *self._stages)
+        shared, own = _stages(profile, user)
+        self._stages = [*shared, *itertools.chain(*own)]
+        self.connect(self._encoder, *shared)
         air = profile.air if sample_rate is None else profile.air.at_rate(sample_rate)
         for antenna in range(profile.antennas):
             self.connect(
-                (self._stages[-1], antenna),
+                (shared[-1], antenna),
+                *own[antenna],
                 transmit.preamble_inserter(profile.air, antenna, profile.antennas),
                 transmit.pulse_shaper(air),
                 (self, antenna),

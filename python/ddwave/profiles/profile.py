@@ -64,6 +64,8 @@ class _CommonKeys:
     code_rate: float = _key(1 / 2, within(_code_rate, 1 / 3, 5 / 6))
     antennas: int = _key(1, within(units.whole, 1, 8))
     steps: str | None = _key(None, or_auto(antenna_steps.parse_steps))
+    cdds_domain: str = _key("time", one_of(("time", "modulation")))
+    cdds_prefix: str = _key("extended", one_of(("extended", "unchanged")))
     users: int = _key(1, within(units.whole, 1, 64))
     estimation: str = _key("auto", one_of(catalogue.ESTIMATORS, _OR_PLUGIN))
     window_beta: float = _key(4.0, within(units.ratio, 0, 12))
@@ -171,9 +173,12 @@ class Profile(_AllKeys):
     @property
     def prefix_length(self) -> int:
         """Symbols before each of the waveform's blocks."""
+        # A step in delay is cyclic, so the prefix need not cover it.
+        unchanged = self.cdds_prefix == "unchanged"
+        taps = taps_for(self.max_delay, self.symbol_rate) if unchanged else self.channel_taps
         if self.window != "none":
-            return self.channel_taps + self.window_overlap
-        return 0 if self.prefix == "zero-padding" else self.channel_taps
+            return taps + self.window_overlap
+        return 0 if self.prefix == "zero-padding" else taps
 
     @property
     def signal_power(self) -> float:
@@ -234,7 +239,10 @@ class Profile(_AllKeys):
 
     @cached_property
     def antenna_code(self) -> _native.antenna_code:
-        """What each transmit antenna makes of a frame with its prefix."""
+        """What each transmit antenna makes of a frame: of its samples with their prefix, or, with
+        cdds_domain modulation, of its symbols."""
+        if self.cdds_domain == "modulation":
+            return _native.cdds_modulation_domain(self.wave, self.cdds_steps)
         return _native.cdds_time_domain(self.wave, self.cdds_steps, self.prefix_length)
 
     @cached_property

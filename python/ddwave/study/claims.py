@@ -5,7 +5,7 @@ A check maps a Result to (what was measured, verdict). A curve is a label, or (l
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from .result import Curve, Result
 from .statistics import Estimate
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
+DEPENDS = "depends on"
 #: Fewer frames with errors than this say too little about their own scatter.
 MIN_EVENTS = 5
 
@@ -26,6 +27,7 @@ class Claim:
     text: str
     paper: str
     check: Check
+    exact: bool = False  # it is computed, so a quick run judges it as a full one does
 
 
 def _curve(result: Result, name: Name) -> Curve:
@@ -39,6 +41,19 @@ def _trusted(estimate: Estimate) -> Estimate:
     return estimate._replace(
         low=0, high=max(estimate.high, (estimate.events + 3.7) / estimate.frames)
     )
+
+
+def in_decibels(
+    name: Name, other: Name, x: Any, low: float = -math.inf, high: float = math.inf
+) -> Check:
+    """The first curve lies above the other by between `low` and `high` dB, at `x`."""
+
+    def check(result: Result) -> Finding:
+        first, second = (10 * math.log10(_curve(result, n).at(x).value) for n in (name, other))
+        found = ratio(name, other, x, 10 ** (low / 10), 10 ** (high / 10))(result)[1]
+        return f"{first:.1f} dB against {second:.1f} dB", found
+
+    return check
 
 
 def show(estimate: Estimate) -> str:
@@ -113,6 +128,29 @@ def gain(
     return check
 
 
+def near(name: Name, x: Any, value: float) -> Check:
+    """A paper's "about", for a rate read off a logarithmic axis: within half a decade."""
+    return between(name, x, value / math.sqrt(10), value * math.sqrt(10))
+
+
+def depends_on(setting: str, readings: Mapping[str, Check]) -> Check:
+    """For a setting that the paper leaves open: the claim is tried under each reading of it."""
+
+    def check(result: Result) -> Finding:
+        findings = {reading: one(result) for reading, one in readings.items()}
+        verdicts = {found for _, found in findings.values()}
+        measured = "; ".join(
+            f"{reading}: {value}" + (f" [{found}]" if len(verdicts) > 1 else "")
+            for reading, (value, found) in findings.items()
+        )
+        if len(verdicts) == 1:
+            return measured, verdicts.pop()
+        differ = {HOLDS, FAILS} <= verdicts or any(v.startswith(DEPENDS) for v in verdicts)
+        return measured, f"{DEPENDS} {setting}" if differ else UNDECIDED
+
+    return check
+
+
 def least_between(name: Name, low: float, high: float) -> Check:
     """The curve is lowest at an x between `low` and `high`."""
 
@@ -137,8 +175,10 @@ def every(*checks: Check) -> Check:
 
     def check(result: Result) -> Finding:
         measured, verdicts = zip(*(one(result) for one in checks), strict=True)
-        return "; ".join(
-            measured
-        ), FAILS if FAILS in verdicts else UNDECIDED if UNDECIDED in verdicts else HOLDS
+        # The worst: a failure, then a doubt, then a dependence.
+        ranked = [
+            v for worst in (FAILS, UNDECIDED, DEPENDS) for v in verdicts if v.startswith(worst)
+        ]
+        return "; ".join(measured), [*ranked, HOLDS][0]
 
     return check

@@ -6,7 +6,7 @@ A scheme is a matrix for each path of each transmit antenna, from symbols to rec
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from .frames import complex_noise
 
 Profile = Sequence[tuple[float, int]]  # (Doppler, delay)
 MAX_RANKED_SIZE = 12
+_CRAIG_NODES = 12
 _BATCH = 200  # frames
 
 
@@ -72,25 +73,49 @@ def scheme_matrices(
     ) / math.sqrt(len(paths))
 
 
-def difference_ranks(matrices: np.ndarray) -> np.ndarray:
-    """How many differences between two BPSK frames, up to sign, have each rank (appendix A)."""
+def _differences(matrices: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """In batches, every difference between two BPSK frames, up to sign and over 2: the number of
+    its wrong bits, and what each branch makes of it, as [difference, branch, symbol]."""
     branches, _, size = matrices.shape
     if size > MAX_RANKED_SIZE:
         raise ValueError(
             f"ranks are counted for frames of at most {MAX_RANKED_SIZE} symbols, not {size}"
         )
-    counts = np.zeros(branches + 1, int)
-    by_symbol = np.ascontiguousarray(matrices.reshape(-1, size).T * math.sqrt(branches)).view(float)
+    by_symbol = np.ascontiguousarray(matrices.reshape(-1, size).T).view(float)
     # In balanced ternary, the positive numbers are the differences whose leading entry is +1.
     for numbers in np.array_split(np.arange(3**size // 2 + 1, 3**size), 64):
         differences = numbers[:, None] // 3 ** np.arange(size) % 3 - 1.0
-        columns = (
-            (differences @ by_symbol)
-            .view(complex)
-            .reshape(len(numbers), branches, matrices.shape[1])
-        )
-        counts += np.bincount(_ranks(columns), minlength=branches + 1)
-    return counts
+        columns = (differences @ by_symbol).view(complex)
+        yield np.abs(differences).sum(axis=1), columns.reshape(-1, branches, matrices.shape[1])
+
+
+def difference_ranks(matrices: np.ndarray) -> np.ndarray:
+    """How many differences between two BPSK frames, up to sign, have each rank (appendix A)."""
+    branches = len(matrices)
+    ranks = [_ranks(columns * math.sqrt(branches)) for _, columns in _differences(matrices)]
+    return np.bincount(np.concatenate(ranks), minlength=branches + 1)
+
+
+def union_bound(
+    matrices: np.ndarray, snrs_db: Sequence[float], receive_antennas: int = 1
+) -> np.ndarray:
+    """On the BER of maximum likelihood, with Rayleigh gains on each matrix.
+
+    Each pair's error probability is exact: Craig's integral, by Gauss-Legendre quadrature.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(_CRAIG_NODES)
+    scales = np.outer(10 ** (np.array(snrs_db) / 10), np.sin(np.pi / 4 * (nodes + 1)) ** -2).ravel()
+    powers = scales ** np.arange(len(matrices) + 1)[:, None]
+    total = np.zeros(len(scales))
+    for wrong_bits, columns in _differences(matrices):
+        eigenvalues = np.linalg.eigvalsh(columns @ columns.conj().transpose(0, 2, 1))
+        # The coefficients of the product of (1 + eigenvalue * scale).
+        product = np.eye(1, len(powers)).repeat(len(columns), axis=0)
+        for eigenvalue in np.maximum(eigenvalues, 0).T:
+            product[:, 1:] += eigenvalue[:, None] * product[:, :-1]
+        # A share 2^-w of the frames allows a difference in w bits, and as many its negative.
+        total += (2 * wrong_bits * 2**-wrong_bits) @ (product @ powers) ** -receive_antennas
+    return total.reshape(len(snrs_db), -1) @ weights / 4 / matrices.shape[2]
 
 
 def _ranks(vectors: np.ndarray) -> np.ndarray:

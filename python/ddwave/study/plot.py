@@ -1,18 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws results to a file, with no display."""
+"""Draws a sweep's curves."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib import ticker
 
+from .canvas import canvas, literal, save, style
 from .curve import Curve
 
-MARKERS = "osD^v<>Ph*X"
-DASHES = ("-", "--", ":", "-.")
-MAX_MARKED_POINTS = 30
+MAX_MARKED_POINTS = 16
+IN_DECIBELS = ("nmse", "psd", "power")
+LINEAR = ("ratio",)
+LOWEST_RATE = 1e-9  # a bound may go on far below any simulation
+# Thin lines in the colour of their curve, with one entry in the legend for all.
+BOUNDS = {"bound": "matched-filter bound", "union": "union bound"}
 AXIS_LABELS = {
     "snr_db": "SNR (dB)",
     "ebn0_db": "Eb/N0 (dB)",
@@ -26,53 +31,83 @@ AXIS_LABELS = {
     "iq_phase_deg": "IQ phase imbalance (degrees)",
     "backoff_db": "Amplifier back-off (dB)",
     "rician_k_db": "Rician K (dB)",
-    "papr_db": "PAPR (dB)",
+    "papr_db": "Peak-to-average power ratio (dB)",
     "ber": "Bit error rate",
     "fer": "Frame error rate",
-    "nmse": "Channel NMSE",
+    "nmse": "Channel estimate's error, NMSE (dB)",
     "ratio": "Ratio",
-    "ccdf": "Share of frames above",
-    "frequency": "Frequency / symbol rate",
-    "psd": "Power density, relative to flat in band",
+    "ccdf": "Share of frames with a higher PAPR",
+    "frequency": "Frequency (symbol rates)",
+    "psd": "Power density, relative to a flat band (dB)",
+    "power": "Power (dB)",
+    "antennas": "Transmit antennas",
+    "users": "Users",
+    "paths": "Paths of each user",
+    "iterations": "Iterations",
 }
 
 
-def _literal(text: object) -> str:
-    return str(text).replace("$", r"\$")
+def _is_numeric(curve: Curve) -> bool:
+    return all(isinstance(x, int | float | np.number) for x in curve.x)
 
 
-def _draw_curve(axes: Any, curve: Curve, colour: int, dash: int, log_y: bool) -> Any:
-    numeric = all(isinstance(x, int | float | np.number) for x in curve.x)
-    x = list(curve.x) if numeric else [_literal(x) for x in curve.x]
-    value, low, high = np.array([estimate[:3] for estimate in curve.estimates], float).T
-    if log_y:
-        value[value <= 0] = np.nan
-    marker = (
-        MARKERS[colour % len(MARKERS)]
-        if len(x) <= MAX_MARKED_POINTS and (dash == 0 or len(x) == 1)
-        else ""
-    )
-    style = DASHES[(dash + colour // 10) % len(DASHES)] if numeric else ""
-    (line,) = axes.plot(
-        x,
-        value,
-        color=f"C{colour % 10}",
-        linestyle=style,
-        marker=marker or ("" if numeric else "_"),
-        markersize=4,
-    )
-    if dash == 0:
-        shown = np.isfinite(value) & np.isfinite(high)
-        floor = np.maximum(low, value / 30) if log_y else low
-        if marker:
-            axes.vlines(
-                np.array(x)[shown], floor[shown], high[shown], color=line.get_color(), alpha=0.5
+def _heights(curve: Curve, log_y: bool) -> np.ndarray:
+    """Rows of value, low and high. An interval that reaches zero is cut short."""
+    heights = np.array([estimate[:3] for estimate in curve.estimates], float).T
+    if log_y or curve.metric in IN_DECIBELS:
+        heights[:, ~(heights[0] > 0)] = np.nan
+        heights[1] = np.maximum(heights[1], heights[0] / 10)
+    return 10 * np.log10(heights) if curve.metric in IN_DECIBELS else heights
+
+
+def _draw_curve(axes: Any, curve: Curve, number: int, log_y: bool) -> Any:
+    x = list(curve.x) if _is_numeric(curve) else [literal(x) for x in curve.x]
+    value, low, high = _heights(curve, log_y)
+    look = style(number) | ({} if _is_numeric(curve) else {"linestyle": ""})
+    if curve.metric in BOUNDS:
+        look |= {"linewidth": 0.6, "alpha": 0.8, "marker": "_"}
+        look |= {"linestyle": "-", "marker": ""} if _is_numeric(curve) and len(x) > 1 else {}
+        return axes.plot(x, value, **look)[0]
+    shown = np.isfinite(value) & np.isfinite(high)
+    if len(x) <= MAX_MARKED_POINTS or not _is_numeric(curve):
+        axes.vlines(np.array(x)[shown], low[shown], high[shown], color=look["color"], linewidth=0.7)
+    else:
+        look["markevery"] = (0.02 * number, 0.15)
+        axes.fill_between(x, low, high, where=shown, color=look["color"], alpha=0.15, linewidth=0)
+    return axes.plot(x, value, **look)[0]
+
+
+def _set_ticks(axes: Any, curves: Sequence[Curve], log_y: bool) -> None:
+    if all(isinstance(x, int) for curve in curves for x in curve.x):
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
+    if log_y and any(value > 0 for curve in curves for value in curve.values):
+        axes.set_yscale("log")
+        values = [value for curve in curves for value in curve.values if value > 0]
+        low, high = max(min(values), LOWEST_RATE), max(*values, 10 * LOWEST_RATE)
+        if min(values) < LOWEST_RATE and curves[0].metric in ("ber", *BOUNDS):
+            axes.set_ylim(low, 2 * high)
+        if high < 10 * low:  # or no power of ten might show
+            axes.set_ylim(
+                10 ** math.floor(math.log10(low)), 10 ** math.ceil(math.log10(high) + 1e-9)
             )
+        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+    axes.grid(alpha=0.3)
+
+
+def _draw_panel(
+    axes: Any, curves: Sequence[Curve], labels: Sequence[str], log_y: bool
+) -> dict[str, Any]:
+    """Gives its entries of the legend."""
+    log_y = log_y and not any(curve.metric in IN_DECIBELS + LINEAR for curve in curves)
+    entries, bounds = {}, {}
+    for curve in curves:
+        line = _draw_curve(axes, curve, labels.index(curve.label), log_y)
+        if curve.metric in BOUNDS:
+            bounds.setdefault(f"thin lines: {BOUNDS[curve.metric]}", line)
         else:
-            axes.fill_between(
-                x, floor, high, where=shown, color=line.get_color(), alpha=0.15, linewidth=0
-            )
-    return line
+            entries[curve.label] = line
+    _set_ticks(axes, curves, log_y)
+    return entries | bounds
 
 
 def draw(
@@ -86,26 +121,27 @@ def draw(
 ) -> None:
     """`panels` maps each y label to the metrics drawn there; by default, one for each metric."""
     if panels is None:
-        metrics = dict.fromkeys(curve.metric for curve in all_curves if curve.metric != "bound")
+        metrics = dict.fromkeys(c.metric for c in all_curves if c.metric not in BOUNDS)
         panels = {
-            AXIS_LABELS.get(name, name): (name, "bound") if name == "ber" else (name,)
+            AXIS_LABELS.get(name, name): (name, *BOUNDS) if name == "ber" else (name,)
             for name in metrics
         }
-    labels = list(dict.fromkeys(curve.label for curve in all_curves))
-    figure = Figure(figsize=(6.4 * max(len(panels), 1), 5), layout="constrained")
-    figure.suptitle(_literal(title), fontsize=11)
-    for column, (y_label, names) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(1, len(panels), column)
-        curves = [curve for curve in all_curves if curve.metric in names]
-        lines = [
-            _draw_curve(axes, c, labels.index(c.label), names.index(c.metric), log_y)
-            for c in curves
-        ]
-        if log_y and any(value > 0 for curve in curves for value in curve.values):
-            axes.set_yscale("log")
-        axes.set_xlabel(_literal(x_label or AXIS_LABELS.get(parameter, parameter)))
-        axes.set_ylabel(_literal(y_label))
-        axes.grid(which="both", alpha=0.25)
-        legend = [c.label if c.metric == names[0] else f"{c.label}, {c.metric}" for c in curves]
-        axes.legend(lines, [" " + _literal(text) for text in legend], fontsize=8)
-    figure.savefig(path, dpi=110)
+    drawn = [c for c in all_curves if any(c.metric in names for names in panels.values())]
+    labels = list(dict.fromkeys(curve.label for curve in drawn))
+    longest = max(map(len, labels), default=0)
+    columns = max(len(panels), 1) * (2 if longest < 40 else 1)
+    figure, all_axes = canvas(max(len(panels), 1), height=4.4 + 0.22 * len(labels) / columns)
+    figure.suptitle(literal(title), fontsize=10, wrap=True)
+    legend: dict[str, Any] = {}
+    for axes, (y_label, names) in zip(all_axes, panels.items(), strict=False):
+        legend |= _draw_panel(axes, [c for c in drawn if c.metric in names], labels, log_y)
+        axes.set_xlabel(literal(x_label or AXIS_LABELS.get(parameter, parameter)))
+        axes.set_ylabel(literal(y_label))
+    # Below the axes it hides no curve. An empty strip of the layout keeps room for it.
+    rows = math.ceil(len(legend) / columns)
+    strip = (0.1 + 0.21 * rows) / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, strip, 1, 1 - strip))
+    texts = [" " + literal(text) for text in legend]  # a leading underscore would hide an entry
+    options = {"loc": "lower center", "frameon": False, "handlelength": 4, "fontsize": 8.5}
+    figure.legend(list(legend.values()), texts, ncol=columns, **options)
+    save(figure, path)

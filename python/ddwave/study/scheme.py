@@ -156,11 +156,13 @@ class Setup:
             raise ValueError(
                 f"a speed of {self.speed_kmh:g} km/h shifts the signal out of its band"
             )
-        if self._is_uplink and (self.rx_antennas > 1 or self.impairments):
+        if self._is_uplink and self.impairments:
             raise ValueError(
-                f"a sweep of {self.profile.waveform} takes one receive antenna, and neither "
-                "interferers nor the faults of radios: `ddwave link` has those"
+                f"a sweep of {self.profile.waveform} takes neither interferers nor the faults of "
+                "radios: `ddwave link` has those"
             )
+        if self.profile.cdds_domain == "modulation":
+            self.profile.antenna_code  # noqa: B018 - refuses a waveform that has no such form
         if self.estimated and self.profile.pilot == "none":
             raise ValueError(
                 "an estimated channel needs a pilot: set pilot to embedded or superimposed"
@@ -211,9 +213,14 @@ class Setup:
         return dataclasses.replace(chain, impaired=impaired)
 
     def paths(self, seed: int) -> NDArray[np.complex128]:
-        """A table for each receive antenna, or for each user."""
-        links = self.profile.users if self._is_uplink else self.rx_antennas
-        return np.array([self._from_all_antennas(seed, link) for link in range(links)])
+        """A table for each receive antenna; on an uplink, for each [antenna, user]."""
+        links = range(self.rx_antennas * self.profile.users)
+        tables = np.array([self._from_all_antennas(seed, link) for link in links])
+        return (
+            tables.reshape(self.rx_antennas, self.profile.users, -1, 3)
+            if self._is_uplink
+            else tables
+        )
 
     def _from_all_antennas(self, seed: int, link: int) -> NDArray[np.complex128]:
         """With CDDS, they act as one antenna whose paths are all theirs, each set shifted."""

@@ -37,15 +37,15 @@ class Uplink:
         return p.users * (8 * p.code.payload_size if self.coded else p.dsk.frame_bits)
 
     def run(self, paths: NDArray[np.complex128], noise_variance: float, seed: int) -> FrameCounts:
-        """`paths` has a table for each user. Gives "ber" and "fer" over all users."""
+        """`paths` has a table for each [antenna, user]. Gives "ber" and "fer" over all users."""
         p, rng = self.profile, np.random.default_rng([seed, DATA_STREAM])
         code = p.code if self.coded else None
-        sent = [random_bits(rng, p.dsk.frame_bits, code) for _ in paths]
-        body = complex_noise(
-            np.random.default_rng([seed, NOISE_STREAM]), p.size + p.prefix_length, noise_variance
-        )
+        sent = [random_bits(rng, p.dsk.frame_bits, code) for _ in range(p.users)]
+        noise_rng, length = np.random.default_rng([seed, NOISE_STREAM]), p.size + p.prefix_length
+        body = complex_noise(noise_rng, len(paths) * length, noise_variance).reshape(-1, length)
         for user, bits in enumerate(sent):
-            body += self._through(paths[user], p.dsk.modulate(p.dsk.indices(bits).tolist(), user))
+            samples = p.dsk.modulate(p.dsk.indices(bits).tolist(), user)
+            body += [self._through(antenna[user], samples) for antenna in paths]
         found = self._estimating(body) if self.estimated else self._knowing(body, paths)
         errors = list(map(bit_errors, found, sent))
         lost = [soft is not None for soft in found] if self.coded else map(bool, errors)
@@ -67,7 +67,7 @@ class Uplink:
         p = self.profile
         guess = np.zeros(p.dsk.frame_bits, np.float32)
         return [
-            guess if user is None else None if user.frame else user.soft_bits
+            guess if not (user and user.passes) else None if user.frame else user.soft_bits
             for user in p.receiver.receive(body, p.max_passes)
         ]
 
@@ -75,7 +75,13 @@ class Uplink:
         self, body: NDArray[np.complex64], paths: NDArray[np.complex128]
     ) -> list[SoftBits]:
         p = self.profile
-        detected = p.dsk.soft_bits(p.wave.remove_prefix(body), paths)
+        channels = [
+            _native.channel_state(
+                [_native.tap_channel(p.wave, table, 0, p.rolloff) for table in paths[:, user]], 0
+            )
+            for user in range(p.users)
+        ]
+        detected = p.dsk.soft_bits(p.wave.remove_prefix(body), channels)
         return [self._decoded(user) if self.coded else user for user in detected]
 
     def _decoded(self, soft_bits: NDArray[np.float32]) -> SoftBits:

@@ -156,6 +156,12 @@ def _sparse(p: Settings) -> _native.pilot_layout:
     )
 
 
+def _cell_threshold(p: Settings) -> _native.estimator:
+    return _native.estimator_cell_threshold(
+        p.layout, p.delay_bins, p.channel_taps, p.max_doppler_bins, p.threshold
+    )
+
+
 _MAX_DOPPLER = Parameter(
     "max_doppler",
     "DAFT max Doppler",
@@ -189,3 +195,4 @@ catalogue.PILOTS.add(Pilot("sparse", _sparse, keys={"pilot_length": _PILOT_LENGT
 catalogue.DETECTORS.add(
     Detector("correlation", lambda p: detector_correlation(p.layout, p.alphabet, p.delay_bins))
 )
+catalogue.ESTIMATORS.add(catalogue.Estimator("cell-threshold", _cell_threshold))

@@ -59,9 +59,7 @@ class _DskModem:
     def receiver_block(
         self, p: Settings, antennas: int, workers: int | None, realtime: bool
     ) -> _native.frame_decoder:
-        if antennas != 1:
-            raise ValueError(f"the dsk receiver takes one antenna, not {antennas}")
-        return dsk_receiver(p.receiver, p.max_passes, workers, realtime)
+        return dsk_receiver(p.receiver, p.max_passes, workers, realtime, antennas)
 
     def check_channel(self, p: Settings, model: Model) -> None:
         delays = delay_profile(model)[0]

@@ -3,84 +3,63 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure as Canvas
-
-from ... import _native
-from .. import Curve, Estimate, Result, Scheme, Stop, Trial
-from ..claims import Claim, Finding, between, every, ratio, verdict
-from ..figure import Figure
+from .. import Result, Scheme, Stop, Trial
+from ..claims import (
+    Check,
+    Claim,
+    Finding,
+    between,
+    depends_on,
+    every,
+    gain,
+    in_decibels,
+    ratio,
+    verdict,
+)
+from ..figure import Figure, Part
 from ..signal import Spectrum
 from .cddm_costs import costs, draw_costs
-from .cddm_trials import OVERSAMPLING, Link, Paired, analogue_ocdm
+from .cddm_grids import grid_figures
+from .cddm_trials import OVERSAMPLING, Link, Paired, analogue_ocdm, shaped_cddm
 
-EBN0 = "Eb/N0 (dB)"
 SQUARE: dict[str, Any] = {"delay_bins": 128, "doppler_bins": 128}
-SHOWN_BINS = 32
-SHOWN_CHIRPS = (0, 1, 5, 10, 31, 32, 33)
+PULSE_SPANS = (16, 64, 256)  # symbols to each side; the link has the first
 # On the grid these two send the same samples, so one curve serves both.
 ZAK = "OTFS and ODDM"
-ALONE, EQUALISED = "CDDM, ICZT alone", "CDDM, LMMSE and ICZT"
+ALONE, EQUALISED, DAFT = "CDDM, ICZT alone", "CDDM and OCDM", "CDDM with DAFT chirps"
+FIXED = ", fixed gains"
+CLAIMED_BER = 1e-6
 #: Where waveforms are compared frame by frame: as high as leaves most runs enough errors.
 PAIRED_DB = 12
 
 
-def _ebn0s(quick: bool) -> range:
-    return range(8, 17, 4) if quick else range(0, 21, 2)
+def _ebn0s(quick: bool) -> tuple[int, ...]:
+    return (8, 12) if quick else (4, 8, 12, 16)
 
 
-def _same_frames(quick: bool, quick_frames: int = 20) -> Stop:
+def _same_frames(quick: bool, frames: int = 200) -> Stop:
     """No early stop: every curve then averages the same channels."""
-    return Stop(errors=10**12, max_frames=quick_frames if quick else 500)
-
-
-def _chirp_cells() -> Result:
-    transform = _native.chirp_zak_transform(SHOWN_BINS, SHOWN_BINS)
-    curves = []
-    for index in SHOWN_CHIRPS:
-        grid = transform.modulate(np.eye(1, SHOWN_BINS**2, index, dtype=np.complex64)[0])
-        delays, dopplers = np.nonzero(abs(grid.reshape(SHOWN_BINS, -1).T) > 1e-4)
-        curves.append(
-            Curve(
-                f"i = {index}",
-                "doppler_bin",
-                delays.tolist(),
-                [Estimate.exact(k) for k in dopplers],
-            )
-        )
-    return Result("delay_bin", curves)
-
-
-def _draw_cells(result: Result, path: Path) -> None:
-    canvas = Canvas(figsize=(6.4, 5), layout="constrained")
-    axes = canvas.subplots()
-    for index, curve in zip(SHOWN_CHIRPS, result.curves, strict=True):
-        axes.plot(curve.x, curve.values, "s" if index < SHOWN_BINS else ".", label=curve.label)
-    axes.set(title="Figure 2: cells of the chirps", xlabel="Delay bin", ylabel="Doppler bin")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    canvas.savefig(path, dpi=110)
-
-
-def _one_cell_each(result: Result) -> Finding:
-    sparse = sum(list(curve.x) == list(range(SHOWN_BINS)) for curve in result.curves)
-    shared = sum(
-        result.curve(f"i = {i}").values == result.curve(f"i = {i + 32}").values for i in (0, 1)
-    )
-    return f"so for {sparse} of {len(SHOWN_CHIRPS)} chirps, and {shared} of 2 pairs", verdict(
-        sparse == len(SHOWN_CHIRPS) and shared == 2
-    )
+    return Stop(errors=10**12, max_frames=20 if quick else frames)
 
 
 def _spectrum(quick: bool) -> Figure:
-    shaped = partial(Scheme, samples_per_symbol=OVERSAMPLING, amplitude=0.1)
+    spread = partial(Scheme, "ocdm", samples_per_symbol=OVERSAMPLING, amplitude=0.1)
+    analogue, digital, rival = "OCDM, analogue chirps", "OCDM, sampled chirps", "DFT-WR-OCDM"
+    ours = {
+        f"CDDM, pulse cut at {span} symbols": partial(shaped_cddm, span) for span in PULSE_SPANS
+    }
     sources = {
-        "OCDM": analogue_ocdm,
-        "DFT-spread OCDM, no window": shaped("ocdm", dft_ramp=0).signal,
-        "DFT-WR-OCDM": shaped("ocdm", dft_ramp=32).signal,
-        "CDDM": shaped("cddm").signal,
+        analogue: analogue_ocdm,
+        digital: spread(dft_ramp=0).signal,
+        rival: spread(dft_ramp=32).signal,
+    } | ours
+    # Analogue chirps fill twice the band, so each baseline is met outside its own main lobe.
+    beyond = {analogue: 1.2, digital: 0.6}
+    quieter = {
+        name: every(*(in_decibels(name, other, x, high=0) for other, x in beyond.items()))
+        for name in ours
     }
     return Figure(
         "4",
@@ -88,146 +67,187 @@ def _spectrum(quick: bool) -> Figure:
         {label: Spectrum(source, OVERSAMPLING) for label, source in sources.items()},
         "frequency",
         [step / 100 for step in range(-150, 151)],
-        Stop(max_frames=24 if quick else 200),
+        Stop(max_frames=12 if quick else 200),
         at_once=True,
         claims=[
             Claim(
-                "CDDM emits less than OCDM out of band (density at 0.6 symbol rates)",
+                "CDDM emits less than OCDM (analogue at 1.2 symbol rates; sampled at 0.6)",
                 "lower",
-                ratio("CDDM", "OCDM", 0.6),
+                depends_on("where the pulse is cut", quieter),
             ),
             Claim(
-                "and is comparable to DFT-WR-OCDM (there, at most 10 dB more)",
-                "comparable",
-                ratio("CDDM", "DFT-WR-OCDM", 0.6, high=10),
+                "It is comparable to DFT-WR-OCDM at 0.6 symbol rates",
+                "comparable (we ask at most 10 dB more)",
+                depends_on(
+                    "where the pulse is cut",
+                    {name: in_decibels(name, rival, 0.6, high=10) for name in ours},
+                ),
             ),
         ],
     )
 
 
 def _pilot_share(quick: bool) -> Figure:
-    link = Link("CDDM", "correlation", pilot="SP", **SQUARE)
-    equalised = replace(link, detection="lmmse")
-    lengths = (1, 128) if quick else (1, 16, 128)
-    trials: dict[str, Trial] = {f"lambda = {n}": replace(link, length=n) for n in lengths}
-    longer, alone, first = (
-        "NMSE, lambda 128 over 1",
-        "BER over that at 0.3",
-        "The same, LMMSE first",
-    )
-    trials |= {
-        "lambda = 128, LMMSE first": equalised,
-        longer: Paired(link, replace(link, length=1), "nmse"),
-        alone: Paired(link, link, fixed=True),
-        first: Paired(equalised, equalised, fixed=True),
-    }
-    nmse = ("lambda = 128", "nmse")
+    trials: dict[str, Trial] = {}
+    readings = {"cells": "threshold on cells", "correlation": "threshold on the correlation"}
+    for estimation, name in readings.items():
+        link = Link("CDDM", "correlation", pilot="SP", estimation=estimation, **SQUARE)
+        trials |= {
+            f"128 pilot cells, {name}": link,
+            f"1 pilot cell, {name}": replace(link, length=1),
+            name: Paired(link, link, fixed=True),
+        }
+
+    def by_estimator(check: Any) -> Check:
+        return depends_on("the estimator", {name: check(name) for name in readings.values()})
+
+    def nmse(cells: str, name: str) -> tuple[str, str]:
+        return f"{cells}, {name}", "nmse"
+
+    many, one = "128 pilot cells", "1 pilot cell"
     return Figure(
         "11",
-        "superimposed pilot, 128 x 128, Eb/N0 12 dB",
+        "superimposed pilot with ICZT alone, 128 x 128, Eb/N0 12 dB",
         trials,
         "share",
-        [0.01, 0.05, 0.1, 0.3, 0.6] if quick else [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8],
-        _same_frames(quick, 32),
+        [0.1, 0.3, 0.6] if quick else [0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8],
+        _same_frames(quick, 600),
         x_label="Pilot's share of the power",
-        panels={"Channel NMSE": ["nmse"], "Bit error rate": ["ber"], "Ratio": ["ratio"]},
+        panels={
+            "Channel estimate's error, NMSE (dB)": ["nmse"],
+            "Bit errors, over those at a share of 0.3": ["ratio"],
+        },
         claims=[
             Claim(
                 "NMSE falls as the share grows (0.6 against 0.1)",
                 "falls",
-                ratio(nmse, nmse, 0.6, other_x=0.1),
+                by_estimator(lambda n: ratio(nmse(many, n), nmse(many, n), 0.6, other_x=0.1)),
             ),
             Claim(
-                "A longer pilot has less NMSE (128 cells over 1, at 0.3)",
-                "below 1",
-                between(longer, 0.3, high=1),
+                "A longer pilot has less NMSE (128 cells against 1, at 0.3)",
+                "less",
+                by_estimator(lambda n: in_decibels(nmse(many, n), nmse(one, n), 0.3, high=0)),
             ),
-            *(
-                Claim(
-                    f"With {receiver}, a share near 0.3 is best (BER at 0.1 and 0.6 over its own)",
-                    "both above 1",
-                    every(between(curve, 0.1, low=1), between(curve, 0.6, low=1)),
-                )
-                for receiver, curve in (("ICZT alone", alone), ("LMMSE first", first))
+            Claim(
+                "A share near 0.3 is best (BER at 0.1 and 0.6, over its own)",
+                "both above 1",
+                by_estimator(lambda n: every(between(n, 0.1, low=1), between(n, 0.6, low=1))),
             ),
         ],
     )
 
 
 def _known_channel(name: str, speed_kmh: float, powers: str, gain_db: float, quick: bool) -> Figure:
-    link = partial(Link, speed_kmh=speed_kmh, powers=powers)
-    trials: dict[str, Trial] = {
-        waveform: link(waveform) for waveform in ("OFDM", "OCDM", "CCDT", "AFDM")
-    }
-    trials |= {ZAK: link("ODDM"), ALONE: link("CDDM", "correlation"), EQUALISED: link("CDDM")}
-    if not quick or name == "13a":  # not in the paper, and the slowest
-        trials["CDDM, iterative"] = link("CDDM", "iterative")
-    paired = f"CDDM with {gain_db / 2:g} dB less signal"
-    trials[paired] = Paired(link("CDDM"), link("ODDM"), handicap_db=gain_db / 2)
+    """The paper says neither that its paths fade, nor which chirps it sends here."""
+
+    def links(gains: str, suffix: str) -> dict[str, Link]:
+        link = partial(Link, speed_kmh=speed_kmh, powers=powers, gains=gains)
+        return {
+            ZAK + suffix: link("ODDM"),
+            EQUALISED + suffix: link("CDDM"),
+            DAFT + suffix: link("CDDM", daft=True),
+            ALONE + suffix: link("CDDM", "correlation"),
+        }
+
+    def gains_over_oddm(*labels: str) -> Check:
+        readings = {
+            label + suffix: gain(label + suffix, ZAK + suffix, CLAIMED_BER, gain_db / 2)
+            for label in labels
+            for suffix in ("", FIXED)
+        }
+        return depends_on("the chirps and the fading", readings)
+
+    fading = links("weighted", "")
+    baselines = {w: replace(fading[ZAK], waveform=w) for w in ("OFDM", "CCDT", "AFDM")}
+    wanted = f"about {gain_db:g} dB (we ask half that)"
     if powers == "EVA":
-        first = Claim(
-            "With ICZT alone CDDM beats ODDM (BER at 16 dB)",
-            f"by about {gain_db:g} dB",
-            ratio(ALONE, ZAK, 16),
-        )
+        tried = [Claim("With ICZT alone CDDM gains over ODDM", wanted, gains_over_oddm(ALONE))]
     else:
-        first = Claim(
-            "With equal paths ICZT alone fails (BER above 0.01 at 16 dB)",
-            "fails",
-            between(ALONE, 16, low=0.01),
+        failures = every(between(ALONE, 16, low=0.01), between(ALONE + FIXED, 14, low=0.01))
+        tried = [Claim("With equal paths ICZT alone fails (BER above 0.01)", "fails", failures)]
+    if name != "13b":  # there the paper states no gain
+        tried.append(
+            Claim("With MMSE first it gains over ODDM", wanted, gains_over_oddm(EQUALISED, DAFT))
         )
-    gains = Claim(
-        f"With LMMSE first CDDM gains at least {gain_db / 2:g} dB "
-        f"(its errors with that much less signal over ODDM's, at {PAIRED_DB} dB)",
-        f"about {gain_db:g} dB, so a ratio below 1",
-        between(paired, PAIRED_DB, high=1),
-    )
+    few, watch = Stop(1, 4, 4), ("errors drawn",)
+    snrs = (8, 16) if quick else (8, 12, 16, 19, 22, 25, 28)
     return Figure(
         name,
-        f"known channel, {powers} powers, {speed_kmh:g} km/h",
-        trials,
+        f"known channel, {powers} powers, {speed_kmh:g} km/h; MMSE and Rayleigh gains unless marked",
+        fading,
         "ebn0_db",
-        _ebn0s(quick),
-        _same_frames(quick),
-        x_label=EBN0,
-        panels={"Bit error rate": ["ber"], "Errors over ODDM's, both with LMMSE": ["ratio"]},
-        claims=[first, gains],
+        snrs,
+        few if quick else Stop(1000, 250, 2000, watch),
+        parts=[
+            Part(baselines, snrs, few if quick else Stop(1000, 40, 400, watch)),
+            Part(
+                links("fixed", FIXED),
+                (8, 14) if quick else (8, 11, 14, 17, 20),
+                few if quick else Stop(1000, 100, 2000),
+            ),
+        ],
+        panels={"Bit error rate": ["ber"]},
+        claims=tried,
     )
 
 
 def _estimated(detection: str, speed_kmh: float) -> dict[str, Link]:
     names = {"AFDM": "AFDM", ZAK: "ODDM", "CDDM": "CDDM"}
     return {
-        f"{label}, {pilot}": Link(waveform, detection, speed_kmh, pilot=pilot, **SQUARE)
-        for pilot in ("EP", "SP")
+        f"{label}, {kind}": Link(waveform, detection, speed_kmh, pilot=pilot, **SQUARE)
+        for pilot, kind in (("EP", "embedded"), ("SP", "superimposed"))
         for label, waveform in names.items()
     }
 
 
 def _channel_error(quick: bool) -> Figure:
+    """On the grid, the three embedded pilots are one pilot in one guard. Only off it can they differ."""
     links = _estimated("", 500)
-    pairs = {
-        f"SP, CDDM over {label}": Paired(links["CDDM, SP"], links[f"{label}, SP"], "nmse")
+    off = {w: Link(w, "", pilot="EP", off_grid=True, **SQUARE) for w in ("OTFS", "ODDM", "CDDM")}
+    on = {waveform: replace(link, off_grid=False) for waveform, link in off.items()}
+    over_omp = {
+        f"superimposed, CDDM over {label}": Paired(
+            links["CDDM, superimposed"], links[f"{label}, superimposed"], "nmse"
+        )
         for label in (ZAK, "AFDM")
+    }
+    alike = "embedded, off the grid, CDDM over ODDM"
+    over_otfs = {
+        f"embedded, {place}, CDDM over OTFS": Paired(each["CDDM"], each["OTFS"], "nmse")
+        for place, each in (("on the grid", on), ("off the grid", off))
     }
     return Figure(
         "15",
         "channel estimates, 128 x 128, 500 km/h",
-        {**links, **pairs},
+        {
+            **links,
+            **{f"{waveform}, embedded, off the grid": link for waveform, link in off.items()},
+            **over_omp,
+            alike: Paired(off["CDDM"], off["ODDM"], "nmse"),
+        },
         "ebn0_db",
         _ebn0s(quick),
-        _same_frames(quick, 60),
-        x_label=EBN0,
+        _same_frames(quick),
+        parts=[Part(over_otfs, [PAIRED_DB], _same_frames(quick, 6000))],
+        panels={"Channel estimate's error, NMSE (dB)": ["nmse"]},
         claims=[
             Claim(
-                "With embedded pilots CDDM and ODDM estimate alike (within 3 dB, at 12 dB)",
-                "almost equivalent",
-                ratio("CDDM, EP", f"{ZAK}, EP", 12, 0.5, 2),
+                "With embedded pilots CDDM and ODDM estimate alike (NMSE ratio, off the grid)",
+                "almost equivalent (we ask within 1 dB)",
+                between(alike, PAIRED_DB, 10**-0.1, 10**0.1),
+            ),
+            Claim(
+                "With embedded pilots CDDM estimates better than OTFS (NMSE ratio)",
+                "superior (we ask 5% less)",
+                depends_on(
+                    "whether the paths lie on the grid",
+                    {pair: between(pair, PAIRED_DB, high=0.95) for pair in over_otfs},
+                ),
             ),
             Claim(
                 "With superimposed pilots CDDM has less NMSE than OMP (over ODDM's and AFDM's)",
                 "both below 1",
-                every(*(between(pair, PAIRED_DB, high=1) for pair in pairs)),
+                every(*(between(pair, PAIRED_DB, high=1) for pair in over_omp)),
             ),
         ],
     )
@@ -235,31 +255,30 @@ def _channel_error(quick: bool) -> Figure:
 
 def _estimated_errors(name: str, speed_kmh: float, quick: bool) -> Figure:
     links = _estimated("lmmse", speed_kmh)
+    pilots, waveforms = "CDDM, embedded over superimposed", "superimposed, CDDM over ODDM"
     pairs = {
-        "CDDM, EP over SP": Paired(links["CDDM, EP"], links["CDDM, SP"]),
-        "SP, CDDM over ODDM": Paired(links["CDDM, SP"], links[f"{ZAK}, SP"]),
+        pilots: Paired(links["CDDM, embedded"], links["CDDM, superimposed"]),
+        waveforms: Paired(links["CDDM, superimposed"], links[f"{ZAK}, superimposed"]),
     }
     return Figure(
         name,
-        f"estimated channel, LMMSE, 128 x 128, {speed_kmh:g} km/h",
-        {**links, **pairs},
+        f"estimated channel, MMSE, 128 x 128, {speed_kmh:g} km/h",
+        links,
         "ebn0_db",
         _ebn0s(quick),
-        _same_frames(quick),
-        x_label=EBN0,
-        panels={"Bit error rate": ["ber"], "Ratio of errors": ["ratio"]},
+        _same_frames(quick, 160),
+        parts=[Part(pairs, [PAIRED_DB], _same_frames(quick, 800))],
+        panels={"Bit error rate": ["ber"]},
         claims=[
             Claim(
-                "The embedded pilot makes fewer errors than the superimposed "
-                f"(ratio at {PAIRED_DB} dB)",
-                "below 1",
-                between("CDDM, EP over SP", PAIRED_DB, high=1),
+                f"The embedded pilot makes fewer errors than the superimposed (at {PAIRED_DB} dB)",
+                "a ratio below 1",
+                between(pilots, PAIRED_DB, high=1),
             ),
             Claim(
-                "With superimposed pilots CDDM makes fewer errors than ODDM "
-                f"(ratio at {PAIRED_DB} dB)",
-                "below 1",
-                between("SP, CDDM over ODDM", PAIRED_DB, high=1),
+                f"With superimposed pilots CDDM makes fewer errors than ODDM (at {PAIRED_DB} dB)",
+                "a ratio below 1",
+                between(waveforms, PAIRED_DB, high=1),
             ),
         ],
     )
@@ -271,11 +290,6 @@ def _cheaper(job: str, other: str, result: Result) -> Finding:
 
 
 def figures(quick: bool) -> list[Figure]:
-    sparse = Claim(
-        "A chirp has one cell in each delay bin; chirps i and i + 32 share theirs",
-        "always",
-        _one_cell_each,
-    )
     speeds = [
         Claim(
             "Correlation costs less than LMMSE",
@@ -288,16 +302,13 @@ def figures(quick: bool) -> list[Figure]:
             partial(_cheaper, "CZT, sparse sum", "CZT, by FFT"),
         ),
     ]
+    grids = grid_figures()
     return [
-        Figure(
-            "2",
-            "cells of the chirps, 32 x 32",
-            compute=_chirp_cells,
-            draw=_draw_cells,
-            claims=[sparse],
-        ),
+        grids["2"],
         _spectrum(quick),
+        *(grids[name] for name in ("8", "9", "10")),
         _pilot_share(quick),
+        grids["12"],
         _known_channel("13a", 500, "EVA", 1, quick),
         _known_channel("13b", 500, "uniform", 1, quick),
         _known_channel("14a", 120, "EVA", 0.5, quick),
@@ -305,5 +316,7 @@ def figures(quick: bool) -> list[Figure]:
         _channel_error(quick),
         _estimated_errors("16a", 500, quick),
         _estimated_errors("16b", 120, quick),
-        Figure("Table I", "measured costs", compute=costs, draw=draw_costs, claims=speeds),
+        Figure(
+            "Table I", "measured costs, 512 x 32", compute=costs, draw=draw_costs, claims=speeds
+        ),
     ]

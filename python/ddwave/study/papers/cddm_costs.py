@@ -2,20 +2,15 @@
 """Measured costs, to stand beside Table I of the CDDM paper."""
 
 import functools
-import time
 from collections.abc import Callable
-from pathlib import Path
-
-import numpy as np
-from matplotlib.figure import Figure
+from typing import Any
 
 from ... import _native
+from ..canvas import COLOURS, canvas
 from ..result import Curve, Result
-from ..statistics import Estimate
 from .cddm_trials import Link, chain_of
+from .timing import nanoseconds
 
-ROUNDS = 5
-ROUND_SECONDS = 0.01
 # Each job's order of cost in Table I.
 MODULATORS = {
     "OFDM": "N log N",
@@ -32,19 +27,6 @@ DETECTORS = {
     "correlation": (Link("CDDM", "correlation"), "2 M_D N"),
     "iterative": (Link("CDDM", "iterative"), "not in the paper"),
 }
-
-
-def _nanoseconds(job: Callable[[], object], symbols: int) -> Estimate:
-    """The median CPU time for each symbol, and the range of the rounds."""
-    job()
-    rounds = []
-    for _ in range(ROUNDS):
-        start, calls = time.thread_time(), 0
-        while (spent := time.thread_time() - start) < ROUND_SECONDS:
-            job()
-            calls += 1
-        rounds.append(1e9 * spent / calls / symbols)
-    return Estimate(float(np.median(rounds)), min(rounds), max(rounds))
 
 
 def costs() -> Result:
@@ -68,19 +50,19 @@ def costs() -> Result:
             chain.detector.detect, channel.apply(chain.send(0)[1]), state
         )
     curves = [
-        Curve(name, "ns_per_symbol", [order], [_nanoseconds(job, len(symbols))])
+        Curve(name, "ns_per_symbol", [order], [nanoseconds(job, len(symbols))])
         for (name, order), job in jobs.items()
     ]
     return Result("order", curves)
 
 
-def draw_costs(result: Result, path: Path) -> None:
-    figure = Figure(figsize=(8, 5), layout="constrained")
-    axes = figure.subplots()
+def draw_costs(result: Result) -> Any:
+    figure, (axes,) = canvas(width=8)
     names = [f"{curve.label}: {curve.x[0]}" for curve in result.curves]
     axes.bar_label(
-        axes.barh(names, [curve.values[0] for curve in result.curves], log=True), fmt=" %.1f"
+        axes.barh(names, [curve.values[0] for curve in result.curves], log=True, color=COLOURS[0]),
+        fmt=" %.1f",
     )
     axes.invert_yaxis()
-    axes.set(title="Table I, measured at 512 x 32", xlabel="CPU time (ns per symbol)")
-    figure.savefig(path, dpi=110)
+    axes.set(xlabel="CPU time (ns for each symbol)")
+    return figure

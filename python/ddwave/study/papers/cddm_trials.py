@@ -25,6 +25,9 @@ POWERS_DB = {"EVA": np.array([0, -3.6, -9.1, -7.0]), "uniform": np.zeros(4)}
 PILOT_SNR = 1e6
 BATCH_FRAMES = 4
 OVERSAMPLING = 4
+ROLLOFF = 0.1
+#: Rare fades make the errors at 1e-6. A weighted run draws each of these mean powers equally often.
+FADES = np.array([1, 1 / 4, 1 / 16, 1 / 64])
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,6 +44,10 @@ class Link:
     share: float = 0.3
     length: int = 128
     ebn0_db: float = 12
+    gains: str = "Rayleigh"  # or "fixed" magnitudes; or "weighted", Rayleigh by importance sampling
+    daft: bool = False  # CDDM's chirps; a superimposed pilot always has them
+    estimation: str = "correlation"  # of CDDM's superimposed pilot; or "cells"
+    off_grid: bool = False
 
     @property
     def delays(self) -> NDArray[np.float64]:
@@ -60,12 +67,29 @@ class Link:
     def noise_variance(self) -> float:
         return 10 ** (-self.ebn0_db / 10) / 2
 
+    @property
+    def _powers(self) -> NDArray[np.float64]:
+        powers = 10 ** (POWERS_DB[self.powers] / 10)
+        return powers / powers.sum()
+
     def paths(self, seed: int) -> NDArray[np.complex128]:
         rng = np.random.default_rng(seed)
-        powers = 10 ** (POWERS_DB[self.powers] / 10)
-        gains = rng.normal(size=8).view(complex) * np.sqrt(powers / powers.sum() / 2)
-        dopplers = np.round(self.peak_doppler * np.cos(rng.uniform(0, np.pi, 4)))
-        return np.column_stack([gains, self.delays, dopplers])
+        gains = rng.normal(size=8).view(complex) / math.sqrt(2)
+        dopplers, delays = self.peak_doppler * np.cos(rng.uniform(0, np.pi, 4)), self.delays
+        if self.gains == "fixed":
+            gains /= np.abs(gains)
+        elif self.gains == "weighted":
+            gains *= math.sqrt(rng.choice(FADES))
+        if self.off_grid:
+            delays = DELAYS * self.delay_bins * SUBCARRIER_SPACING
+        else:
+            dopplers = np.round(dopplers)
+        return np.column_stack([gains * np.sqrt(self._powers), delays, dopplers])
+
+    def weight(self, seed: int) -> float:
+        """How likely these gains are, over how likely a weighted run is to draw them."""
+        energy = np.sum(np.abs(self.paths(seed)[:, 0]) ** 2 / self._powers)
+        return 1 / float(np.mean(FADES ** -len(DELAYS) * np.exp(energy * (1 - 1 / FADES))))
 
     def wave(self) -> Any:
         grid, size, max_doppler = (
@@ -83,7 +107,7 @@ class Link:
             "OTFS": lambda: _native.waveform_otfs(*grid),
             "ODDM": lambda: _native.waveform_oddm(*grid),
             "CDDM": lambda: _native.waveform_cddm(
-                *grid, max_doppler if self.pilot == "SP" else None
+                *grid, max_doppler if self.daft or self.pilot == "SP" else None
             ),
         }
         return makers[self.waveform]()
@@ -98,9 +122,12 @@ def _batch(link: Link, seed: int) -> Counts:
     chain = chain_of(link)
     # Eb/N0 counts a superimposed pilot's power; the embedded one's follows the noise.
     variance = link.noise_variance * (chain.layout.data_amplitude**2 if link.pilot == "EP" else 1)
-    counts = stacked(
-        chain.run(link.paths(one), variance, one) for one in frame_seeds(seed, BATCH_FRAMES)
-    )
+    seeds = frame_seeds(seed, BATCH_FRAMES)
+    counts = dict(stacked(chain.run(link.paths(one), variance, one) for one in seeds))
+    if link.gains == "weighted":
+        errors, bits = counts["ber"]
+        weighted = np.multiply(errors, [link.weight(one) for one in seeds])
+        return {"ber": (weighted, bits), "errors drawn": (errors, bits)}
     return {metric: counts[metric] for metric in ("ber", "nmse") if metric in counts}
 
 
@@ -149,6 +176,8 @@ def _pilots(link: Link, wave: Any) -> tuple[Any, Any]:
         return layout, _native.estimator_threshold(layout, *spread)
     if ours:
         layout = cddm.pilots_sparse(wave, link.delay_bins, *spread, link.length, link.share)
+        if link.estimation == "cells":
+            return layout, _native.estimator_cell_threshold(layout, link.delay_bins, *spread)
         return layout, _native.estimator_threshold(layout, *spread)
     if link.waveform == "AFDM":
         layout = _afdm_comb(link, wave)
@@ -165,7 +194,9 @@ def chain_of(link: Link) -> Chain:
     if link.detection:
         own = functools.partial(cddm.detector_correlation, delay_bins=link.delay_bins)
         detector = (DETECTORS[link.detection].plain or own)(layout, points)
-    return Chain(layout, points, detector, estimator, known_noise=True)
+    # Off the grid, OTFS's rectangular pulse spreads a delay as a sinc does.
+    rolloff = 0 if link.waveform == "OTFS" else ROLLOFF
+    return Chain(layout, points, detector, estimator, rolloff=rolloff, known_noise=True)
 
 
 def analogue_ocdm(seed: int) -> NDArray[np.complex64]:
@@ -178,4 +209,19 @@ def analogue_ocdm(seed: int) -> NDArray[np.complex64]:
     time = np.arange(1 - len(impulses), len(impulses)) / OVERSAMPLING
     return np.asarray(
         signal.fftconvolve(np.exp(-1j * np.pi * time**2 / size), impulses, "valid"), np.complex64
+    )
+
+
+@functools.cache
+def _root_raised_cosine(span: int) -> NDArray[np.float64]:
+    """Cut off `span` symbols to each side."""
+    frequency = np.abs(np.fft.fftfreq(1 << 18, 1 / OVERSAMPLING))
+    pulse = np.fft.ifft(np.cos(np.pi / 2 * np.clip((frequency - 0.5) / ROLLOFF + 0.5, 0, 1))).real
+    return pulse[np.arange(-span * OVERSAMPLING, span * OVERSAMPLING + 1)]
+
+
+def shaped_cddm(span: int, seed: int) -> NDArray[np.complex64]:
+    samples = chain_of(Link("CDDM")).send(seed)[1]
+    return np.asarray(
+        signal.upfirdn(_root_raised_cosine(span), samples, OVERSAMPLING), np.complex64
     )

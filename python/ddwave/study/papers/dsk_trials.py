@@ -67,14 +67,24 @@ def bpsk_lmmse(
 
 
 @functools.cache
-def _pulse_spectrum(root: bool) -> NDArray[np.float32]:
+def _pulse_spectrum(span: int | None) -> NDArray[np.float32]:
+    """The raised cosine, cut off `span` symbols to each side of its peak."""
     frequency = np.abs(fft.fftfreq(OVERSAMPLING * SIZE, 1 / OVERSAMPLING))
-    edge = np.clip((frequency - 0.5) / ROLLOFF + 0.5, 0, 1)
-    return (np.cos(np.pi / 2 * edge) ** (1 if root else 2)).astype(np.float32)
+    pulse = fft.ifft(np.cos(np.pi / 2 * np.clip((frequency - 0.5) / ROLLOFF + 0.5, 0, 1)) ** 2)
+    if span is not None:
+        pulse[OVERSAMPLING * span + 1 : -OVERSAMPLING * span] = 0
+    return fft.fft(pulse).real.astype(np.float32)
 
 
-def shaped_frame(bpsk: bool, root: bool, seed: int) -> NDArray[np.complex64]:
-    """One user's random frame through an untruncated raised-cosine pulse, or its square root."""
+def highest_papr_db(span: int) -> float:
+    """No DSK frame can pass this: its samples have one magnitude, and at worst all add in phase."""
+    pulse = fft.ifft(_pulse_spectrum(span)).real.reshape(-1, OVERSAMPLING)
+    mean_power = np.sum(pulse**2) / OVERSAMPLING * SYMBOLS / DELAY_BINS
+    return 10 * math.log10(np.abs(pulse).sum(axis=0).max() ** 2 / mean_power)
+
+
+def shaped_frame(bpsk: bool, span: int | None, seed: int) -> NDArray[np.complex64]:
+    """One user's random frame through the raised cosine. With no `span`, it is not cut off."""
     rng, scheme = np.random.default_rng(seed), scheme_for(1)
     if bpsk:
         grid = np.zeros((DOPPLER_BINS, DELAY_BINS), np.complex64)
@@ -82,7 +92,7 @@ def shaped_frame(bpsk: bool, root: bool, seed: int) -> NDArray[np.complex64]:
     else:
         grid = scheme.map(rng.integers(DOPPLER_BINS, size=SYMBOLS))
     spectrum = fft.fft(scheme.waveform.modulate(grid.ravel()))
-    return fft.ifft(np.tile(spectrum, OVERSAMPLING) * _pulse_spectrum(root))
+    return fft.ifft(np.tile(spectrum, OVERSAMPLING) * _pulse_spectrum(span))
 
 
 @dataclasses.dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Link:
     detector: str | None = "mp"
     beta: float | None = 4
     path_count: int = 5
-    spaced_dopplers: bool = True
+    dopplers: str = "random"  # or "distinct" whole parts, or "spaced" as DOPPLER_BINS
     snr_db: float = 12
     pilot_snr_db: float = 35
     threshold: float = 3
@@ -58,11 +58,8 @@ class Link:
     def _paths(self, rng: np.random.Generator) -> list[Path]:
         count = self.path_count
         gains, delays = complex_noise(rng, count, 1 / count), rng.choice(TAPS, count, replace=False)
-        bins = (
-            rng.choice(DOPPLER_BINS, count, replace=False)
-            if self.spaced_dopplers
-            else rng.integers(-8, 9, count)
-        )
+        choices = DOPPLER_BINS if self.dopplers == "spaced" else np.arange(-8, 9)
+        bins = rng.choice(choices, count, replace=self.dopplers == "random")
         return list(
             zip(
                 gains.tolist(),
