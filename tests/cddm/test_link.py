@@ -61,5 +61,7 @@ def test_reproduce_writes_figures_and_judges_claims(tmp_path, capsys):
     (claim,) = json.loads(capsys.readouterr().out)["claims"]
     assert set(claim) == {"figure", "claim", "paper", "measured", "verdict"}
     assert (claim["figure"], claim["verdict"]) == ("2", "holds")
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["figure_2.csv", "figure_2.png"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        f"figure_2.{kind}" for kind in ("csv", "pdf", "png")
+    ]
     assert main([*call, "--figure", "99"]) == 2

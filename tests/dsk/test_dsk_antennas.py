@@ -47,7 +47,7 @@ def test_paths_for_one_antenna_do_not_serve_two():
 def test_a_second_antenna_saves_frames_and_a_noisy_one_costs_none():
     p, frames = ddwave.load_profile("dsk"), 20
     sent = send(p, payload(frames * p.code.payload_size))
-    first, second = faded(p, sent, 1, -11.5, antennas=2)
+    first, second = faded(p, sent, 1, -10, antennas=2)
     assert len(receive(ddwave.receiver(p), first)) < 0.6 * frames
     assert len(receive(ddwave.receiver(p, 2), first, second)) >= frames - 2
     good = faded(p, sent, 1, 0)

@@ -70,7 +70,6 @@ def test_soft_bits_let_the_decoder_mend_what_hard_decisions_lose():
             lambda: ddwave.dsk_frame_receiver(ddwave.dsk(), ddwave.load_profile("dsk").code),
             "pilot_bins",
         ),
-        (lambda: ddwave.receiver("dsk", antennas=2), "one antenna"),
         (lambda: ddwave.transmitter("dsk-uplink", user=4), "no user 4"),
     ],
 )

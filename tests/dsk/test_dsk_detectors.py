@@ -241,7 +241,7 @@ def sic_mrc_on_the_grid(scheme, grid, paths, iterations):
 
 def test_eight_users_at_the_papers_size_decide_as_its_equations():
     scheme = ddwave.dsk(256, 64, 10, 8)
-    indices, paths, samples = frame(scheme, 1, 10**-0.6 / 6, 5, 8)
+    indices, paths, samples = frame(scheme, 1, 0.15, 5, 8)
     expected = sic_mrc_on_the_grid(scheme, scheme.waveform.demodulate(samples), paths, 3)
     wrong = np.count_nonzero(expected != indices)
     # Neighbouring delay bins share a phase in the fast detector, which tips a few close decisions.

@@ -80,10 +80,10 @@ def test_weighted_fades_keep_rayleighs_tail():
     assert stats.sem(deep) < 0.1 * np.mean(deep)
 
 
-def test_no_dsk_frame_passes_the_bound_on_its_peaks_and_some_come_near():
+def test_dsk_frames_reach_the_worst_case_of_a_short_pulse_and_no_more():
     powers = (np.abs(dsk_trials.shaped_frame(False, 5, seed)) ** 2 for seed in range(20))
     highest = max(10 * np.log10(power.max() / power.mean()) for power in powers)
-    assert 0 < dsk_trials.highest_papr_db(5) - highest < 0.5
+    assert highest == pytest.approx(dsk_trials.highest_papr_db(5), abs=0.05)
 
 
 def test_a_png_gets_a_pdf_but_a_strangers_pdf_is_kept(tmp_path):

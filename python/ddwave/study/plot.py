@@ -64,6 +64,9 @@ def _draw_curve(axes: Any, curve: Curve, number: int, log_y: bool) -> Any:
     x = list(curve.x) if _is_numeric(curve) else [literal(x) for x in curve.x]
     value, low, high = _heights(curve, log_y)
     look = style(number) | ({} if _is_numeric(curve) else {"linestyle": ""})
+    if curve.metric == "union":  # it says nothing above a guess, and runs on far below the axes
+        telling = (value < 0.5) & (value > LOWEST_RATE / 30)
+        x, value = list(np.array(x)[telling]), value[telling]
     if curve.metric in BOUNDS:
         look |= {"linewidth": 0.6, "alpha": 0.8, "marker": "_"}
         look |= {"linestyle": "-", "marker": ""} if _is_numeric(curve) and len(x) > 1 else {}
@@ -85,7 +88,7 @@ def _set_ticks(axes: Any, curves: Sequence[Curve], log_y: bool) -> None:
         values = [value for curve in curves for value in curve.values if value > 0]
         low, high = max(min(values), LOWEST_RATE), max(*values, 10 * LOWEST_RATE)
         if min(values) < LOWEST_RATE and curves[0].metric in ("ber", *BOUNDS):
-            axes.set_ylim(low, 2 * high)
+            axes.set_ylim(low, min(2 * high, 1))
         if high < 10 * low:  # or no power of ten might show
             axes.set_ylim(
                 10 ** math.floor(math.log10(low)), 10 ** math.ceil(math.log10(high) + 1e-9)
@@ -129,7 +132,7 @@ def draw(
     drawn = [c for c in all_curves if any(c.metric in names for names in panels.values())]
     labels = list(dict.fromkeys(curve.label for curve in drawn))
     longest = max(map(len, labels), default=0)
-    columns = max(len(panels), 1) * (2 if longest < 40 else 1)
+    columns = max(len(panels), 1) * (2 if longest < 44 else 1)
     figure, all_axes = canvas(max(len(panels), 1), height=4.4 + 0.22 * len(labels) / columns)
     figure.suptitle(literal(title), fontsize=10, wrap=True)
     legend: dict[str, Any] = {}

@@ -41,7 +41,7 @@ def _either_schedule(label: str, check: Callable[[str], Check]) -> Check:
 
 def _never_passes(_: Result) -> Finding:
     highest = highest_papr_db(SHORT_SPAN)
-    return f"no frame can pass {highest:.1f} dB", verdict(highest < 7.6)
+    return f"the worst case is {highest:.1f} dB", verdict(highest < 7.5)
 
 
 def _papr(quick: bool) -> Figure:

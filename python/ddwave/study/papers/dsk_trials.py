@@ -77,7 +77,8 @@ def _pulse_spectrum(span: int | None) -> NDArray[np.float32]:
 
 
 def highest_papr_db(span: int) -> float:
-    """No DSK frame can pass this: its samples have one magnitude, and at worst all add in phase."""
+    """DSK's samples have one magnitude, and at worst all add in phase. This is that peak over the
+    expected power, from which a frame's own differs by about 0.01 dB."""
     pulse = fft.ifft(_pulse_spectrum(span)).real.reshape(-1, OVERSAMPLING)
     mean_power = np.sum(pulse**2) / OVERSAMPLING * SYMBOLS / DELAY_BINS
     return 10 * math.log10(np.abs(pulse).sum(axis=0).max() ** 2 / mean_power)

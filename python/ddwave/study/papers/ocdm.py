@@ -172,10 +172,10 @@ def _pilot_snr(snrs: tuple[int, ...], stop: Stop) -> Figure:
 
     def suffices(snr: int) -> Claim:
         return Claim(
-            f"A pilot SNR of {snr} dB suffices (BER at 8 dB, against 50 dB's)",
+            f"A pilot SNR of {snr} dB suffices (BER at 12 dB, against 50 dB's)",
             "reasonable (we ask at most twice)",
             _on_each_channel(
-                lambda c: ratio(f"pilot {snr} dB, {c}", f"pilot 50 dB, {c}", 8, high=2), True
+                lambda c: ratio(f"pilot {snr} dB, {c}", f"pilot 50 dB, {c}", 12, high=2), True
             ),
         )
 

@@ -143,7 +143,9 @@ def _response_figure(name: str, paths: Sequence[Path]) -> Figure:
     )
     return Figure(
         name,
-        f"one symbol after {len(paths)} path(s) of fractional Doppler",
+        "one symbol after "
+        + ("one path" if len(paths) == 1 else f"{len(paths)} paths")
+        + " of fractional Doppler",
         compute=partial(_response, paths),
         claims=[claim],
         x_label="Received symbol, from the one sent",
