@@ -59,9 +59,9 @@ def in_decibels(
 def show(estimate: Estimate) -> str:
     if estimate.frames and not estimate.events:
         return f"none in {estimate.frames} frames"
-    interval = (
-        f" ({estimate.low:.2g} to {estimate.high:.2g})" if estimate.low < estimate.high else ""
-    )
+    digits = 2 if estimate.high > 1.2 * estimate.low else 3
+    ends = f" ({estimate.low:.{digits}g} to {estimate.high:.{digits}g})"
+    interval = ends if estimate.low < estimate.high else ""
     return f"{estimate.value:.3g}{interval}"
 
 
@@ -116,6 +116,8 @@ def gain(
     def check(result: Result) -> Finding:
         first, second = _curve(result, name).crossing(level), _curve(result, other).crossing(level)
         gap = Estimate(second.value - first.value, second.low - first.high, second.high - first.low)
+        if math.isnan(gap.value) and math.isfinite(gap.high - gap.low):
+            return f"{gap.low:.1f} to {gap.high:.1f} dB at {level:g}", judge(gap, low, high)
         if math.isnan(gap.value):
             ends = [show(_curve(result, curve).estimates[-1]) for curve in (name, other)]
             return f"not both seen to cross {level:g}; they end at {ends[0]} and {ends[1]}", judge(

@@ -3,6 +3,7 @@
 
 import math
 import os
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -134,7 +135,7 @@ def draw(
     longest = max(map(len, labels), default=0)
     columns = max(len(panels), 1) * (2 if longest < 44 else 1)
     figure, all_axes = canvas(max(len(panels), 1), height=4.4 + 0.22 * len(labels) / columns)
-    figure.suptitle(literal(title), fontsize=10, wrap=True)
+    figure.suptitle(literal(textwrap.fill(title, 75 * len(all_axes))), fontsize=10)
     legend: dict[str, Any] = {}
     for axes, (y_label, names) in zip(all_axes, panels.items(), strict=False):
         legend |= _draw_panel(axes, [c for c in drawn if c.metric in names], labels, log_y)

@@ -30,7 +30,10 @@ PULSE_SPANS = (16, 64, 256)  # symbols to each side; the link has the first
 ZAK = "OTFS and ODDM"
 ALONE, EQUALISED, DAFT = "CDDM, ICZT alone", "CDDM and OCDM", "CDDM with DAFT chirps"
 FIXED = ", fixed gains"
+GAINS = {"weighted": "", "fixed": FIXED}  # and what each adds to a curve's label
 CLAIMED_BER = 1e-6
+#: The Eb/N0 in dB at which ODDM's curves pass that, with Rayleigh gains and with fixed ones.
+ODDM_CROSSINGS = {"13a": (24, 15.5), "14a": (24, 15.5), "14b": (23, 17)}
 #: Where waveforms are compared frame by frame: as high as leaves most runs enough errors.
 PAIRED_DB = 12
 
@@ -149,25 +152,42 @@ def _known_channel(name: str, speed_kmh: float, powers: str, gain_db: float, qui
             ALONE + suffix: link("CDDM", "correlation"),
         }
 
-    def gains_over_oddm(*labels: str) -> Check:
-        readings = {
-            label + suffix: gain(label + suffix, ZAK + suffix, CLAIMED_BER, gain_db / 2)
-            for label in labels
-            for suffix in ("", FIXED)
+    alone_gains = depends_on(
+        "the fading",
+        {
+            ALONE + end: gain(ALONE + end, ZAK + end, CLAIMED_BER, gain_db / 2)
+            for end in GAINS.values()
+        },
+    )
+
+    # Curves that lie close are told apart on the same frames, where ODDM passes the claimed BER.
+    pairings, paired = [], {}
+    for (gains, suffix), ebn0 in zip(GAINS.items(), ODDM_CROSSINGS.get(name, ()), strict=False):
+        each = links(gains, suffix)
+        pairs = {
+            f"{label}{suffix}, over ODDM": Paired(
+                each[label + suffix], each[ZAK + suffix], handicap_db=gain_db / 2
+            )
+            for label in (EQUALISED, DAFT)
         }
-        return depends_on("the chirps and the fading", readings)
+        pairings.append(Part(pairs, [ebn0], Stop(1, 1, 4 if quick else 2000)))
+        paired |= {pair: between(pair, ebn0, high=1) for pair in pairs}
 
     fading = links("weighted", "")
     baselines = {w: replace(fading[ZAK], waveform=w) for w in ("OFDM", "CCDT", "AFDM")}
     wanted = f"about {gain_db:g} dB (we ask half that)"
     if powers == "EVA":
-        tried = [Claim("With ICZT alone CDDM gains over ODDM", wanted, gains_over_oddm(ALONE))]
+        tried = [Claim("With ICZT alone CDDM gains over ODDM", wanted, alone_gains)]
     else:
         failures = every(between(ALONE, 16, low=0.01), between(ALONE + FIXED, 14, low=0.01))
         tried = [Claim("With equal paths ICZT alone fails (BER above 0.01)", "fails", failures)]
-    if name != "13b":  # there the paper states no gain
+    if paired:
         tried.append(
-            Claim("With MMSE first it gains over ODDM", wanted, gains_over_oddm(EQUALISED, DAFT))
+            Claim(
+                f"With MMSE first it gains over ODDM at 1e-6 (errors with {gain_db / 2:g} dB less signal)",
+                f"about {gain_db:g} dB, so a ratio below 1",
+                depends_on("the chirps and the fading", paired),
+            )
         )
     few, watch = Stop(1, 4, 4), ("errors drawn",)
     snrs = (8, 16) if quick else (8, 12, 16, 19, 22, 25, 28)
@@ -179,6 +199,7 @@ def _known_channel(name: str, speed_kmh: float, powers: str, gain_db: float, qui
         snrs,
         few if quick else Stop(1000, 250, 2000, watch),
         parts=[
+            *pairings,
             Part(baselines, snrs, few if quick else Stop(1000, 40, 400, watch)),
             Part(
                 links("fixed", FIXED),
@@ -297,9 +318,9 @@ def figures(quick: bool) -> list[Figure]:
             partial(_cheaper, "correlation detector", "LMMSE detector"),
         ),
         Claim(
-            "The precomputed sparse sum is a fast CZT (faster than FFTs)",
-            "2 M_D N",
-            partial(_cheaper, "CZT, sparse sum", "CZT, by FFT"),
+            "With the precomputed sparse sum, the transmitter costs more than any other's (CCDT's)",
+            "relatively high",
+            partial(_cheaper, "CCDT modulator", "CZT, sparse sum"),
         ),
     ]
     grids = grid_figures()
