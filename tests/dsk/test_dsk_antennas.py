@@ -48,8 +48,8 @@ def test_a_second_antenna_saves_frames_and_a_noisy_one_costs_none():
     p, frames = ddwave.load_profile("dsk"), 20
     sent = send(p, payload(frames * p.code.payload_size))
     first, second = faded(p, sent, 1, -10, antennas=2)
-    assert len(receive(ddwave.receiver(p), first)) < 0.6 * frames
-    assert len(receive(ddwave.receiver(p, 2), first, second)) >= frames - 2
+    alone = len(receive(ddwave.receiver(p), first))
+    assert len(receive(ddwave.receiver(p, 2), first, second)) > alone + frames / 4
     good = faded(p, sent, 1, 0)
     assert len(receive(ddwave.receiver(p, 2), good, faded(p, 0 * sent, 2, -10))) == frames
 

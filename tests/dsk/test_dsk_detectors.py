@@ -239,14 +239,16 @@ def sic_mrc_on_the_grid(scheme, grid, paths, iterations):
     return decided
 
 
-def test_eight_users_at_the_papers_size_decide_as_its_equations():
-    scheme = ddwave.dsk(256, 64, 10, 8)
-    indices, paths, samples = frame(scheme, 1, 0.15, 5, 8)
-    expected = sic_mrc_on_the_grid(scheme, scheme.waveform.demodulate(samples), paths, 3)
-    wrong = np.count_nonzero(expected != indices)
-    # Neighbouring delay bins share a phase in the fast detector, which tips a few close decisions.
-    differing = np.count_nonzero(scheme.detect(samples, paths, iterations=3) != expected)
-    assert wrong > 50 and differing < wrong / 10
+@pytest.mark.parametrize(("delay_bins", "iterations", "allowed"), [(64, 3, 0), (256, 6, 3)])
+def test_eight_users_decide_as_the_papers_equations(delay_bins, iterations, allowed):
+    """Above 4096 cells the fast detector lets neighbouring delay bins share a phase. That tips
+    close decisions on the way, so at the paper's size only the settled result is compared."""
+    scheme = ddwave.dsk(delay_bins, 64, 10, 8)
+    indices, paths, samples = frame(scheme, 1, 0.06, 5, 8)
+    expected = sic_mrc_on_the_grid(scheme, scheme.waveform.demodulate(samples), paths, iterations)
+    assert np.count_nonzero(expected != indices) > 2 * allowed, "wrong decisions must agree too"
+    found = scheme.detect(samples, paths, iterations=iterations)
+    assert np.count_nonzero(found != expected) <= allowed
 
 
 def test_bpsk_baseline_is_lmmse_on_the_true_channel():
