@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""DSK on several receive antennas, and its estimator and detector as blocks that follow a channel."""
+"""DSK on several receive antennas, and its estimator and detector blocks on a changing channel."""
 
 import numpy as np
 import pytest

@@ -91,9 +91,9 @@ def _set_ticks(axes: Any, curves: Sequence[Curve], log_y: bool) -> None:
         if min(values) < LOWEST_RATE and curves[0].metric in ("ber", *BOUNDS):
             axes.set_ylim(low, min(2 * high, 1))
         if high < 10 * low:  # or no power of ten might show
-            axes.set_ylim(
-                10 ** math.floor(math.log10(low)), 10 ** math.ceil(math.log10(high) + 1e-9)
-            )
+            top = math.ceil(math.log10(high))
+            bottom = min(math.floor(math.log10(low)), top - 1)
+            axes.set_ylim(10**bottom / 1.1, 10**top * 1.1)  # with room for a marker at each end
         axes.yaxis.set_minor_formatter(ticker.NullFormatter())
     axes.grid(alpha=0.3)
 
@@ -103,7 +103,8 @@ def _draw_panel(
 ) -> dict[str, Any]:
     """Gives its entries of the legend."""
     log_y = log_y and not any(curve.metric in IN_DECIBELS + LINEAR for curve in curves)
-    entries, bounds = {}, {}
+    entries: dict[str, Any] = {}
+    bounds: dict[str, Any] = {}
     for curve in curves:
         line = _draw_curve(axes, curve, labels.index(curve.label), log_y)
         if curve.metric in BOUNDS:

@@ -161,7 +161,8 @@ def _known_channel(name: str, speed_kmh: float, powers: str, gain_db: float, qui
     )
 
     # Curves that lie close are told apart on the same frames, where ODDM passes the claimed BER.
-    pairings, paired = [], {}
+    pairings = []
+    paired: dict[str, Check] = {}
     for (gains, suffix), ebn0 in zip(GAINS.items(), ODDM_CROSSINGS.get(name, ()), strict=False):
         each = links(gains, suffix)
         pairs = {
@@ -184,7 +185,8 @@ def _known_channel(name: str, speed_kmh: float, powers: str, gain_db: float, qui
     if paired:
         tried.append(
             Claim(
-                f"With MMSE first it gains over ODDM at 1e-6 (errors with {gain_db / 2:g} dB less signal)",
+                "With MMSE first it gains over ODDM at 1e-6"
+                f" (errors with {gain_db / 2:g} dB less signal)",
                 f"about {gain_db:g} dB, so a ratio below 1",
                 depends_on("the chirps and the fading", paired),
             )
@@ -193,7 +195,7 @@ def _known_channel(name: str, speed_kmh: float, powers: str, gain_db: float, qui
     snrs = (8, 16) if quick else (8, 12, 16, 19, 22, 25, 28)
     return Figure(
         name,
-        f"known channel, {powers} powers, {speed_kmh:g} km/h; MMSE and Rayleigh gains unless marked",
+        f"known channel, {powers} powers, {speed_kmh:g} km/h; MMSE, Rayleigh gains unless marked",
         fading,
         "ebn0_db",
         snrs,
@@ -222,7 +224,7 @@ def _estimated(detection: str, speed_kmh: float) -> dict[str, Link]:
 
 
 def _channel_error(quick: bool) -> Figure:
-    """On the grid, the three embedded pilots are one pilot in one guard. Only off it can they differ."""
+    """On the grid the three embedded pilots are one pilot in one guard: they differ only off it."""
     links = _estimated("", 500)
     off = {w: Link(w, "", pilot="EP", off_grid=True, **SQUARE) for w in ("OTFS", "ODDM", "CDDM")}
     on = {waveform: replace(link, off_grid=False) for waveform, link in off.items()}

@@ -7,7 +7,7 @@ from ...schemes.cdds import TABULATED_WAVEFORMS, pilot_overhead, plan_steps
 from .. import claims
 from ..claims import Check, Claim, Finding
 from ..figure import Figure
-from ..result import Result
+from ..result import Curve, Result
 
 ANTENNAS = range(1, 9)
 MAX_DELAY, MAX_DOPPLER = 4, 3
@@ -23,7 +23,7 @@ def _neighbouring(waveform: str, antennas: int) -> int:
 
 
 def _overheads() -> Result:
-    curves = []
+    curves: list[Curve] = []
     for waveform in TABULATED_WAVEFORMS:
         costs = {
             label: [pilot_overhead(waveform, MAX_DELAY, MAX_DOPPLER, n, scheme) for n in ANTENNAS]

@@ -276,10 +276,13 @@ def _against_paths(quick: bool) -> Figure:
 
 def _against_users(quick: bool) -> Figure:
     usual = "4 paths, 360 km/h"
+    rivals = _rivals(usual, paths=4)
+    if not quick:
+        rivals |= _rivals("5 paths, 500 km/h", speed_kmh=500)
     return Figure(
         "10",
         "uplink at 12 dB",
-        _rivals(usual, paths=4) | ({} if quick else _rivals("5 paths, 500 km/h", speed_kmh=500)),
+        rivals,
         "users",
         (4, 10) if quick else (2, 6, 10),
         claims=[
