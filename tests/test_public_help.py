@@ -46,6 +46,6 @@ def objects():
     yield from (ddwave.receiver(), ddwave.transmitter(), ddwave.windowed_spreader(64, 2, 4, 2))
 
 
-@pytest.mark.parametrize("made", objects(), ids=lambda made: type(made).__name__)
+@pytest.mark.parametrize("made", list(objects()), ids=lambda made: type(made).__name__)
 def test_an_object_prints_what_it_is(made):
     assert " at 0x" not in repr(made) and len(repr(made)) < 200

@@ -205,7 +205,8 @@ def _loudest(recording: Recording) -> float | None:
 
 def _first_antenna(recording: Recording, place: float, swap_iq: bool) -> np.ndarray:
     samples = _piece(recording, place, _SPECTRUM_SAMPLES).read()[0]
-    samples = np.nan_to_num(samples.astype(complex), posinf=0, neginf=0)
+    with np.errstate(invalid="ignore"):  # bytes read in a wrong format hold signalling NaNs
+        samples = np.nan_to_num(samples.astype(complex), posinf=0, neginf=0)
     return samples.conj() if swap_iq else samples
 
 

@@ -59,6 +59,8 @@ def in_decibels(
 def show(estimate: Estimate) -> str:
     if estimate.frames and not estimate.events:
         return f"none in {estimate.frames} frames"
+    if estimate.frames and not estimate.total:
+        return f"nothing to divide by in {estimate.frames} frames"
     digits = 2 if estimate.high > 1.2 * estimate.low else 3
     ends = f" ({estimate.low:.{digits}g} to {estimate.high:.{digits}g})"
     interval = ends if estimate.low < estimate.high else ""
