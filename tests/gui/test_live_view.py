@@ -161,6 +161,31 @@ def test_the_window_gives_way_to_the_report_on_ctrl_c(tmp_path):
     assert (tmp_path / "view.png").exists()
 
 
+INTERRUPTS_AS_THE_RUN_ENDS = """
+import signal, sys
+from gnuradio.ddwave.cli.main import main
+from gnuradio.ddwave.link.receiving import Reception
+
+run = Reception.run
+Reception.run = lambda *args: (run(*args), signal.raise_signal(signal.SIGINT))
+sys.exit(main(["link", "--gui", "--input", "in", "--json"]))
+"""
+
+
+def test_ctrl_c_just_as_the_run_ends_still_gives_the_report(tmp_path):
+    (tmp_path / "in").write_bytes(payload(2000))
+    link = subprocess.run(
+        [sys.executable, "-c", INTERRUPTS_AS_THE_RUN_ENDS],
+        cwd=tmp_path,
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True,
+        text=True,
+        timeout=100,
+    )
+    assert link.returncode == 0, link.stderr
+    assert json.loads(link.stdout)["complete"]
+
+
 @pytest.mark.parametrize(
     "arguments", [["--gui"], ["--plot", "view.doc"], ["--plot", "no/such/view.png"]]
 )

@@ -78,15 +78,16 @@ def _run_in_window(view: Any, reception: Reception, done: Callable[[], bool]) ->
         reception.top.interrupted |= not window.isVisible()
         return done()
 
-    reception.run(tick)
-    if reception.top.interrupted:
-        return
-    window.setWindowTitle("ddwave: finished; close this window for the report")
+    # Set before the run, which restores them as it ends: no signal falls between the two.
     handlers = {
         number: signal.signal(number, lambda *_: window.close())
         for number in (signal.SIGINT, signal.SIGTERM)
     }
-    while window.isVisible():
-        application.processEvents(QtCore.QEventLoop.WaitForMoreEvents)
-    for number, handler in handlers.items():
-        signal.signal(number, handler)
+    try:
+        reception.run(tick)
+        window.setWindowTitle("ddwave: finished; close this window for the report")
+        while window.isVisible() and not reception.top.interrupted:
+            application.processEvents(QtCore.QEventLoop.WaitForMoreEvents)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
