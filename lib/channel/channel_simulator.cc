@@ -2,6 +2,7 @@
 #include "channel/interferer_source.h"
 #include "channel/moving_paths.h"
 #include "channel/radio_faults.h"
+#include "channel/tracked_paths.h"
 #include "support/phase.h"
 #include "support/require.h"
 #include <gnuradio/ddwave/channel_simulator.h>
@@ -18,6 +19,7 @@ constexpr std::size_t batch = 2048;
 constexpr std::size_t max_paths = 1 << 14;
 constexpr double max_delay = 1 << 18;    // samples
 constexpr double max_clock_offset = 1e4; // ppm
+constexpr double max_stretch = 5e-3;
 
 //! An antenna's latest samples, after as many earlier ones as the longest delay needs.
 class delay_line
@@ -64,6 +66,70 @@ void check_radios(const channel_simulator::config& settings)
             " degrees: keep it within 20 dB and 60 degrees");
 }
 
+void check_delay(double delay, double sample_rate)
+{
+    require(delay >= 0 && delay * sample_rate <= max_delay, "a path's delay is ", delay,
+            " s: give 0 to ", max_delay / sample_rate, " s at this sample rate");
+}
+
+void check_path(const path& ray, double sample_rate)
+{
+    require(std::isfinite(std::norm(ray.gain)) && std::isfinite(ray.doppler),
+            "a path's gain and Doppler shift must be finite");
+    check_delay(ray.delay, sample_rate);
+}
+
+void check_table(std::size_t size, double interval, double start)
+{
+    require(size >= 4 && std::isnormal(interval) && interval > 0 && std::isfinite(start),
+            "a table over time needs four or more values, and a positive interval");
+}
+
+void check_path(const channel_simulator::track& ray, double sample_rate)
+{
+    check_table(ray.gains.size(), ray.interval, ray.start);
+    for (const auto* table : { &ray.delays, &ray.turns })
+        require(table->size() == 1 || table->size() == ray.gains.size(),
+                "a track needs one delay and one phase, or as many as it has gains");
+    const auto finite = [](auto value) { return std::isfinite(std::norm(value)); };
+    require(std::ranges::all_of(ray.gains, finite) && std::ranges::all_of(ray.turns, finite),
+            "a track's gains and phases must be finite");
+    for (const double delay : ray.delays)
+        check_delay(delay, sample_rate);
+}
+
+template <class Path>
+void check_links(const std::vector<std::vector<std::vector<Path>>>& all, double sample_rate)
+{
+    require(!all.empty() && all.size() <= max_antennas, "there are ", all.size(),
+            " receive antennas: choose 1 to ", max_antennas);
+    for (const auto& links : all) {
+        require(!links.empty() && links.size() <= max_antennas &&
+                    links.size() == all.front().size(),
+                "every receive antenna needs paths from the same 1 to ", max_antennas,
+                " transmit antennas");
+        for (const auto& paths : links) {
+            require(!paths.empty() && paths.size() <= max_paths, "two antennas have ", paths.size(),
+                    " paths between them: give 1 to ", max_paths);
+            for (const Path& ray : paths)
+                check_path(ray, sample_rate);
+        }
+    }
+}
+
+void check_motion(const channel_simulator::motion& common, double sample_rate)
+{
+    if (common.shifts.empty())
+        return;
+    check_table(common.shifts.size(), common.interval, common.start);
+    for (const double shift : common.shifts) {
+        require(std::abs(shift) <= sample_rate / 2, "a Doppler shift of ", std::abs(shift),
+                " Hz exceeds half the sample rate: raise samples_per_symbol, or lower the carrier");
+        require(std::abs(shift * common.stretch_per_hz) <= max_stretch,
+                "the motion stretches time by more than ", 1e6 * max_stretch, " ppm");
+    }
+}
+
 void check(const channel_simulator::config& settings)
 {
     require(settings.sample_rate > 0 && std::isfinite(settings.sample_rate), "sample_rate is ",
@@ -73,25 +139,12 @@ void check(const channel_simulator::config& settings)
             " samples per symbol: the symbol rate must be positive, and at most the sample rate");
     require(settings.signal_power > 0 && std::isfinite(settings.signal_power), "signal_power is ",
             settings.signal_power, ": give the mean power of the samples sent");
-    require(!settings.paths.empty() && settings.paths.size() <= max_antennas, "there are ",
-            settings.paths.size(), " receive antennas: choose 1 to ", max_antennas);
-    for (const auto& links : settings.paths) {
-        require(!links.empty() && links.size() <= max_antennas &&
-                    links.size() == settings.paths.front().size(),
-                "every receive antenna needs paths from the same 1 to ", max_antennas,
-                " transmit antennas");
-        for (const auto& paths : links) {
-            require(!paths.empty() && paths.size() <= max_paths, "two antennas have ", paths.size(),
-                    " paths between them: give 1 to ", max_paths);
-            for (const path& ray : paths) {
-                require(std::isfinite(std::norm(ray.gain)) && std::isfinite(ray.doppler),
-                        "a path's gain and Doppler shift must be finite");
-                require(ray.delay >= 0 && ray.delay * settings.sample_rate <= max_delay,
-                        "a path's delay is ", ray.delay, " s: give 0 to ",
-                        max_delay / settings.sample_rate, " s at this sample rate");
-            }
-        }
-    }
+    require(settings.paths.empty() || settings.tracks.empty(), "give paths or tracks, not both");
+    if (settings.tracks.empty())
+        check_links(settings.paths, settings.sample_rate);
+    else
+        check_links(settings.tracks, settings.sample_rate);
+    check_motion(settings.common, settings.sample_rate);
 }
 
 } // namespace
@@ -101,6 +154,27 @@ struct channel_simulator::parts {
     {
         // An oversampled signal leaves the interpolator a wide transition band.
         const int reach = settings.samples_per_symbol >= 2 ? 5 : 16;
+        if (settings.tracks.empty())
+            add_paths(reach);
+        else
+            add_tracks(reach);
+        while (noises.size() < settings.paths.size() + settings.tracks.size())
+            noises.emplace_back(settings.seed, noises.size());
+        std::size_t memory = 0;
+        for (const auto& link : links)
+            memory = std::max(memory, link->longest_delay());
+        lines.assign(links.size() / noises.size(), delay_line(memory));
+        amplified.assign(lines.size(), std::vector<sample>(batch));
+        if (!settings.common.shifts.empty())
+            motion.emplace(settings.common, settings.sample_rate);
+        if (settings.clock_offset_ppm != 0 || (motion && settings.common.stretch_per_hz != 0))
+            clocks.assign(lines.size(), { 1e-6 * settings.clock_offset_ppm, reach, motion });
+        if (settings.linewidth > 0)
+            oscillator.emplace(settings.linewidth / settings.sample_rate, settings.seed);
+    }
+
+    void add_paths(int reach)
+    {
         for (const auto& from_each : settings.paths)
             for (const auto& paths : from_each)
                 for (const path& ray : paths) {
@@ -109,23 +183,24 @@ struct channel_simulator::parts {
                         latency = std::max(latency, reach - 1 - static_cast<int>(delay));
                     fastest_doppler = std::max(fastest_doppler, std::abs(ray.doppler));
                 }
-        std::size_t memory = 0;
-        for (const auto& from_each : settings.paths) {
-            noises.emplace_back(settings.seed, noises.size());
+        for (const auto& from_each : settings.paths)
             for (auto paths : from_each) {
                 for (path& ray : paths)
                     ray = { ray.gain, ray.delay * settings.sample_rate + latency,
                             ray.doppler / settings.sample_rate };
-                memory =
-                    std::max(memory, links.emplace_back(std::move(paths), reach).longest_delay());
+                links.push_back(std::make_unique<moving_paths>(std::move(paths), reach));
             }
-        }
-        lines.assign(settings.paths.front().size(), delay_line(memory));
-        amplified.assign(lines.size(), std::vector<sample>(batch));
-        if (settings.clock_offset_ppm != 0)
-            clocks.assign(lines.size(), { 1e-6 * settings.clock_offset_ppm, reach });
-        if (settings.linewidth > 0)
-            oscillator.emplace(settings.linewidth / settings.sample_rate, settings.seed);
+    }
+
+    void add_tracks(int reach)
+    {
+        latency = reach - 1;
+        for (const auto& from_each : settings.tracks)
+            for (const auto& tracks : from_each) {
+                for (const track& ray : tracks)
+                    fastest_doppler = std::max(fastest_doppler, tracked_paths::fastest_doppler(ray));
+                links.push_back(std::make_unique<tracked_paths>(tracks, settings.sample_rate, reach));
+            }
     }
 
     //! At most a batch, through one antenna's amplifier and clock.
@@ -149,19 +224,23 @@ struct channel_simulator::parts {
             inputs[tx] = lines[tx].push({ std::exchange(sent[tx], sent[tx] + count), count });
         if (oscillator)
             oscillator->next({ wander.data(), count });
+        else if (motion)
+            std::fill_n(wander.data(), count, 1);
+        if (motion)
+            motion->turn_next({ wander.data(), count });
         const sample carrier = phasor(carrier_phase);
         for (std::size_t rx = 0; rx < received.size(); ++rx) {
             const samples_out out(received[rx] + first, count);
-            links[rx * sent.size()].apply(inputs[0], out);
+            links[rx * sent.size()]->apply(inputs[0], out);
             for (std::size_t tx = 1; tx < sent.size(); ++tx) {
-                links[rx * sent.size() + tx].apply(inputs[tx], { one_link.data(), count });
+                links[rx * sent.size() + tx]->apply(inputs[tx], { one_link.data(), count });
                 for (std::size_t n = 0; n < count; ++n)
                     out[n] += one_link[n];
             }
             if (carrier_step != 0 || carrier_phase != 0)
                 for (std::size_t n = 0; n < count; ++n)
                     out[n] *= carrier * carrier_ramp[position + n];
-            if (oscillator)
+            if (oscillator || motion)
                 for (std::size_t n = 0; n < count; ++n)
                     out[n] *= wander[n];
             if (noise_deviation > 0)
@@ -190,10 +269,11 @@ struct channel_simulator::parts {
     double fastest_doppler = 0; //!< Hz, before scaling
     std::mutex mutex;
     std::vector<delay_line> lines;
-    std::vector<moving_paths> links; //!< [receive antenna][transmit antenna]
+    std::vector<std::unique_ptr<moving_filter>> links; //!< [receive antenna][transmit antenna]
     std::vector<noise_source> noises;
     std::vector<std::vector<sample>> amplified;
     std::vector<foreign_clock> clocks;
+    std::optional<common_motion> motion;
     std::optional<wandering_phase> oscillator;
     std::vector<interferer_source> interferers;
     float noise_deviation = 0;
@@ -239,8 +319,8 @@ void channel_simulator::set_doppler_scale(double scale)
     require(fastest <= d_parts->settings.sample_rate / 2, "a Doppler shift of ", fastest,
             " Hz exceeds half the sample rate: lower the speed or the carrier");
     const std::scoped_lock lock(d_parts->mutex);
-    for (moving_paths& link : d_parts->links)
-        link.set_doppler_scale(scale);
+    for (const auto& link : d_parts->links)
+        link->set_doppler_scale(scale);
 }
 
 void channel_simulator::set_carrier_offset(double hertz)

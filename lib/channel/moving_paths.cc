@@ -7,13 +7,6 @@
 #include <algorithm>
 
 namespace gr::ddwave {
-namespace {
-
-constexpr std::size_t longest_step = 1024;
-// A chord of this many radians leaves its arc by at most 0.125^2 / 8, which is -54 dB.
-constexpr double largest_turn = 0.125;
-
-} // namespace
 
 bool moving_paths::on_grid(double delay) { return std::abs(delay - std::round(delay)) < 1e-6; }
 
@@ -53,16 +46,15 @@ void moving_paths::set_doppler_scale(double scale)
     for (path& ray : d_paths) {
         // Back from the coming knot to the present sample, which becomes a knot.
         ray.gain *= turn(-ray.doppler * d_doppler_scale * static_cast<double>(d_step - d_position));
-        fastest = std::max(fastest, std::abs(2 * pi * ray.doppler * scale));
+        fastest = std::max(fastest, std::abs(ray.doppler * scale));
     }
     d_doppler_scale = scale;
-    d_step = longest_step;
-    while (d_step > 1 && fastest * static_cast<double>(d_step) > largest_turn)
-        d_step /= 2;
+    d_step = step_for(fastest);
     for (std::size_t i = 0; i < d_paths.size(); ++i)
         d_rotations[i] = turn(d_paths[i].doppler * scale * static_cast<double>(d_step));
     write_taps(d_coming_taps);
     next_knot();
+    d_position = 0;
 }
 
 void moving_paths::write_taps(std::vector<sample>& taps) const
@@ -85,22 +77,6 @@ void moving_paths::next_knot()
         d_paths[i].gain *= d_rotations[i];
     d_last_taps.swap(d_coming_taps);
     write_taps(d_coming_taps);
-    d_position = 0;
-}
-
-void moving_paths::apply(simd::planar sent, samples_out received)
-{
-    const auto& kernels = simd::filters();
-    for (std::size_t done = 0; done < received.size();) {
-        const std::size_t count = std::min(received.size() - done, d_step - d_position);
-        kernels.moving_fir(sent + static_cast<long>(done), d_delays.data(), d_last_taps.data(),
-                           d_coming_taps.data(), d_delays.size(), d_position, d_step,
-                           &received[done], count);
-        done += count;
-        d_position += count;
-        if (d_position == d_step)
-            next_knot();
-    }
 }
 
 } // namespace gr::ddwave

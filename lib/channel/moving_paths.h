@@ -1,26 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "simd/filter_kernels.h"
+#include "channel/moving_filter.h"
 
 namespace gr::ddwave {
 
-//! The paths between two antennas as a FIR filter whose taps are exact at knots, and linear
-//! between.
-class moving_paths
+//! Paths that keep their delays and their Doppler shifts.
+class moving_paths final : public moving_filter
 {
 public:
     //! Whether a delay, in samples, needs no interpolation.
     static bool on_grid(double delay);
 
     //! Delay in samples, Doppler in cycles per sample. The interpolator has 2 * `reach` taps.
-    //! The paths stand still until a Doppler scale is set.
     moving_paths(std::vector<path> paths, int reach);
-    //! Keeps every path's phase.
-    void set_doppler_scale(double scale);
-    std::size_t longest_delay() const { return static_cast<std::size_t>(d_delays.back()); }
-    //! Reads longest_delay() samples before `sent`.
-    void apply(simd::planar sent, samples_out received);
+    void set_doppler_scale(double scale) override;
+    std::size_t longest_delay() const override { return static_cast<std::size_t>(d_delays.back()); }
 
 private:
     //! The paths that share a delay.
@@ -30,16 +25,12 @@ private:
         std::vector<float> weights;
     };
     void write_taps(std::vector<sample>& taps) const;
-    void next_knot();
+    void next_knot() override;
 
     std::vector<path> d_paths;                     //!< each gain as it is at the coming knot
     std::vector<std::complex<double>> d_rotations; //!< from knot to knot
     std::vector<cluster> d_clusters;
-    std::vector<int> d_delays;
-    std::vector<sample> d_last_taps, d_coming_taps;
     double d_doppler_scale = 0;
-    std::size_t d_step = 0;     //!< samples between knots
-    std::size_t d_position = 0; //!< samples since the last knot
 };
 
 } // namespace gr::ddwave

@@ -44,8 +44,8 @@ void unbalance(samples_out samples, double gain, double phase)
         value.imag(of_q * value.imag() + of_i * value.real());
 }
 
-foreign_clock::foreign_clock(double error, int reach)
-    : d_filter(sinc_table(reach)), d_step(std::round(0x1p32 / (1 + error)) * 0x1p-32),
+foreign_clock::foreign_clock(double error, int reach, std::optional<common_motion> motion)
+    : d_filter(sinc_table(reach)), d_error(error), d_motion(motion),
       d_position(static_cast<double>(d_filter->before())), d_line(d_filter->before())
 {
 }
@@ -54,9 +54,18 @@ samples_in foreign_clock::resample(samples_in in)
 {
     d_line.insert(d_line.end(), in.begin(), in.end());
     const double end = static_cast<double>(d_line.size()) - static_cast<double>(d_filter->after());
-    d_out.resize(static_cast<std::size_t>(std::max(std::ceil((end - d_position) / d_step), 0.0)));
-    d_filter->apply(d_line.data(), d_position, d_step, d_out);
-    d_position += d_step * static_cast<double>(d_out.size());
+    d_out.clear();
+    while (d_position < end) {
+        const double pace = 1 + (d_motion ? d_motion->compression(d_given) : 0);
+        const double step = std::round(0x1p32 * pace / (1 + d_error)) * 0x1p-32;
+        auto count = static_cast<std::uint64_t>(std::ceil((end - d_position) / step));
+        if (d_motion)
+            count = std::min(count, common_motion::run - d_given % common_motion::run);
+        d_out.resize(d_out.size() + count);
+        d_filter->apply(d_line.data(), d_position, step, samples_out(d_out).last(count));
+        d_position += step * static_cast<double>(count);
+        d_given += count;
+    }
     const long spent = static_cast<long>(d_position) - static_cast<long>(d_filter->before());
     d_line.erase(d_line.begin(), d_line.begin() + spent);
     d_position -= static_cast<double>(spent);

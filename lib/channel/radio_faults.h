@@ -2,8 +2,11 @@
 // What a real radio's amplifier, clock, oscillator and mixer do to a stream.
 #pragma once
 
+#include "channel/common_motion.h"
 #include "channel/noise_source.h"
 #include "support/polyphase.h"
+
+#include <optional>
 
 namespace gr::ddwave {
 
@@ -18,14 +21,18 @@ class foreign_clock
 {
 public:
     //! `error` is positive for a clock that runs fast. `reach` is that of the interpolator.
-    foreign_clock(double error, int reach);
+    //! A `motion` stretches the stream too.
+    foreign_clock(double error, int reach, std::optional<common_motion> motion);
 
     //! Gives the samples that are due, which stay valid until the next call.
     samples_in resample(samples_in in);
 
 private:
     std::shared_ptr<const polyphase_filter> d_filter;
-    double d_step, d_position; //!< in d_line. Both are multiples of 2^-32, so sums are exact
+    double d_error;
+    std::optional<common_motion> d_motion;
+    std::uint64_t d_given = 0;
+    double d_position; //!< in d_line. It and each step are multiples of 2^-32, so sums are exact
     std::vector<sample> d_line, d_out;
 };
 

@@ -41,6 +41,8 @@ const canceller_config& checked(const canceller_config& c)
     require(c.resolution == 0 || c.resolution >= c.sample_rate / most_bins, "resolution is ",
             c.resolution, " Hz: give ", c.sample_rate / most_bins,
             " Hz or more at this sample rate, or 0 for the default");
+    require(c.max_offset >= 0 && c.max_offset <= c.sample_rate, "max_offset is ", c.max_offset,
+            " Hz: give 0 to the sample rate");
     return c;
 }
 
@@ -78,7 +80,7 @@ canceller_config canceller_config::suited_to(const air_format& format, double sa
     const double longest_burst = 0.4 * frame / air.symbol_rate;
     return { sample_rate, std::min(air.symbol_rate * (1 + air.rolloff), sample_rate),
              std::min(longest_burst, longest_burst_samples / sample_rate),
-             std::max(air.symbol_rate / window, sample_rate / most_bins) };
+             std::max(air.symbol_rate / window, sample_rate / most_bins), air.max_carrier_offset };
 }
 
 /*!
@@ -93,7 +95,7 @@ public:
           d_stream(d_hop, block_of(settings)),
           d_balancer(static_cast<double>(d_hop) * settings.bandwidth / settings.sample_rate),
           d_clicks(block_of(settings), click_slots, click_context),
-          d_excisor(d_hop, settings.bandwidth / settings.sample_rate),
+          d_excisor(d_hop, settings.bandwidth / settings.sample_rate, settings.max_offset / settings.sample_rate),
           d_bursts(make_burst_blanker(settings)),
           d_empty_log(settings.sample_rate, d_hop), d_logs{ d_empty_log, d_empty_log }
     {

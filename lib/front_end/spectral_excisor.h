@@ -14,7 +14,7 @@ namespace gr::ddwave {
 class spectral_excisor
 {
 public:
-    spectral_excisor(long hop, double band_share);
+    spectral_excisor(long hop, double band_share, double offset_share);
 
     //! Samples before this will not be changed any more.
     stream_position settled() const { return d_next; }

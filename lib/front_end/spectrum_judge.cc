@@ -22,10 +22,11 @@ constexpr float level_growth = 1.25F; //!< for each spectrum, until a lifted lev
 
 } // namespace
 
-spectrum_judge::spectrum_judge(long bins, double band_share)
+spectrum_judge::spectrum_judge(long bins, double band_share, double offset_share)
     : d_bins(bins), d_groups(bins / group),
       d_band_first(std::lround((1 - band_share) / 2 * static_cast<double>(d_groups))),
-      d_band_end(d_groups - d_band_first), d_powers(bins), d_means(d_groups),
+      d_band_end(d_groups - d_band_first), d_centred_first(d_band_first),
+      d_side_steps(offset_share > band_share / 4 ? std::lround(4 * offset_share / band_share) : 0), d_powers(bins), d_means(d_groups),
       d_peaks(d_groups), d_found{ {}, std::vector<float>(bins) }, d_before(d_found)
 {
 }
@@ -45,16 +46,31 @@ const spectrum_findings& spectrum_judge::examine(samples_in spectrum)
     return d_found;
 }
 
-float spectrum_judge::band_level()
+float spectrum_judge::median_from(long first)
 {
     // A fine spectrum has too many groups for median(), and no need of them all.
-    const long stride = (d_band_end - d_band_first) / 160 + 1;
+    const long width = d_band_end - d_band_first, stride = width / 160 + 1;
     d_chosen.clear();
-    for (long index = d_band_first; index < d_band_end; index += stride)
+    for (long index = first; index < first + width; index += stride)
         d_chosen.push_back(d_means[index]);
+    return simd::front_end().median(d_chosen.data(), d_chosen.size());
+}
+
+// A signal that may lie far off the centre is taken to be where the level is highest.
+float spectrum_judge::band_level()
+{
+    const long width = d_band_end - d_band_first;
+    float level = 0;
+    for (long step = -d_side_steps; step <= d_side_steps; ++step) {
+        const long first = std::clamp(d_centred_first + step * width / 4, 0L, d_groups - width);
+        if (const float median = median_from(first); median > level) {
+            level = median;
+            d_band_first = first;
+            d_band_end = first + width;
+        }
+    }
     // Rounding sets the floor where there is no noise.
-    return std::max({ simd::front_end().median(d_chosen.data(), d_chosen.size()),
-                      1e-12F * std::reduce(d_means.begin(), d_means.end()), 1e-35F });
+    return std::max({ level, 1e-12F * std::reduce(d_means.begin(), d_means.end()), 1e-35F });
 }
 
 float spectrum_judge::level_around(long index) const

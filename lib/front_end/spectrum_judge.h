@@ -28,13 +28,14 @@ class spectrum_judge
 public:
     static constexpr long group = 16; //!< bins that are averaged for a level
 
-    //! `band_share` of the `bins` around the centre hold the wanted signal.
-    spectrum_judge(long bins, double band_share);
+    //! `band_share` of the `bins` hold the wanted signal, up to `offset_share` off the centre.
+    spectrum_judge(long bins, double band_share, double offset_share);
 
     //! `spectrum` has its centre frequency in its middle. Successive calls are successive spectra.
     const spectrum_findings& examine(samples_in spectrum);
 
 private:
+    float median_from(long first);
     float band_level();
     float level_around(long index) const;
     bool was_removed(long first, long last) const;
@@ -47,6 +48,7 @@ private:
     void keep_through_bursts(float level);
 
     long d_bins, d_groups, d_band_first, d_band_end; //!< the last two in groups
+    long d_centred_first, d_side_steps; //!< the band may lie so many quarters of itself aside
     std::vector<float> d_powers, d_means, d_peaks, d_chosen;
     spectrum_findings d_found, d_before;
     float d_quiet_level = 0;

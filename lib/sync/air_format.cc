@@ -6,7 +6,9 @@
 #include "support/require.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
+#include "sync/peak_reducer.h"
 #include <gnuradio/ddwave/air_format.h>
+#include <gnuradio/ddwave/pilot_layout.h>
 
 #include <algorithm>
 
@@ -35,6 +37,25 @@ double root_raised_cosine(double t, double rolloff)
                      : away_from_poles(t);
 }
 
+void check_motion(const air_format::config& c)
+{
+    constexpr double largest_clock_error = 5e-3;
+    require(c.max_clock_error > 0 && c.max_clock_error <= largest_clock_error,
+            "max_clock_error must be above 0 and at most ", 1e6 * largest_clock_error,
+            " ppm, not ", 1e6 * c.max_clock_error);
+    for (const double figure : { c.max_doppler_rate, c.doppler_spread, c.stretch_per_hz })
+        require(figure >= 0 && std::isfinite(figure),
+                "max_doppler_rate, doppler_spread and stretch_per_hz must be 0 or more, not ",
+                figure);
+    if (!c.pilots)
+        return;
+    const waveform& wave = *c.pilots->wave();
+    const long prefixes = c.body_length - static_cast<long>(wave.size());
+    require(prefixes >= 0 && prefixes % static_cast<long>(wave.shape().blocks) == 0,
+            "the pilots' frame of ", wave.size(), " symbols does not fit a body of ", c.body_length,
+            ": take both from one profile");
+}
+
 } // namespace
 
 air_format::air_format(const config& settings)
@@ -60,9 +81,15 @@ air_format::air_format(const config& settings)
                 c.body_length <= 2 * static_cast<long>(max_frame_size),
             "a frame's body must be from its preamble's length, ", c.preamble_length, ", to ",
             2 * max_frame_size, " symbols, not ", c.body_length);
-    require(c.max_carrier_offset >= 0 && c.max_carrier_offset <= 0.25 * c.symbol_rate,
-            "the carrier offset can be searched to a quarter of the symbol rate, ",
-            0.25 * c.symbol_rate, " Hz, not ", c.max_carrier_offset, ": lower max_carrier_offset");
+    require(c.max_carrier_offset >= 0 && c.max_carrier_offset <= sample_rate() / 2,
+            "the carrier offset can be searched to half the sample rate, ", sample_rate() / 2,
+            " Hz, not ", c.max_carrier_offset,
+            ": lower max_carrier_offset, or raise samples_per_symbol");
+    require(c.peak_limit_db >= 2, "peaks can be reduced to 2 dB over the mean power, not ",
+            c.peak_limit_db);
+    check_motion(c);
+    if (std::isfinite(c.peak_limit_db))
+        d_peak_reducer = std::make_shared<peak_reducer>(*this);
 
     // Output phase p is the sum over symbols j of x[j] pulse[(n - j) L + p], here as a correlation.
     const auto oversampling = static_cast<std::size_t>(c.samples_per_symbol);
@@ -87,6 +114,9 @@ air_format::sptr air_format::at_rate(double sample_rate) const
             " Hz, to ", longest_period * d_config.symbol_rate, " Hz, not ", sample_rate);
     config nearest = d_config;
     nearest.samples_per_symbol = std::clamp(std::lround(period), 2L, longest_whole_period);
+    const auto whole = static_cast<double>(nearest.samples_per_symbol);
+    nearest.max_carrier_offset =
+        std::min(d_config.max_carrier_offset, std::min(period, whole) * d_config.symbol_rate / 2);
     auto format = std::make_shared<air_format>(nearest);
     if (std::abs(format->d_period / period - 1) < rate_tolerance)
         return format;
@@ -149,6 +179,16 @@ void air_format::shape(samples_in symbols, samples_out samples, std::uint64_t fr
 {
     require(symbols.size() == frame_symbols() && samples.size() == frame_samples(frame),
             "a frame is ", frame_symbols(), " symbols, preamble included, not ", symbols.size());
+    if (!d_peak_reducer)
+        return shape_unreduced(symbols, samples, frame);
+    const scratch<sample> reduced(symbols.size());
+    copy_samples(symbols, reduced.data());
+    d_peak_reducer->reduce(reduced);
+    shape_unreduced(reduced, samples, frame);
+}
+
+void air_format::shape_unreduced(samples_in symbols, samples_out samples, std::uint64_t frame) const
+{
     if (has_whole_period())
         return shape_by_phases(symbols, samples);
     const long double start = frame_start(frame);

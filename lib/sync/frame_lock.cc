@@ -7,6 +7,7 @@ namespace gr::ddwave {
 namespace {
 
 constexpr double usual_clock_error = 50e-6;
+constexpr double clock_memory = 1 << 22;    // symbols
 constexpr double frequency_memory = 7.0 / 8; // from one frame to the next
 
 } // namespace
@@ -15,6 +16,7 @@ void frame_lock::follow(const preamble_measure& preamble, double evidence, const
                         double period)
 {
     const double frame = period * static_cast<double>(format.frame_periods());
+    const double max_clock_error = format.settings().max_clock_error;
     const double error = preamble.position - next.position;
     const double trust = std::min(evidence / 4, 1.0);
     const bool jumped = std::abs(error) > timing_jitter * period && evidence > 2;
@@ -32,6 +34,12 @@ void frame_lock::follow(const preamble_measure& preamble, double evidence, const
     const double drift = preamble.position - anchor - elapsed * (1 + first_clock);
     next.clock = std::clamp(first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt),
                             -max_clock_error, max_clock_error);
+    // A satellite's stretch of time changes during its pass, so the older half is forgotten.
+    if (elapsed > clock_memory * period && frames > 4) {
+        frames /= 2;
+        first_clock = next.clock;
+        anchor = next.position - frame * frames * (1 + first_clock);
+    }
 }
 
 // One preamble shows the channel's Doppler of that instant, which is wild in a fade. Their mean,

@@ -5,7 +5,6 @@
 
 namespace gr::ddwave {
 
-inline constexpr double max_clock_error = 150e-6;
 inline constexpr double timing_jitter = 4; // symbols: what fading alone can move the first path by
 
 //! How far apart two carrier offsets, in cycles per symbol, turn a preamble's two ends.

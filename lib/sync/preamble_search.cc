@@ -15,9 +15,24 @@ constexpr std::size_t cell = 4; // lags are summed in fours before any scalar wo
 constexpr double candidate_sigmas =
     3.4; // for each chirp: noise passes both about once in 10^5 windows
 
+// In cycles per symbol, to either side.
+constexpr double widest_whole_search = 0.25, widest_part = 0.125;
+
+//! On each side of the middle one.
+long side_parts(const air_format::config& c)
+{
+    const double offset = c.max_carrier_offset / c.symbol_rate;
+    return offset <= widest_whole_search ? 0 : std::lround(std::ceil((offset / widest_part - 1) / 2));
+}
+
+double part_width(const air_format::config& c)
+{
+    return 2 * c.max_carrier_offset / c.symbol_rate / static_cast<double>(2 * side_parts(c) + 1);
+}
+
 double offset_range(const air_format::config& c)
 {
-    return c.max_carrier_offset / c.symbol_rate + 1.0 / static_cast<double>(c.preamble_length);
+    return part_width(c) / 2 + 1.0 / static_cast<double>(c.preamble_length);
 }
 
 std::size_t window_length(const air_format::config& c, std::size_t echo_span)
@@ -68,6 +83,7 @@ preamble_search::preamble_search(const air_format& format)
       d_acquisition_size(std::bit_ceil(std::max(4 * d_half, acquisition_span()))),
       d_offset_bins(
           std::lround(offset_range(format.settings()) * static_cast<double>(d_acquisition_size))),
+      d_side_parts(side_parts(format.settings())), d_part_width(part_width(format.settings())),
       d_scan_fft(d_span), d_acquisition_fft(d_acquisition_size)
 {
     const std::vector<sample> preamble = format.preamble();
@@ -88,7 +104,23 @@ std::vector<sample> preamble_search::matched_spectrum(samples_in reference, cons
     return spectrum;
 }
 
-std::optional<double> preamble_search::scan(symbol_sampler& stream, const sampling& from) const
+std::optional<sampling> preamble_search::scan(symbol_sampler& stream, const sampling& from) const
+{
+    double best = 1 + candidate_sigmas / std::sqrt(d_window);
+    std::optional<sampling> candidate;
+    for (long part = -d_side_parts; part <= d_side_parts; ++part) {
+        sampling tuned = from;
+        tuned.frequency = static_cast<double>(part) * d_part_width;
+        if (const auto position = scan_part(stream, tuned, best)) {
+            tuned.position = *position;
+            candidate = tuned;
+        }
+    }
+    return candidate;
+}
+
+std::optional<double> preamble_search::scan_part(symbol_sampler& stream, const sampling& from,
+                                                 double& best) const
 {
     const std::size_t cells = d_span / cell;
     const scratch<sample> symbols(stream.antennas() * d_span), spectrum(d_span), product(d_span),
@@ -115,7 +147,6 @@ std::optional<double> preamble_search::scan(symbol_sampler& stream, const sampli
     const auto score = [&](std::size_t chirp, std::size_t at) {
         return sum(chirp * cells + at, window) / (share * sum(at, half + window) + rounding);
     };
-    double best = 1 + candidate_sigmas / std::sqrt(d_window);
     std::optional<double> candidate;
     for (std::size_t at = 0; at <= stride() / cell; ++at) {
         const double up = score(1, at);
@@ -133,7 +164,7 @@ sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candid
     const double start = candidate.position - static_cast<double>(margin()) * d_period;
     std::vector<sample> symbols(stream.antennas() * length), padded(size), product(size),
         correlation(size), spectra(stream.antennas() * 2 * size);
-    stream.read({ .position = start, .nulled = candidate.nulled }, symbols);
+    stream.read({ start, candidate.frequency, candidate.clock, candidate.nulled }, symbols);
     for (std::size_t antenna = 0; antenna < stream.antennas(); ++antenna) {
         sample* twice = &spectra[antenna * 2 * size]; // so that any rotation is contiguous
         std::copy_n(&symbols[antenna * length], length, padded.begin());
@@ -162,7 +193,7 @@ sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candid
                 std::max_element(&profile[lag], profile.data() + lag + d_echo_span) -
                 profile.data());
             found.position = start + static_cast<double>(strongest) * d_period;
-            found.frequency = static_cast<double>(bin) / static_cast<double>(size);
+            found.frequency = candidate.frequency + static_cast<double>(bin) / static_cast<double>(size);
         }
     }
     return found;

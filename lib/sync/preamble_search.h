@@ -11,6 +11,7 @@ namespace gr::ddwave {
 /*!
  * Looks for a preamble at an unknown time and carrier offset. An offset only moves a chirp's
  * correlation peak, so one filter for each chirp covers them all; DC and tones give no peak.
+ * Offsets so large that the matched filter would miss the signal are searched in several parts.
  */
 class preamble_search
 {
@@ -24,18 +25,23 @@ public:
     std::size_t acquisition_span() const { return 2 * d_half + 3 * d_window; }
     std::size_t margin() const { return d_window; }
 
-    //! The position of the likeliest preamble within stride() symbols from there, if any.
-    std::optional<double> scan(symbol_sampler& stream, const sampling& from) const;
+    //! The likeliest preamble within stride() symbols from there, if any, with the centre of the
+    //! part of the offsets in which it lies.
+    std::optional<sampling> scan(symbol_sampler& stream, const sampling& from) const;
     //! The candidate's carrier offset, coarsely, and the position of its strongest path.
     sampling acquire(symbol_sampler& stream, const sampling& candidate) const;
 
 private:
+    //! Raises `best` if it finds a better candidate than that.
+    std::optional<double> scan_part(symbol_sampler& stream, const sampling& from,
+                                    double& best) const;
     std::vector<sample> matched_spectrum(samples_in reference, const fft& transform,
                                          std::size_t size) const;
 
     double d_period; //!< samples in a symbol
     std::size_t d_half, d_echo_span, d_window, d_span, d_acquisition_size;
-    long d_offset_bins;
+    long d_offset_bins, d_side_parts;
+    double d_part_width; //!< cycles per symbol
     fft d_scan_fft, d_acquisition_fft;
     std::vector<sample> d_up, d_down, d_whole;
 };

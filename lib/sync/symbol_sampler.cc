@@ -6,7 +6,6 @@
 #include "support/phase.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
-#include "sync/frame_lock.h"
 
 #include <algorithm>
 
@@ -29,7 +28,7 @@ double interpolator(double distance, double reach)
 } // namespace
 
 symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
-                               std::size_t lead_in)
+                               std::size_t lead_in, bool flexible)
     : d_period(format.period()), d_oversampling(static_cast<std::size_t>(std::ceil(d_period))),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
       d_phase_taps(2 * d_reach / d_oversampling), d_streams(antennas, std::vector<sample>(lead_in)),
@@ -40,11 +39,11 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
     const auto response = [&](double distance) {
         return filtered ? interpolator(distance, reach) : format.pulse_at(distance);
     };
-    if (!format.has_whole_period()) {
+    if (flexible || !format.has_whole_period()) {
         d_fractional.emplace(response, filtered ? reach : air_format::pulse_span * d_period,
                              static_cast<std::size_t>(symbol_fractions / d_period));
         d_reach = d_fractional->after();
-        const double longest = (batch + 1) * d_period * (1 + 2 * max_clock_error);
+        const double longest = (batch + 1) * d_period * (1 + 2 * format.settings().max_clock_error);
         d_oscillator.assign(static_cast<std::size_t>(longest) + 2 * d_reach + 2, 1);
         return;
     }
@@ -139,6 +138,33 @@ void symbol_sampler::read(const sampling& at, samples_out symbols)
         d_null.apply(symbols);
 }
 
+void symbol_sampler::read_along(const course& way, samples_out symbols)
+{
+    const std::size_t count = symbols.size() / antennas();
+    const double span = way.positions.back() - way.positions[0];
+    const sampling whole{ way.positions[0], way.frequency,
+                          span / (d_period * static_cast<double>(count)) - 1 };
+    if (!prepare(whole, symbols))
+        return;
+    const double first = std::floor(whole.position);
+    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
+        const sample* source = &d_streams[antenna][static_cast<long>(first) - d_origin];
+        const sample dc =
+            simd::samples().sum(source, static_cast<std::size_t>(span)) / static_cast<float>(span);
+        for (std::size_t knot = 0, start = 0; start < count; ++knot, start += course::step) {
+            const samples_out piece =
+                symbols.subspan(antenna * count + start, std::min(course::step, count - start));
+            const double step = (way.positions[knot + 1] - way.positions[knot]) / course::step;
+            const long skipped =
+                filter_anywhere(source, dc, way.positions[knot] - first, step, piece);
+            remove_offset(piece, (way.turns[knot + 1] - way.turns[knot]) / course::step, piece);
+            const double turns =
+                way.turns[knot] + way.frequency / d_period * static_cast<double>(skipped);
+            simd::samples().rotate(piece.data(), phasor(-turns), piece.size());
+        }
+    }
+}
+
 void symbol_sampler::read_levelled(const sampling& at, samples_out symbols)
 {
     if (!prepare(at, symbols))
@@ -151,8 +177,12 @@ void symbol_sampler::read_levelled(const sampling& at, samples_out symbols)
                      symbols.subspan(antenna * count + start, std::min(batch, count - start)));
     };
     for_each_piece([&](std::size_t antenna, std::size_t start, samples_out piece) {
-        read_antenna(d_streams[antenna], { at.position + static_cast<double>(start) * d_period },
-                     piece);
+        const double position = at.position + static_cast<double>(start) * d_period;
+        read_antenna(d_streams[antenna], { position, at.frequency }, piece);
+        if (at.frequency != 0) // each piece's phase starts at its own first sample
+            simd::samples().rotate(piece.data(),
+                                   phasor(-at.frequency / d_period * std::floor(position)),
+                                   piece.size());
     });
     if (at.nulled)
         d_null.apply(symbols);

@@ -17,6 +17,15 @@ struct sampling {
     bool nulled = false;  //!< without the antennas' strongest direction, which may be a jammer's
 };
 
+//! The same, where the carrier offset and the clock change as the symbols go by.
+struct course {
+    static constexpr std::size_t step = 32; //!< symbols from one knot to the next
+    double frequency = 0;                   //!< the mean offset, in cycles per symbol
+    //! At each knot: the symbol's position, and the carrier's phase beyond the mean offset's.
+    std::vector<double> positions, turns;
+    double end = 0; //!< where the next frame starts
+};
+
 /*!
  * Keeps the recent samples of each antenna, and turns any stretch of them into symbols: DC and
  * carrier offset removed, matched filtered, at any fraction of a sample. Only what is asked for
@@ -25,8 +34,9 @@ struct sampling {
 class symbol_sampler
 {
 public:
+    //! Only one that is `flexible` can read along a course, or at a large clock error.
     symbol_sampler(const air_format& format, std::size_t antennas, bool filtered,
-                   std::size_t lead_in);
+                   std::size_t lead_in, bool flexible);
 
     std::size_t antennas() const { return d_streams.size(); }
     void append(std::size_t antenna, samples_in samples);
@@ -37,6 +47,7 @@ public:
     bool reaches(const sampling& at, std::size_t symbols) const;
     //! `symbols` is filled antenna after antenna.
     void read(const sampling& at, samples_out symbols);
+    void read_along(const course& way, samples_out symbols);
     //! In short pieces, each at unit power and with its own DC, so that a huge value spoils only
     //! one.
     void read_levelled(const sampling& at, samples_out symbols);

@@ -2,7 +2,9 @@
 #include "support/require.h"
 #include "support/vectors.h"
 #include "sync/carrier_leak.h"
+#include "sync/channel_survey.h"
 #include "sync/frame_lock.h"
+#include "sync/motion_tracker.h"
 #include "sync/preamble_search.h"
 #include <gnuradio/ddwave/synchroniser.h>
 
@@ -17,6 +19,7 @@ constexpr double certain_significance = 13; //!< noise passes for a preamble bel
 constexpr double faded_share = 0.3;         // of the body's power
 constexpr int most_predicted = 2;           // frames in a row
 constexpr std::size_t push_batch = 32768;   // bounds the history, whatever the caller hands over
+constexpr std::size_t first_surveys = 16, survey_period = 64; // frames
 
 //! The power below which a predicted frame is silence, beside a frame of `neighbour` power.
 double silence_level(double neighbour, double noise)
@@ -37,14 +40,22 @@ public:
           d_meter(*d_format), d_period(d_format->period()),
           d_preamble(static_cast<double>(d_format->settings().preamble_length) * d_period),
           d_frame(static_cast<double>(d_format->frame_periods()) * d_period),
+          d_max_clock_error(d_format->settings().max_clock_error),
+          d_slack(motion_tracker::is_needed(*d_format)
+                      ? course::step + static_cast<std::size_t>(3 * d_max_clock_error * d_frame / d_period)
+                      : 0),
           d_margin(static_cast<double>(2 * d_search.margin() + 3 * d_meter.margin() +
-                                       2 * air_format::pulse_span) *
+                                       2 * air_format::pulse_span + d_slack) *
                    d_period),
           d_stream(*d_format, antennas, filtered,
-                   static_cast<std::size_t>(d_preamble + 2 * d_margin)),
+                   static_cast<std::size_t>(d_preamble + 2 * d_margin), d_slack > 0 || d_max_clock_error > air_format::config().max_clock_error),
           d_body(antennas * d_format->settings().body_length),
           d_searched(-static_cast<double>(d_search.margin()) * d_period)
     {
+        if (pilot_sounder::suits(*d_format))
+            d_sounder.emplace(*d_format);
+        if (d_sounder && motion_tracker::is_needed(*d_format))
+            d_motion.emplace(*d_format, *d_sounder);
     }
 
     void push(std::span<const sample* const> antennas, std::size_t count)
@@ -84,7 +95,7 @@ private:
     {
         while (advance()) {
         }
-        d_stream.forget_before(d_searched - frame_period(max_clock_error) - d_margin);
+        d_stream.forget_before(d_searched - frame_period(d_max_clock_error) - d_margin);
     }
 
     double frame_period(double clock) const { return d_frame * (1 + clock); }
@@ -110,7 +121,9 @@ private:
 
     bool expected(double position) const
     {
-        return d_lock && std::abs(position - d_lock->next.position) < max_clock_error * d_frame;
+        const double jitter = d_motion ? timing_jitter * d_period : 0;
+        return d_lock &&
+               std::abs(position - d_lock->next.position) < d_max_clock_error * d_frame + jitter;
     }
 
     bool can_measure(const sampling& at) const
@@ -151,13 +164,24 @@ private:
         return true;
     }
 
-    //! True if the candidate is a preamble, which then starts a run.
-    bool confirm(double candidate)
+    //! Sound that is shifted is stretched too, which would part the two chirps' peaks.
+    sampling acquire(sampling candidate)
     {
-        sampling at = d_search.acquire(d_stream, { .position = candidate, .nulled = d_nulling });
+        const sampling found = d_search.acquire(d_stream, candidate);
+        if (!d_motion)
+            return found;
+        candidate.clock = d_motion->clock_for(found.frequency);
+        return d_search.acquire(d_stream, candidate);
+    }
+
+    //! True if the candidate is a preamble, which then starts a run.
+    bool confirm(sampling candidate)
+    {
+        sampling at = acquire(candidate);
         preamble_measure first = d_meter.measure_either_way(d_stream, at);
         if (at.nulled && !d_nulling) { // then a jammer chose that offset
-            at = d_search.acquire(d_stream, { .position = candidate, .nulled = true });
+            candidate.nulled = true;
+            at = acquire(candidate);
             first = d_meter.measure_either_way(d_stream, at);
         }
         if (first.significance <= acquire_significance ||
@@ -185,9 +209,9 @@ private:
             d_candidate = d_search.scan(d_stream, { .position = d_searched, .nulled = d_nulling });
         }
         if (d_candidate) {
-            if (!d_stream.reaches({ *d_candidate + d_margin }, d_search.acquisition_span()))
+            if (!d_stream.reaches({ d_candidate->position + d_margin }, d_search.acquisition_span()))
                 return false;
-            const double candidate = *d_candidate;
+            const sampling candidate = *d_candidate;
             d_candidate.reset();
             if (confirm(candidate)) {
                 d_nulling = false;
@@ -203,7 +227,8 @@ private:
 
     void start_run(const preamble_measure& seen, bool certain)
     {
-        const double clock = d_lock ? d_lock->next.clock : 0;
+        const double run_clock = d_lock ? d_lock->next.clock : 0;
+        const double clock = d_motion ? d_motion->clock_for(seen.frequency) : run_clock;
         const sampling here{ seen.position, seen.frequency, clock };
         // The frame before may be whole although its preamble was faded or cut off.
         const sampling before{ seen.position - frame_period(clock), seen.frequency, clock };
@@ -216,7 +241,10 @@ private:
             const double expected_power =
                 read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)),
                           d_format->settings().preamble_length);
-            send(before, silence_level(expected_power, seen.noise), true, seen.power);
+            std::optional<motion_tracker> motion = d_motion;
+            if (motion)
+                motion->restart(seen.frequency);
+            send(before, motion, silence_level(expected_power, seen.noise), true, seen.power);
         }
         if (!misjudged && expected(seen.position)) {
             follow(seen); // moved by the clock, or turned by a fade
@@ -231,12 +259,19 @@ private:
                              .noise = seen.noise,
                              .weight = seen.power,
                              .last_frequency = seen.frequency };
+        if (d_motion)
+            d_motion->restart(seen.frequency);
         d_found = { here, false };
     }
 
     void follow(const preamble_measure& seen)
     {
         d_lock->follow(seen, seen.significance / acquire_significance, *d_format, d_period);
+        if (d_motion) {
+            d_motion->observe(seen.frequency, seen.power < faded_share * (d_lock->power - d_lock->noise));
+            d_lock->next.frequency = d_motion->next().frequency;
+            d_lock->next.clock = d_motion->next().clock;
+        }
         d_found = { d_lock->next, false };
     }
 
@@ -250,12 +285,12 @@ private:
     {
         const found_frame frame = *d_found;
         frame_lock& lock = *d_lock;
-        if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length))
+        if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length + d_slack))
             return false;
         d_found.reset();
         const double least_power = frame.predicted ? silence_level(lock.power, lock.noise) : 0;
         const double power =
-            send(frame.at, least_power, frame.predicted || !lock.certain, lock.weight);
+            send(frame.at, d_motion, least_power, frame.predicted || !lock.certain, lock.weight);
         if (!frame.predicted) {
             lock.power = power;
             d_last_seen = frame.at.position;
@@ -264,6 +299,8 @@ private:
             d_searched = frame.at.position + 2 * echo_clearance();
         }
         lock.next.position += frame_period(lock.next.clock);
+        if (d_motion)
+            lock.next = d_motion->next();
         lock.looked = false;
         ++lock.frames;
         if (frame.predicted && ++lock.missed >= (lock.obscured ? 2 : 1) * most_predicted)
@@ -280,19 +317,20 @@ private:
     }
 
     //! Sends the frame if it is above `least_power`, and gives its power.
-    double send(const sampling& at, double least_power, bool predicted, double preamble_weight)
+    double send(const sampling& start, std::optional<motion_tracker>& motion, double least_power, bool predicted, double preamble_weight)
     {
         const air_format::config& settings = d_format->settings();
         const auto length = static_cast<std::size_t>(settings.body_length);
-        const double power = read_body(at, length);
+        const sampling at = motion ? motion->read(d_stream, start.position, d_body) : start;
+        const double power = motion ? mean_power(d_body) : read_body(at, length);
         if (!(power > least_power + 1e-36))
             return power;
         scale(d_body, static_cast<float>(1 / std::sqrt(power)), d_body.data());
-        for (std::size_t start = 0; start < d_body.size(); start += length)
-            remove_carrier_leak(samples_out(d_body).subspan(start, length));
+        for (std::size_t first = 0; first < d_body.size(); first += length)
+            remove_carrier_leak(samples_out(d_body).subspan(first, length));
         d_last_sent = at.position;
         d_last_doubted = preamble_weight < faded_share * power;
-        d_on_frame({ .body = d_body,
+        synchronised_frame frame{ .body = d_body,
                      .first_sample = std::llround(at.position - air_format::pulse_span * d_period),
                      .carrier_offset = at.frequency * settings.symbol_rate,
                      .clock_error = at.clock,
@@ -301,22 +339,40 @@ private:
                      .carrier_doubt = d_last_doubted
                                           ? settings.symbol_rate /
                                                 static_cast<double>(2 * settings.preamble_length)
-                                          : 0 });
+                                          : 0 };
+        if (!predicted)
+            survey(start, frame);
+        d_on_frame(frame);
         return power;
+    }
+
+    void survey(const sampling& at, synchronised_frame& frame)
+    {
+        if (++d_clear_frames > first_surveys && d_clear_frames % survey_period != 0)
+            return;
+        frame.echo_span = echo_span(d_stream, *d_format, at);
+        if (d_sounder)
+            frame.doppler_reach = doppler_reach(*d_sounder, *d_format, frame.body);
     }
 
     air_format::sptr d_format;
     frame_handler d_on_frame;
     preamble_search d_search;
     preamble_meter d_meter;
-    double d_period, d_preamble, d_frame, d_margin; //!< in samples, as are all positions
+    double d_period, d_preamble, d_frame; //!< in samples, as are all positions
+    double d_max_clock_error;
+    std::size_t d_slack; //!< symbols by which a frame that is followed may outlast its forecast
+    double d_margin;
     symbol_sampler d_stream;
     std::vector<sample> d_body;
     double d_searched; //!< no new preamble starts before this
     double d_last_seen = -1e18, d_last_sent = -1e18;
     bool d_last_doubted = false; //!< the last frame went out with a carrier_doubt
     bool d_nulling = false;      //!< the search is on its second look at this stretch
-    std::optional<double> d_candidate;
+    std::optional<sampling> d_candidate;
+    std::size_t d_clear_frames = 0;
+    std::optional<pilot_sounder> d_sounder;
+    std::optional<motion_tracker> d_motion;
     std::optional<frame_lock> d_lock;
     std::optional<found_frame> d_found;
 };

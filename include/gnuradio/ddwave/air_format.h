@@ -3,8 +3,12 @@
 
 #include <gnuradio/ddwave/types.h>
 
+#include <limits>
+
 namespace gr::ddwave {
 
+class peak_reducer;
+class pilot_layout;
 class polyphase_filter;
 
 //! A frame on the air: preamble and body, SRRC shaped, with the filter's ramps and a short silence.
@@ -21,6 +25,15 @@ public:
         double symbol_rate = 7.68e6;       //!< Hz
         double max_carrier_offset = 100e3; //!< Hz
         double amplitude = 0.25;           //!< RMS of the samples for symbols of unit power
+        //! The transmitter reduces peaks to about this many dB over the mean power.
+        double peak_limit_db = std::numeric_limits<double>::infinity();
+        double max_clock_error = 150e-6; //!< relative, with any stretch of time
+        //! The body's. With them the synchroniser follows changes within a frame.
+        std::shared_ptr<const pilot_layout> pilots = nullptr;
+        double max_doppler_rate = 0; //!< Hz per second by which the carrier offset changes
+        double doppler_spread = 0;   //!< Hz by which the paths' own shifts differ from it
+        //! For sound, 1 over the carrier: a shift of it compresses time by the same share.
+        double stretch_per_hz = 0;
     };
     static constexpr std::size_t pulse_span = 16; //!< symbols on each side of the pulse's peak
     static constexpr std::size_t silence = 48; //!< symbols; lets the last echo reach the receiver
@@ -53,6 +66,7 @@ public:
 
 private:
     long double frame_start(std::uint64_t frame) const;
+    void shape_unreduced(samples_in symbols, samples_out samples, std::uint64_t frame) const;
     void shape_by_phases(samples_in symbols, samples_out samples) const;
     void shape_anywhere(samples_in symbols, samples_out samples, double lateness) const;
 
@@ -60,6 +74,7 @@ private:
     double d_period;
     std::vector<std::vector<float>> d_pulse_phases;
     std::shared_ptr<const polyphase_filter> d_fractional_pulse;
+    std::shared_ptr<const peak_reducer> d_peak_reducer;
 };
 
 } // namespace gr::ddwave

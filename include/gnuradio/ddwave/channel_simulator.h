@@ -8,9 +8,10 @@
 namespace gr::ddwave {
 
 /*!
- * What a stream meets between two radios, in this order: amplifier, clock offset, paths, carrier
- * offset, phase noise, interferers, noise and IQ imbalance. The output does not depend on how the
- * input is cut. This object has state; its setters may be called from another thread.
+ * What a stream meets between two radios, in this order: amplifier, clock offset and stretch of
+ * time, paths, common Doppler shift and carrier offset, phase noise, interferers, noise and IQ
+ * imbalance. The output does not depend on how the input is cut. This object has state; its setters
+ * may be called from another thread.
  */
 class channel_simulator
 {
@@ -26,6 +27,20 @@ public:
         std::size_t piece = 0; //!< samples, from a random place in the waveform; 0 never ends
         double share = 1;      //!< of the time that the pieces fill
         bool regular = false;  //!< the gaps are equal, not exponentially distributed
+    };
+    //! A path that changes: gain * exp(2j pi turns), at a delay in seconds. Each table has four or
+    //! more values `interval` seconds apart, and begins again at its end.
+    struct track {
+        double interval = 1;
+        double start = 0; //!< seconds into the tables
+        std::vector<std::complex<double>> gains;
+        std::vector<double> delays, turns; //!< as many as the gains, or one that is constant
+    };
+    //! A Doppler shift in Hz that all paths share, in such a table. It compresses time too.
+    struct motion {
+        double interval = 1, start = 0;
+        std::vector<double> shifts;
+        double stretch_per_hz = 0;
     };
     struct config {
         double sample_rate = 0; //!< Hz
@@ -45,6 +60,9 @@ public:
         double clock_offset_ppm = 0;             //!< positive if the receiver's clock runs fast
         double linewidth = 0;                    //!< Hz, of the two oscillators together
         double iq_gain_db = 0, iq_phase_deg = 0; //!< of the receiver's Q against its I
+        //! In place of `paths`, in the same order. doppler_scale sets how fast they run.
+        std::vector<std::vector<std::vector<track>>> tracks = {};
+        motion common = {}; //!< none if it has no shifts
     };
 
     explicit channel_simulator(const config& settings);
@@ -62,7 +80,7 @@ public:
     void set_interferers(const std::vector<interferer>& others);
 
     //! The most samples that `count` can become, and the most that surely fit into `room`. Only a
-    //! clock offset changes their number.
+    //! clock offset or a motion changes their number.
     std::size_t most_received(std::size_t count) const;
     std::size_t most_sent(std::size_t room) const;
 

@@ -38,6 +38,7 @@ public:
         double longest_burst = 0;
         //! Hz between the bins of the spectrum, at most. 0 gives about a thousand in the band.
         double resolution = 0;
+        double max_offset = 0; //!< Hz by which the wanted signal may lie off the centre
 
         //! The settings that leave our own frames alone, in a stream of this rate.
         static config suited_to(const air_format& format, double sample_rate);

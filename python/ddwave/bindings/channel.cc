@@ -37,6 +37,12 @@ channel_simulator::interferer make_interferer(const complex_array& waveform)
     return { std::make_shared<std::vector<sample>>(samples.begin(), samples.end()) };
 }
 
+template <class T>
+std::vector<T> table_of(const array<T>& values)
+{
+    return { values.data(), values.data() + values.size() };
+}
+
 complex_array apply(channel_simulator& simulator, const complex_array& samples)
 {
     const std::size_t inputs = simulator.tx_antennas(), outputs = simulator.rx_antennas();
@@ -73,9 +79,22 @@ void bind_channel(py::module_& module)
         .def_readwrite("piece", &interferer::piece)
         .def_readwrite("share", &interferer::share)
         .def_readwrite("regular", &interferer::regular);
+    py::class_<channel_simulator::track>(module, "channel_track")
+        .def(py::init([](double interval, double start, const path_array& gains,
+                         const array<double>& delays, const array<double>& turns) {
+            return channel_simulator::track{ interval, start, table_of(gains), table_of(delays),
+                                             table_of(turns) };
+        }));
+    py::class_<channel_simulator::motion>(module, "channel_motion")
+        .def(py::init([](double interval, double start, const array<double>& shifts,
+                         double stretch_per_hz) {
+            return channel_simulator::motion{ interval, start, table_of(shifts), stretch_per_hz };
+        }));
     py::class_<simulator_settings>(module, "channel_settings")
         .def(py::init(&make_settings))
         .def_readwrite("doppler_scale", &simulator_settings::doppler_scale)
+        .def_readwrite("tracks", &simulator_settings::tracks)
+        .def_readwrite("common", &simulator_settings::common)
         .def_readwrite("signal_power", &simulator_settings::signal_power)
         .def_readwrite("carrier_offset", &simulator_settings::carrier_offset)
         .def_readwrite("seed", &simulator_settings::seed)

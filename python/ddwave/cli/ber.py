@@ -8,14 +8,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..propagation.fading import MODELS
+from ..propagation.models import file_of
 from ..study import Result, Scheme, Stop, Trial, Workers, sweep
 from ..study.engine import MAX_POINTS
 from ..study.scheme import key_name
 from ..study.signal import Papr, Spectrum
 from ..support import units
 from . import air_options, console
-from .options import add_canceller, add_plugin, catalogue_choices, check_outputs
+from .options import add_canceller, add_channel, add_plugin, catalogue_choices, check_outputs
 from .study_options import add_run_options
 
 DEFAULT_SNRS = "0:4:16"
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"change a profile key in every curve, such as antennas; users; {catalogue_choices()}",
     )
     add("--rx-antennas", metavar="N", help="each in a channel of its own (default: 1)")
-    add("--channel", default="eva", help=f"{', '.join(MODELS)}, or a tap table (default: eva)")
+    add_channel(add)
     add("--speed", metavar="KMH", help="default: the profile's")
     add(
         "--snr",
@@ -129,7 +129,7 @@ def _number_or_text(text: str) -> Any:
 def parse_values(text: str) -> list[Any]:
     """A list with commas, of values and of START:STEP:STOP ranges, which include their stop."""
     values = []
-    for part in text.split(","):
+    for part in re.split(r",(?!\s*[A-Za-z_]+\s*=)", text):  # a channel keeps its own keys
         if ":" not in part:
             values.append(_number_or_text(part))
             continue
@@ -185,7 +185,7 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
     if parameter in given | air:
         raise ValueError(f"{parameter} is both swept and set; drop one")
     settings = {
-        "channel": args.channel,
+        "channel": args.channel or Scheme(profile).profile.channel,
         **({"speed_kmh": args.speed} if args.speed else {}),
         "estimated": args.estimated,
         "coded": args.coded,
@@ -207,7 +207,8 @@ def _trial(text: str, args: argparse.Namespace, parameter: str, values: list[Any
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    inputs = [_profile_and_changes(text)[0] for text in args.profile or []] + [args.channel]
+    inputs = [_profile_and_changes(text)[0] for text in args.profile or []]
+    inputs += [str(file_of(args.channel))] if args.channel else []
     check_outputs(
         filter(None, (args.csv, args.plot, args.checkpoint)),
         [*map(Path, inputs), *args.plugin, *air_options.files_read(args)],

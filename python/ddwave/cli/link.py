@@ -5,13 +5,17 @@ import argparse
 import random
 from pathlib import Path
 
+from ..link import limits
 from ..link.flowgraph import Flowgraph
 from ..link.front_end import Signal
 from ..link.outputs import user_outputs
 from ..link.receiving import Reception
 from ..link.sending import open_payload, send
 from ..link.simulation import simulated_air
-from ..propagation.fading import doppler_hz
+from ..profiles.profile import Profile
+from ..propagation import models
+from ..propagation.channel_block import setting_of
+from ..propagation.scene import Extent
 from ..support import units
 from . import air_options, console, options, report, view
 from .options import typed
@@ -21,12 +25,7 @@ BUILT_IN_FRAMES = 200
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_profile(parser)
-    parser.add_argument(
-        "--channel",
-        default="eva",
-        metavar="MODEL",
-        help="awgn, flat, epa, eva, etu or a tap table (default: eva)",
-    )
+    options.add_channel(parser.add_argument)
     parser.add_argument(
         "--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's"
     )
@@ -59,13 +58,29 @@ def run(args: argparse.Namespace) -> int:
         return _simulate(args)
 
 
+def _extent(
+    args: argparse.Namespace, profile: Profile, model: models.Chosen, speed: float
+) -> Extent:
+    """Of the simulated air, with the radios' own offsets."""
+    setting = setting_of(
+        speed, profile.carrier_frequency, profile.wave_speed, args.rician_k_db, args.seed
+    )
+    extent = model.draw(setting, (args.seed, 0, 0)).extent()
+    return extent._replace(
+        shift=extent.shift + abs(args.carrier_offset_hz or 0),
+        stretch=extent.stretch + 1e-6 * abs(args.clock_offset_ppm or 0),
+    )
+
+
 def _simulate(args: argparse.Namespace) -> int:
     view.check(args)
     profile = options.chosen_profile(args)
     speed = profile.speed if args.speed is None else args.speed
-    doppler = doppler_hz(speed, profile.carrier_frequency)
+    args.channel = args.channel or profile.channel
+    model = models.chosen(args.channel)
+    extent = _extent(args, profile, model, speed)
     outputs = user_outputs(args.output, profile.users)
-    inputs = [*filter(None, [args.input]), *options.profile_files(args), Path(args.channel)]
+    inputs = [*filter(None, [args.input, model.path]), *options.profile_files(args)]
     options.check_outputs(
         filter(None, [*outputs, args.plot]), inputs + air_options.files_read(args)
     )
@@ -101,16 +116,9 @@ def _simulate(args: argparse.Namespace) -> int:
         with console.status_line(lambda: report.status(reception, {})):
             view.run(args, reception)
 
-    if doppler > profile.max_doppler_hz and not reception.complete:
-        reception.notes.append(
-            "this profile follows Doppler shifts up to "
-            f"{units.pretty(profile.max_doppler_hz, 'Hz')}: see ddwave plan"
-        )
-    if abs(args.carrier_offset_hz or 0) > profile.max_carrier_offset and not reception.complete:
-        reception.notes.append(
-            f"this profile searches {units.pretty(profile.max_carrier_offset, 'Hz')} around the "
-            "carrier: raise max_carrier_offset"
-        )
+    reception.notes += limits.beyond(profile, extent, not reception.complete)
+    if args.speed is not None and not model.has_speed and model.name != "awgn":
+        reception.notes.append("this channel has its own Doppler figures, so --speed did nothing")
     frames = payload.frames(profile)
     summary = report.summarise(
         reception, None if top.interrupted else frames * profile.frame_duration
@@ -121,9 +129,13 @@ def _simulate(args: argparse.Namespace) -> int:
     elif summary["frames_ok"]:  # frames after the last one heard may never have been sent
         summary["frames_lost"] = sum(file.lost_before(file.reach) for file in reception.files)
     channel = f"{args.channel}, SNR {args.snr:g} dB"
-    if args.channel.lower() != "awgn":
-        channel += (
-            f", {speed:g} km/h on {units.pretty(profile.carrier_frequency, 'Hz')} (Doppler "
-            f"{units.pretty(doppler, 'Hz')})"
-        )
+    if model.has_speed:
+        channel += f", {speed:g} km/h on {units.pretty(profile.carrier_frequency, 'Hz')}"
+    figures = [
+        (extent.delay, "echoes over {}", "s"),
+        (extent.doppler, "Doppler spread {}", "Hz"),
+        (extent.shift, "offset to {}", "Hz"),
+    ]
+    if told := [words.format(units.pretty(x, unit, 2)) for x, words, unit in figures if x > 1e-9]:
+        channel += f" ({', '.join(told)})"
     return report.finish(reception, summary, [("channel", channel)], args.json)

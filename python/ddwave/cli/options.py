@@ -12,7 +12,8 @@ from ..link.reassembly import DEFAULT_MAX_SIZE
 from ..profiles.built_in import BUILT_IN
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
-from ..radio import pipes
+from ..propagation.models import FAMILIES
+from ..radio import device, pipes
 from ..radio.formats import SampleFormat
 from ..schemes import catalogue
 from ..support import units
@@ -89,6 +90,15 @@ def profile_files(args: argparse.Namespace) -> list[Path]:
     return args.plugin + ([] if args.profile in BUILT_IN else [Path(args.profile)])
 
 
+def add_channel(add_argument: Callable[..., Any]) -> None:
+    add_argument(
+        "--channel",
+        metavar="MODEL[,KEY=VALUE...]",
+        help=f"{FAMILIES}; or the file of a tap table or of impulse responses "
+        "(default: the profile's, which is eva for most)",
+    )
+
+
 def add_max_size(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-size",
@@ -127,7 +137,8 @@ def add_radio(parser: argparse.ArgumentParser) -> Any:
         "--frequency",
         type=typed(units.hertz, 1),
         metavar="HZ",
-        help="the carrier. A radio needs it; rx tunes a recording to it",
+        help="the carrier. A radio needs it; rx tunes a recording to it; "
+        "for sound, the default is the profile's",
     )
     group.add_argument(
         "--gain",
@@ -146,8 +157,8 @@ def add_radio(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def radio_settings(args: argparse.Namespace) -> dict[str, Any]:
-    if args.frequency is None:
+def radio_settings(args: argparse.Namespace, address: str) -> dict[str, Any]:
+    if args.frequency is None and not device.is_sound_card(address):
         raise ValueError("a radio needs --frequency, such as --frequency 2.45G")
     refuse_given(args, ["format"], "is for recordings: a radio's driver chooses its own")
     names = ("frequency", "sample_rate", "gain", "antenna", "clock_source")

@@ -6,11 +6,13 @@ import dataclasses
 import json
 import math
 from pathlib import Path
+from typing import Any
 
 from ..profiles import planning
 from ..profiles.antenna_steps import write_steps
-from ..profiles.profile import Profile
-from ..propagation.fading import doppler_hz
+from ..profiles.needs import Needs, needs_of
+from ..profiles.profile import Profile, as_yaml
+from ..propagation.scene import HIGHEST_AUDIO, doppler_hz
 from ..schemes import cdds
 from ..support import units
 from . import options
@@ -19,17 +21,52 @@ from .options import typed
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--carrier", type=typed(units.hertz, 1e3, 1e12), required=True, metavar="HZ"
+        "--carrier", type=typed(units.hertz, 100, 1e12), required=True, metavar="HZ"
     )
     parser.add_argument(
         "--bandwidth",
-        type=typed(units.hertz, 2e3, 1e9),
+        type=typed(units.hertz, 30, 1e9),
         required=True,
         metavar="HZ",
         help="occupied, roll-off included",
     )
+    motion = parser.add_mutually_exclusive_group(required=True)
+    motion.add_argument("--speed", type=typed(units.speed, 0, 1e6), metavar="KMH", help="the highest")
+    motion.add_argument(
+        "--doppler-spread",
+        type=typed(units.hertz, 0, 1e9),
+        metavar="HZ",
+        help="how far the paths' Doppler shifts lie from their common one, to either side",
+    )
     parser.add_argument(
-        "--speed", type=typed(units.speed, 0, 1e6), required=True, metavar="KMH", help="the highest"
+        "--doppler-shift",
+        type=typed(units.hertz, -1e8, 1e8),
+        metavar="HZ",
+        help="the largest that all paths share, such as a satellite's",
+    )
+    parser.add_argument(
+        "--doppler-rate",
+        type=typed(units.hertz_per_second, -1e9, 1e9),
+        metavar="HZ/S",
+        help="how fast that changes",
+    )
+    parser.add_argument(
+        "--wave-speed",
+        type=typed(units.metres_per_second, 10, 3.1e8),
+        metavar="M/S",
+        help="1500 for sound in water, 343 in air (default: that of light)",
+    )
+    parser.add_argument(
+        "--ppm",
+        type=typed(units.ppm, 0, 1e4),
+        help="between the two radios' clocks (default: 40, or 200 for sound cards)",
+    )
+    parser.add_argument(
+        "--max-sample-rate",
+        type=typed(units.hertz, 1),
+        default=math.inf,
+        metavar="HZ",
+        help="the most that the radios deliver",
     )
     parser.add_argument(
         "--delay-spread",
@@ -51,7 +88,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_profile(parser)
 
 
-def _figures(profile: Profile) -> dict[str, float]:
+def _max_speed(profile: Profile, needs: Needs) -> float | None:
+    """In km/h. None for a transceiver's audio, whose real carrier is not known."""
+    per_kmh = doppler_hz(1, profile.carrier_frequency, profile.wave_speed)
+    if not needs.is_sound:
+        return None if needs.carrier < HIGHEST_AUDIO else profile.max_doppler_hz / per_kmh
+    stretch = min(profile.max_carrier_offset / needs.carrier, 1e-6 * profile.max_clock_error)
+    return max(stretch - 1e-6 * needs.ppm, 0) * needs.carrier / per_kmh
+
+
+def _figures(profile: Profile, needs: Needs) -> dict[str, Any]:
     period = profile.air.frame_samples / profile.samples_per_symbol
     prefixes = profile.wave.blocks * profile.prefix_length
     data = profile._modem.data_cells(profile)
@@ -63,29 +109,37 @@ def _figures(profile: Profile) -> dict[str, float]:
         "bandwidth_hz": profile.bandwidth,
         "sample_rate": profile.sample_rate,
         "max_doppler_hz": profile.max_doppler_hz,
-        "max_speed_kmh": profile.max_doppler_hz / doppler_hz(1, profile.carrier_frequency),
+        "max_speed_kmh": _max_speed(profile, needs),
+        "assumptions": [*needs.assumed, _delay_words(profile)],
         "pilot_overhead": (profile.size - data) / period,
         "prefix_overhead": prefixes / period,
         "preamble_overhead": (period - profile.size - prefixes) / period,
     }
 
 
-def _comment(figures: dict[str, float]) -> str:
+def _delay_words(profile: Profile) -> str:
+    return f"no echo that matters more than {units.pretty(profile.max_delay, 's')} after the first"
+
+
+def _comment(figures: dict[str, Any], profile: Profile) -> str:
     def show(key: str, unit: str) -> str:
         return units.pretty(figures[key], unit)
 
+    kmh = figures["max_speed_kmh"]
+    speed = f"; speeds to {kmh:.{0 if kmh > 100 else 1}f} km/h" if kmh and profile.speed else ""
     return (
         f"# rate      {show('bit_rate', 'bit/s')}, "
         f"{figures['bits_per_symbol']:.2f} bit per symbol, "
         f"{figures['payload_bytes_per_frame']} bytes per frame\n"
         f"# latency   {show('latency_s', 's')} for a frame on the air\n"
         f"# band      {show('bandwidth_hz', 'Hz')}, sampled at {show('sample_rate', 'S/s')}\n"
-        f"# Doppler   up to {show('max_doppler_hz', 'Hz')}, "
-        f"or {figures['max_speed_kmh']:.0f} km/h\n"
+        f"# Doppler   a spread of up to {show('max_doppler_hz', 'Hz')}{speed}\n"
+        f"# offsets   carrier to {units.pretty(profile.max_carrier_offset, 'Hz')}, "
+        f"clock and stretch to {profile.max_clock_error:g} ppm\n"
         f"# overheads pilot {figures['pilot_overhead']:.1%}, "
         f"prefix {figures['prefix_overhead']:.1%}, "
         f"preamble and gap {figures['preamble_overhead']:.1%}\n"
-    )
+    ) + "".join(f"# assumed   {words}\n" for words in figures["assumptions"])
 
 
 def _antenna_comment(profile: Profile) -> str:
@@ -104,14 +158,19 @@ def _antenna_comment(profile: Profile) -> str:
 
 def run(args: argparse.Namespace) -> int:
     base = options.chosen_profile(args)
-    profile = planning.plan(
-        args.carrier, args.bandwidth, args.speed, args.delay_spread, args.max_latency, base
+    needs = needs_of(
+        *(args.carrier, args.speed, args.ppm, args.wave_speed),
+        *(args.doppler_spread, args.doppler_shift, args.doppler_rate),
+    )
+    profile = planning.design(
+        needs, args.bandwidth, args.delay_spread, args.max_latency, args.max_sample_rate, base
     )
     # Keys given with --set outrank the plan's.
     profile = options.chosen_profile(argparse.Namespace(profile=profile, set=args.set))
     profile.check_for_link()
-    figures = _figures(profile)
-    text = _comment(figures) + _antenna_comment(profile) + profile.to_yaml()
+    figures = _figures(profile, needs)
+    keys = as_yaml(profile._changed("version"))
+    text = _comment(figures, profile) + _antenna_comment(profile) + keys
     if args.output:
         options.check_outputs([args.output], options.profile_files(args))
         args.output.write_text(text, encoding="utf-8")

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..link import front_end, on_radios
+from ..link import front_end, limits, on_radios
 from ..link.capture import Capture
 from ..link.diagnosis import diagnose, what_was_seen
 from ..link.flowgraph import Flowgraph
@@ -31,7 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="source",
         required=True,
         metavar="SOURCE",
-        help="a SigMF, WAV or raw IQ recording, - for a pipe, uhd:ARGS or soapy:ARGS",
+        help="a SigMF, WAV or raw IQ recording, - for a pipe, uhd:ARGS, soapy:ARGS or "
+        "audio:DEVICE",
     )
     parser.add_argument(
         "--output",
@@ -123,6 +124,8 @@ def _receive(
         console.status_line(status, radio.console_filter if radio else None),
     ):
         view.run(args, reception, done)
+    extent = reception.channel.extent()
+    reception.notes += limits.beyond(reception.profile, extent, not reception.complete)
 
 
 def _note_silence(reception: Reception) -> None:
@@ -135,11 +138,11 @@ def _from_radio(args: argparse.Namespace, profile: Profile) -> tuple[Reception, 
     options.refuse_given(args, ["offset"], "is for recordings: tune a radio by --frequency")
     antennas = args.channels or 1
     radio = on_radios.open_radio(
-        profile, args.source, transmit=False, channels=antennas, **options.radio_settings(args)
+        profile, args.source, transmit=False, channels=antennas, **options.radio_settings(args, args.source)
     )
     top = Flowgraph("ddwave rx")
     signal = on_radios.radio_signal(top, radio, antennas)
-    signal = front_end.centred(top, signal, profile, args.swap_iq, bool(args.capture))
+    signal = front_end.centred(top, signal, profile, args.swap_iq, bool(args.capture), radio.offsets)
     reception = _reception(args, top, signal, profile, live=True)
     watchdog, losses = Watchdog(lambda: radio.block.nitems_written(0)), LossMeter(radio.sample_rate)
 
@@ -147,7 +150,7 @@ def _from_radio(args: argparse.Namespace, profile: Profile) -> tuple[Reception, 
         losses.add(time.monotonic(), radio.block.nitems_written(0))
         return reception.complete or watchdog.check()
 
-    _receive(args, reception, args.frequency, time.monotonic() + args.duration, finished, radio)
+    _receive(args, reception, radio.frequency, time.monotonic() + args.duration, finished, radio)
     if watchdog.tripped:
         reception.notes.append("the radio stopped delivering samples: check its cable and power")
     elif losses.samples_lost:

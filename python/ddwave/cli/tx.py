@@ -2,21 +2,18 @@
 """ddwave tx: send a file to a recording or a radio."""
 
 import argparse
-import math
 import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gnuradio import blocks
-
 from ..link import front_end
 from ..link.flowgraph import Flowgraph
 from ..link.on_radios import radio_transmitter
 from ..link.sending import Payload, open_payload, play_payload, send
 from ..profiles.profile import Profile
-from ..radio import device, pipes, playback, wav
+from ..radio import device, pipes, playback, sound, wav
 from ..radio.file_names import read_name
 from ..radio.recorder import Recorder, names_wav
 from ..radio.sigmf_files import files_of
@@ -34,7 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="DEST",
-        help="X.sigmf-data, X.wav, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS",
+        help="X.sigmf-data, X.wav, a raw IQ file, - for a pipe, uhd:ARGS, soapy:ARGS or "
+        "audio:DEVICE",
     )
     options.add_profile(parser)
     parser.add_argument(
@@ -93,15 +91,8 @@ def _check_room(recorder: Recorder, needed: float) -> None:
 def _as_sound(
     top: Flowgraph, ports: list[playback.Port], profile: Profile, carrier: float, rate: float
 ) -> list[playback.Port]:
-    if len(ports) > 1:
-        raise ValueError("sound has one channel: use a profile with one antenna")
-    if not profile.bandwidth / 2 <= carrier <= (rate - profile.bandwidth) / 2:
-        raise ValueError(
-            f"{units.pretty(profile.bandwidth, 'Hz')} around {units.pretty(carrier, 'Hz')} does "
-            f"not fit sound below {units.pretty(rate / 2, 'Hz')}: "
-            "change --frequency or --sample-rate"
-        )
-    return playback.through(top, ports, lambda: blocks.rotator_cc(math.tau * carrier / rate))
+    sound.require_audible(profile.bandwidth, carrier, rate, len(ports))
+    return playback.through(top, ports, lambda: sound.upconverter(carrier, rate))
 
 
 def _recording_notes(args: argparse.Namespace, recorder: Recorder, rate: float) -> list[str]:
@@ -120,14 +111,14 @@ def _to_recording(
     options.refuse_radio_options(args)
     options.refuse_given(args, ("start_time", "burst_period"), "needs a uhd: device")
     path = Path(args.to)
-    sound = names_wav(path) and profile.carrier_frequency < wav.SOUND_RATE / 2
-    rate = args.sample_rate or (wav.SOUND_RATE if sound else profile.sample_rate)
+    as_sound = names_wav(path) and profile.carrier_frequency < wav.SOUND_RATE / 2
+    rate = args.sample_rate or (wav.SOUND_RATE if as_sound else profile.sample_rate)
     front_end.check_rate(profile, rate)
     options.check_outputs(files_of(path), [args.input, *options.profile_files(args)])
     ports = send(top, profile, payload, args.user, args.repeat, rate)
-    if sound:
+    if as_sound:
         ports = _as_sound(top, ports, profile, args.frequency or profile.carrier_frequency, rate)
-    recorder = Recorder(path, rate, len(ports), args.format, sound)
+    recorder = Recorder(path, rate, len(ports), args.format, as_sound)
     samples = payload.frames(profile) * args.repeat * profile.frame_duration * rate
     _check_room(recorder, samples * len(ports) * recorder.format.size)
     playback.feed(top, ports, recorder.sink)
@@ -149,7 +140,7 @@ def _to_radio(
     modem = radio_transmitter(
         profile,
         args.to,
-        **options.radio_settings(args),
+        **options.radio_settings(args, args.to),
         user=args.user,
         total_size=payload.size,
         transfer_id=payload.transfer_id,

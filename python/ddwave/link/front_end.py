@@ -16,6 +16,7 @@ from ..radio.sample_layout import Recording
 from ..support import units
 
 MAX_RATIO = 256
+_SOUND_CARD_RATE = 96e3  # serves the narrowest profile too
 # Up to this multiple of the profile's rate, the matched filter is cheaper than a tuner before it.
 _WIDEST_UNTUNED = 1.5
 
@@ -31,7 +32,7 @@ class Signal:
 
 
 def check_rate(profile: Profile, rate: float) -> None:
-    highest = MAX_RATIO * profile.sample_rate
+    highest = max(MAX_RATIO * profile.sample_rate, _SOUND_CARD_RATE)
     if not profile.bandwidth * (1 - RATE_TOLERANCE) <= rate <= highest:
         raise ValueError(
             f"a sample rate of {units.pretty(rate, 'S/s', 5)} does not suit this profile, "

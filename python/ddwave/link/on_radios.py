@@ -21,16 +21,18 @@ _TRANSMIT_BUFFER = 1 << 19  # samples that bridge a pause of the transmitter
 def open_radio(
     profile: Profile,
     address: str,
-    frequency: float,
+    frequency: float | None,
     transmit: bool,
     sample_rate: float | None = None,
     **settings: Any,
 ) -> device.Radio:
     """`settings` are the other fields of device.Tuning."""
+    if not frequency and device.is_sound_card(address):
+        frequency = profile.carrier_frequency
     rate = sample_rate or profile.sample_rate
     front_end.check_rate(profile, rate)
     tuning = device.Tuning(
-        frequency, rate, profile.bandwidth, rate_is_free=not sample_rate, **settings
+        frequency or 0, rate, profile.bandwidth, rate_is_free=not sample_rate, **settings
     )
     radio = device.open_radio(address, tuning, transmit)
     if radio.sample_rate < profile.bandwidth * (1 - device.RATE_TOLERANCE):
@@ -43,7 +45,7 @@ def open_radio(
 
 def radio_signal(top: Any, radio: device.Radio, antennas: int) -> front_end.Signal:
     radio.watch(top)
-    playback.buffered(radio.block, RADIO_BUFFER)
+    playback.buffered(radio.block, RADIO_BUFFER if radio.buffered else playback.BUFFER)
     ports = [(radio.block, antenna) for antenna in range(antennas)]
     return front_end.Signal(ports, radio.sample_rate)
 
@@ -76,7 +78,9 @@ class _on_radio(gr.hier_block2):
 class radio_transmitter(_on_radio):
     """Bytes to the air. It ends once the last sample has left the device.
 
-    `device` is uhd:ARGS or soapy:ARGS, and `frequency` is in Hz. The other arguments are those of
+    `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
+    is the profile's carrier.
+    The other arguments are those of
     transmitter() and the options of `ddwave tx`.
     """
 
@@ -137,7 +141,8 @@ class radio_transmitter(_on_radio):
         )
         radio.watch(self)
         self.connect(self, self._modem)
-        playback.buffered(self._feeder, _TRANSMIT_BUFFER)
+        if radio.buffered:
+            playback.buffered(self._feeder, _TRANSMIT_BUFFER)
         for port in range(profile.antennas):
             self.connect((self._modem, port), (self._feeder, port), (radio.block, port))
 
@@ -153,7 +158,9 @@ class radio_transmitter(_on_radio):
 class radio_receiver(_on_radio):
     """From the air to the messages of receiver().
 
-    `device` is uhd:ARGS or soapy:ARGS, and `frequency` is in Hz. `sample_output` adds a stream of
+    `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
+    is the profile's carrier.
+    `sample_output` adds a stream of
     the first antenna's samples, at the profile's rate. The other arguments are those of receiver()
     and the options of `ddwave rx`.
     """
@@ -193,7 +200,7 @@ class radio_receiver(_on_radio):
             gr.io_signature(outputs, outputs, outputs * gr.sizeof_gr_complex),
         )
         signal = radio_signal(self, self._radio, antennas)
-        signal = front_end.centred(self, signal, profile, swap_iq, at_profile_rate=sample_output)
+        signal = front_end.centred(self, signal, profile, swap_iq, sample_output, self._radio.offsets)
         self._modem = receiver(profile, antennas, realtime=True, sample_rate=signal.sample_rate)
         playback.feed(self, signal.ports, self._modem)
         for port in ("pdus", "failures", "monitor", "interference"):

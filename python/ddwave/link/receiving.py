@@ -13,6 +13,7 @@ from ..radio.playback import feed
 from .findings import Findings
 from .flowgraph import Flowgraph
 from .front_end import Signal
+from .limits import ChannelMeter
 from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
 from .receiver import receiver
 
@@ -46,6 +47,7 @@ class Reception:
         self.latest: Metadata | None = None
         self.first_failure: Metadata | None = None
         self.notes: list[str] = []  # for the report
+        self.channel = ChannelMeter(profile, signal.sample_rate)
         self._decoded = 0
         self._heard = [0] * profile.users
         self._sums: dict[str, float] = collections.defaultdict(float)
@@ -110,6 +112,7 @@ class Reception:
     def _drain(self) -> None:
         for metadata, payload in self._queue.pop(0):
             self.on_frame(metadata)
+            self.channel.add(metadata)
             if "user" in metadata:
                 self._heard[metadata["user"]] += 1
             if not metadata["ok"]:

@@ -21,7 +21,7 @@ def simulated_air(
     **settings: Any,
 ) -> list[Port]:
     """Senders fade independently, and the SNR is that of them all. `settings` go to channel()."""
-    profile._modem.check_channel(profile, settings.get("model", "eva"))
+    profile._modem.check_channel(profile, settings.setdefault("model", profile.channel))
     if settings.get("backoff_db") is not None:  # each sender has its own amplifier
         settings["backoff_db"] -= 10 * math.log10(len(senders))
     interferers = settings.pop("interferers", ())
@@ -31,6 +31,7 @@ def simulated_air(
             profile.sample_rate,
             profile.symbol_rate,
             carrier_hz=profile.carrier_frequency,
+            wave_speed=profile.wave_speed,
             snr_db=None if user else snr_db,
             interferers=() if user else interferers,
             signal_power=profile.signal_power * len(senders),

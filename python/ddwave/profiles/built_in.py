@@ -3,6 +3,7 @@
 defaults."""
 
 from ..schemes.catalogue import WAVEFORMS
+from .places import PLACES
 
 
 def of_waveform(name: str) -> dict[str, object]:
@@ -21,4 +22,5 @@ BUILT_IN: dict[str, dict[str, object]] = {name: of_waveform(name) for name in WA
         "max_delay": 4e-6,
         "carrier_frequency": 915e6,
     },
+    **PLACES,
 }

@@ -3,20 +3,46 @@
 
 import math
 
-from ..propagation.fading import doppler_hz
+from ..propagation.scene import HIGHEST_AUDIO
 from ..support import units
 from . import antenna_steps
 from .loading import load_profile
-from .profile import BINS_PER_CYCLE, MAX_FRAME_SIZE, MIN_BINS_PER_TAP, Profile, taps_for
+from .needs import Needs, needs_of
+from .profile import (
+    BINS_PER_CYCLE,
+    MAX_FRAME_SIZE,
+    MIN_BINS_PER_TAP,
+    MIN_SYMBOL_RATE,
+    USUAL_CLOCK_ERROR,
+    USUAL_DOPPLER_RATE,
+    Profile,
+    taps_for,
+)
 
 _BINS_PER_TAP = 16  # more would save little: the pilot's share is already an eighth
 _FRAME_SIZE = 1 << 14  # symbols: the code is long enough, and the frame still fits the cache
+_USUAL_LATENCY = 5.0  # seconds, beyond which a frame is shortened where it can be
 _MIN_DOPPLER_BINS = 16
-_CRYSTAL_ERROR = 20e-6  # between the two ends
+_MAX_TAPS = 1024
+_USUAL_PREAMBLE = 512
+_HEADROOM = 1.1  # of the receiver's searches over what they must find
+_USABLE_BAND = 0.9  # of the sample rate: a radio's filters take the rest
+_MAX_SAMPLES_PER_SYMBOL = 16
+_MOST_PPM = 4000.0  # of clock error and stretch together
+_STEEPEST_DRIFT = 0.1  # turns by which the pilots' phase step may grow from period to period
+_MOST_SLIP = 0.5  # symbols by which the clocks may part between two pilots
 
 
 def _power_of_two(at_least: float) -> int:
     return 1 << max(0, math.ceil(math.log2(at_least)))
+
+
+def _digits(value: float, digits: int, rounding: str = "up") -> float:
+    if not value:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    steps = math.ceil(value / step - 1e-9) if rounding == "up" else math.floor(value / step + 1e-9)
+    return float(f"{steps * step:.{digits}g}")
 
 
 def _delay_bins(taps: int, most: float) -> int | None:
@@ -29,57 +55,118 @@ def _delay_bins(taps: int, most: float) -> int | None:
     return next((bins for bins in choices if MIN_BINS_PER_TAP * taps <= bins <= most), None)
 
 
-def plan(
-    carrier: float,
+def _rates(
+    bandwidth: float, offset: float, max_sample_rate: float, base: Profile
+) -> tuple[float, int]:
+    """The symbol rate, and the fewest samples per symbol that hold the signal at any offset."""
+    for oversampling in range(base.samples_per_symbol, _MAX_SAMPLES_PER_SYMBOL + 1):
+        exact = min(bandwidth / (1 + base.rolloff), max_sample_rate / oversampling)
+        rate = _digits(exact, 3, "down")
+        if rate < MIN_SYMBOL_RATE:
+            raise ValueError(
+                f"that leaves under {MIN_SYMBOL_RATE} Bd: raise --bandwidth or --max-sample-rate"
+            )
+        needed = (1 + base.rolloff) * rate + 2 * offset
+        if needed <= _USABLE_BAND * oversampling * rate:
+            return rate, oversampling
+    raise ValueError(
+        f"the carrier may lie {units.pretty(offset, 'Hz')} off, too far for this band and sample "
+        "rate: lower --ppm or the Doppler shift, or raise --bandwidth or --max-sample-rate"
+    )
+
+
+def _longest_period(needs: Needs, rate: float, bins_per_cycle: float) -> tuple[float, str]:
+    """In symbols, with the cause of that limit."""
+    limits = [(math.inf, "")]
+    if needs.spread:
+        cause = f"a Doppler spread of {units.pretty(needs.spread, 'Hz')}"
+        limits.append((rate / (bins_per_cycle * needs.spread), cause))
+    if needs.rate:
+        cause = f"a drift of {units.pretty(needs.rate, 'Hz/s')}"
+        limits.append((rate * math.sqrt(_STEEPEST_DRIFT / needs.rate), cause))
+    if slip := needs.ppm if needs.is_sound else needs.clock_error:
+        limits.append((1e6 * _MOST_SLIP / slip, f"a clock error of {slip:.0f} ppm"))
+    return min(limits)
+
+
+def _channel(needs: Needs, max_delay: float) -> str:
+    """A model at every stated limit but the radios' own."""
+    keys = {"delay": max_delay}
+    if needs.speed is None or needs.is_sound:
+        keys["spread"] = needs.spread
+    if needs.shift:
+        keys |= {"shift": needs.shift, "rate": needs.rate}
+    return ",".join(["scatter", *(f"{key}={value:.4g}" for key, value in keys.items())])
+
+
+def _receiver_keys(needs: Needs) -> dict[str, object]:
+    if needs.clock_error > _MOST_PPM:
+        raise ValueError(
+            f"motion and clocks stretch time by {needs.clock_error:.0f} ppm, over the limit of "
+            f"{_MOST_PPM:.0f}: lower the speed, the Doppler shift or --ppm"
+        )
+    usual_rate = _HEADROOM * needs.rate <= USUAL_DOPPLER_RATE * needs.carrier
+    by_speed = needs.speed is not None and not needs.is_sound
+    return {
+        "carrier_frequency": needs.carrier,
+        "wave_speed": needs.wave_speed,
+        "speed": needs.speed or 0,
+        "doppler_spread": None if by_speed else _digits(needs.spread, 3),
+        "max_carrier_offset": _digits(_HEADROOM * needs.offset, 2),
+        "max_doppler_rate": None if usual_rate else _digits(_HEADROOM * needs.rate, 2),
+        "max_clock_error": max(_digits(_HEADROOM * needs.clock_error, 2), USUAL_CLOCK_ERROR),
+    }
+
+
+def design(
+    needs: Needs,
     bandwidth: float,
-    speed: float,
     max_delay: float,
-    max_latency: float = math.inf,
-    base: Profile | None = None,
+    max_latency: float,
+    max_sample_rate: float,
+    base: Profile,
 ) -> Profile:
-    """Changes the rates and sizes of `base`. Hz, km/h and seconds."""
-    base = base or Profile()
-    exact_rate = bandwidth / (1 + base.rolloff)
-    step = 10.0 ** (math.floor(math.log10(exact_rate)) - 2)
-    rate = math.floor(exact_rate / step + 1e-9) * step
-    doppler, taps = doppler_hz(speed, carrier), taps_for(max_delay, rate)
-    bins_per_cycle = BINS_PER_CYCLE
+    """Changes the rates, sizes and limits of `base`. Hz and seconds."""
+    if (needs.is_sound or needs.carrier < HIGHEST_AUDIO) and bandwidth > 2 * needs.carrier:
+        raise ValueError("that band would reach below 0 Hz: raise --carrier, or lower --bandwidth")
+    keys = _receiver_keys(needs)
+    if not base._modem.has_constellation and (needs.rate or needs.clock_error > USUAL_CLOCK_ERROR):
+        raise ValueError(
+            f"{base.waveform} cannot follow a drift or a stretch of time: use another --profile"
+        )
+    rate, oversampling = _rates(bandwidth, _HEADROOM * needs.offset, max_sample_rate, base)
+    taps, bins_per_cycle = taps_for(max_delay, rate), BINS_PER_CYCLE
     if base.antennas > 1:
         # Room for antennas in pairs: apart in Doppler within a pair, and in delay between pairs.
         bins_per_cycle = antenna_steps.PAIRED_BINS_PER_CYCLE
         delay_step = (base.antennas - 1) // 2 * antenna_steps.delay_spacing(max_delay * rate)
         taps = taps_for(max_delay + delay_step / rate, rate)
-    most = rate / (bins_per_cycle * doppler) if doppler else math.inf
-    if base.wave.blocks > 1:  # each period has a prefix
-        most -= taps
-    delay_bins = _delay_bins(taps, most)
+    if taps > _MAX_TAPS:
+        raise ValueError(
+            f"{taps} taps are over the limit of {_MAX_TAPS}: "
+            "narrow the band or lower the delay spread"
+        )
+    period, cause = _longest_period(needs, rate, bins_per_cycle)
+    # Where each period has a prefix, that counts too.
+    delay_bins = _delay_bins(taps, period - (taps if base.wave.blocks > 1 else 0))
     if delay_bins is None:
         raise ValueError(
-            f"a Doppler shift of {units.pretty(doppler, 'Hz')} changes the channel too "
-            "fast to sound "
-            f"{taps} taps at {units.pretty(rate, 'Bd')}: lower the carrier, speed or delay spread"
+            f"{cause} changes the channel too fast to sound {taps} taps at "
+            f"{units.pretty(rate, 'Bd')}: lower it, or the delay spread"
             + (", or widen the band" if taps < 24 else "")
         )
-    if delay_bins * _MIN_DOPPLER_BINS > MAX_FRAME_SIZE:
-        raise ValueError(
-            f"{taps} taps need too long a frame: narrow the band or lower the delay spread"
-        )
+    # The channel must hold from the preamble's first chirp to its second.
+    preamble = min(max(_USUAL_PREAMBLE, _power_of_two(8 * taps)), 2 * min(period, MAX_FRAME_SIZE))
+    keys |= {"symbol_rate": rate, "samples_per_symbol": oversampling, "max_delay": max_delay}
+    keys |= {"channel": _channel(needs, max_delay), "preamble_length": int(preamble) // 16 * 16}
     doppler_bins = max(_MIN_DOPPLER_BINS, _power_of_two(_FRAME_SIZE / delay_bins))
     while True:
-        profile = load_profile(
-            base,
-            symbol_rate=rate,
-            carrier_frequency=carrier,
-            speed=speed,
-            max_delay=max_delay,
-            delay_bins=delay_bins,
-            doppler_bins=doppler_bins,
-            preamble_length=min(max(512, _power_of_two(8 * taps)), 1 << 14),
-            max_carrier_offset=round(min(_CRYSTAL_ERROR * carrier + doppler, rate / 4)),
-        )
-        if profile.frame_duration <= max_latency:
+        profile = load_profile(base, **keys, delay_bins=delay_bins, doppler_bins=doppler_bins)
+        if doppler_bins > _MIN_DOPPLER_BINS and profile.frame_duration > _USUAL_LATENCY:
+            doppler_bins //= 2
+        elif profile.frame_duration <= max_latency:
             return profile
-        if doppler_bins > _MIN_DOPPLER_BINS:
+        elif doppler_bins > _MIN_DOPPLER_BINS:
             doppler_bins //= 2
         elif shorter := _delay_bins(taps, delay_bins - 1):
             delay_bins = shorter
@@ -88,3 +175,23 @@ def plan(
             raise ValueError(
                 f"the shortest frame lasts {shortest}: allow more latency, or widen the band"
             )
+
+
+def plan(
+    carrier: float,
+    bandwidth: float,
+    speed: float | None,
+    max_delay: float,
+    max_latency: float = math.inf,
+    base: Profile | None = None,
+    *,
+    max_sample_rate: float = math.inf,
+    ppm: float | None = None,
+    wave_speed: float | None = None,
+    doppler_spread: float | None = None,
+    doppler_shift: float | None = None,
+    doppler_rate: float | None = None,
+) -> Profile:
+    """What `ddwave plan` does, in Hz, km/h and seconds. `speed` is None with `doppler_spread`."""
+    needs = needs_of(carrier, speed, ppm, wave_speed, doppler_spread, doppler_shift, doppler_rate)
+    return design(needs, bandwidth, max_delay, max_latency, max_sample_rate, base or Profile())

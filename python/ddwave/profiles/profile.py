@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .. import _native
-from ..propagation.fading import doppler_hz
+from ..propagation import models, scene
+from ..propagation.scene import SPEED_OF_LIGHT, doppler_hz
 from ..schemes import catalogue, windows
 from ..schemes.qam import QamModem
 from ..support import units
@@ -20,6 +21,10 @@ MAX_FRAME_SIZE: int = _native.max_frame_size
 PULSE_TAIL_TAPS = 12
 MIN_BINS_PER_TAP = 4  # delay bins for each channel tap: the pilot and its guard take half at most
 BINS_PER_CYCLE = 5  # Doppler bins for each cycle per frame that the estimator can follow
+MIN_SYMBOL_RATE = 25
+USUAL_CLOCK_ERROR, MAX_CLOCK_ERROR = 150.0, 5000.0  # ppm
+# Of the carrier, each second: a satellite overhead at 500 km.
+USUAL_DOPPLER_RATE = 0.36e-6
 
 _OR_PLUGIN = "; a name of your own needs --plugin FILE"
 
@@ -44,11 +49,11 @@ def _key(default: Any, parse: Parser) -> Any:
 class _CommonKeys:
     version: int = _key(VERSION, _version)
     waveform: str = _key("otfs", one_of(catalogue.WAVEFORMS, _OR_PLUGIN))
-    symbol_rate: float = _key(7.68e6, within(units.hertz, 1e3, 1e9, "Bd"))
+    symbol_rate: float = _key(7.68e6, within(units.hertz, MIN_SYMBOL_RATE, 1e9, "Bd"))
     samples_per_symbol: int = _key(2, within(units.whole, 2, 16))
     rolloff: float = _key(0.1, within(units.ratio, 0.05, 1))
     amplitude: float = _key(0.25, within(units.ratio, 0.001, 0.5))
-    carrier_frequency: float = _key(5e9, within(units.hertz, 1e3, 1e12, "Hz"))
+    carrier_frequency: float = _key(5e9, within(units.hertz, 100, 1e12, "Hz"))
     speed: float = _key(500.0, within(units.speed, 0, 1e6, "km/h"))
     max_carrier_offset: float = _key(100e3, within(units.hertz, 0, 1e8, "Hz"))
     max_delay: float = _key(2.51e-6, within(units.seconds, 0, 1, "s"))
@@ -71,6 +76,14 @@ class _CommonKeys:
     window_beta: float = _key(4.0, within(units.ratio, 0, 12))
     detection: str = _key("turbo", one_of(catalogue.DETECTORS, _OR_PLUGIN))
     max_passes: int = _key(8, within(units.whole, 1, 64))
+    peak_limit: float | None = _key(None, or_auto(within(units.decibels, 2, 20, "dB")))
+    max_doppler_rate: float | None = _key(
+        None, or_auto(within(units.hertz_per_second, 0, 1e9, "Hz/s"))
+    )
+    max_clock_error: float = _key(USUAL_CLOCK_ERROR, within(units.ppm, 1, MAX_CLOCK_ERROR, "ppm"))
+    wave_speed: float = _key(SPEED_OF_LIGHT, within(units.metres_per_second, 10, 3.1e8, "m/s"))
+    doppler_spread: float | None = _key(None, or_auto(within(units.hertz, 0, 1e9, "Hz")))
+    channel: str = _key("eva", models.built_in)
 
 
 if TYPE_CHECKING:
@@ -156,8 +169,23 @@ class Profile(_AllKeys):
     @property
     def spread(self) -> tuple[float, float]:
         """The longest delay in symbols, and the largest Doppler shift in cycles per frame."""
-        doppler = doppler_hz(self.speed, self.carrier_frequency)
-        return self.max_delay * self.symbol_rate, doppler * self.size / self.symbol_rate
+        return self.max_delay * self.symbol_rate, self._spread_hz * self.size / self.symbol_rate
+
+    @property
+    def _spread_hz(self) -> float:
+        if self.doppler_spread is not None:
+            return self.doppler_spread
+        return doppler_hz(self.speed, self.carrier_frequency, self.wave_speed)
+
+    @property
+    def _doppler_rate(self) -> float:
+        """Hz/s that the receiver follows, if the pilots come often enough."""
+        usual = USUAL_DOPPLER_RATE * self.carrier_frequency
+        return usual if self.max_doppler_rate is None else self.max_doppler_rate
+
+    @property
+    def _is_sound(self) -> bool:
+        return self.wave_speed < scene.FASTEST_SOUND
 
     @property
     def cdds_steps(self) -> tuple[tuple[int, int], ...]:
@@ -248,6 +276,7 @@ class Profile(_AllKeys):
     @cached_property
     def air(self) -> _native.air_format:
         """Preamble, pulse and rates."""
+        step = max(abs(doppler) for doppler, _ in self.cdds_steps) * self.symbol_rate / self.size
         return _native.air_format(
             body_length=self.size + self.wave.blocks * self.prefix_length,
             preamble_length=self.preamble_length,
@@ -257,6 +286,12 @@ class Profile(_AllKeys):
             symbol_rate=self.symbol_rate,
             max_carrier_offset=self.max_carrier_offset,
             amplitude=self.amplitude,
+            peak_limit=self.peak_limit,
+            max_clock_error=self.max_clock_error,
+            pilots=self.layout if self._modem.has_constellation else None,
+            max_doppler_rate=self._doppler_rate,
+            doppler_spread=self._spread_hz + step,
+            stretch_per_hz=1 / self.carrier_frequency if self._is_sound else 0,
         )
 
     @cached_property
@@ -289,12 +324,16 @@ class Profile(_AllKeys):
         """Refuses what only a study can use."""
         catalogue.PILOTS[self.pilot].check_for_link(self)
 
-    def __repr__(self) -> str:
-        changed = [
-            f"{field.name}={getattr(self, field.name)!r}"
+    def _changed(self, *always: str) -> dict[str, Any]:
+        """The keys that differ from their defaults, and those named."""
+        return {
+            field.name: getattr(self, field.name)
             for field in dataclasses.fields(self)
-            if field.name == "waveform" or getattr(self, field.name) != field.default
-        ]
+            if field.name in always or getattr(self, field.name) != field.default
+        }
+
+    def __repr__(self) -> str:
+        changed = (f"{key}={value!r}" for key, value in self._changed("waveform").items())
         return f"Profile({', '.join(changed)})"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -303,8 +342,14 @@ class Profile(_AllKeys):
 
     def to_yaml(self) -> str:
         """Text that load_profile() reads back as an equal profile."""
-        values = dataclasses.asdict(self).items()
-        return "".join(f"{key}: {'auto' if value is None else value}\n" for key, value in values)
+        return as_yaml(dataclasses.asdict(self))
+
+
+def as_yaml(values: dict[str, Any]) -> str:
+    def written(key: str, value: object) -> object:
+        return value if value is not None else "none" if key == "peak_limit" else "auto"
+
+    return "".join(f"{key}: {written(key, value)}\n" for key, value in values.items())
 
 
 def taps_for(max_delay: float, symbol_rate: float) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from ..support.text import decode_text
+from ..support.text import decode_text, without_fence
 
 MAX_BYTES = 1 << 16
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float")}
@@ -18,8 +18,9 @@ def read_entries(path: Path) -> list[tuple[str, str, str]]:
         raw = file.read(MAX_BYTES + 1)
     if len(raw) > MAX_BYTES:
         raise ValueError(f"{path} is over {MAX_BYTES // 1024} KiB, too large for a profile")
+    text = without_fence(decode_text(raw).translate(_TYPOGRAPHY), path)
     try:
-        root = yaml.compose(decode_text(raw).translate(_TYPOGRAPHY), yaml.BaseLoader)
+        root = yaml.compose(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise ValueError(

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel block, in the units that users speak."""
 
+import dataclasses
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .fading import Model, doppler_hz, fading_paths
 from .interferers import Interferers, listed, simulated
+from .models import Chosen, Model, chosen
+from .scene import SPEED_OF_LIGHT, Scene, Setting, Track, doppler_hz
 
 MAX_ANTENNAS = 8
 _SIGNAL_POWER = (
@@ -19,8 +21,9 @@ _SIGNAL_POWER = (
 class channel(_native.channel):
     """Fading, noise, other signals and the faults of radios, between any numbers of antennas.
 
-    `model` is "awgn", "flat", "epa", "eva", "etu", a tap table's file, or rows of (delay in s,
-    power in dB); each pair of antennas fades independently. `paths` replaces model and speed with
+    `model` is a name such as "eva" or "tdl-c,spread=300ns"; the file of a tap table or of impulse
+    responses; or rows of (delay in s, power in dB). Each pair of antennas fades independently.
+    `wave_speed` is in m/s, for sound. `paths` replaces model and speed with
     rows of (gain, delay in s, Doppler in Hz): one list for all pairs, or `paths[rx][tx]`.
     `snr_db` is `signal_power`, the mean power sent over all antennas, against the noise in a band
     of `symbol_rate` Hz; None adds no noise. `interferers` are made by interferer(), or are its
@@ -48,6 +51,7 @@ class channel(_native.channel):
         iq_gain_db: float = 0.0,
         iq_phase_deg: float = 0.0,
         backoff_db: float | None = None,
+        wave_speed: float = SPEED_OF_LIGHT,
     ) -> None:
         if not symbol_rate > 0:
             raise ValueError(f"symbol_rate is {symbol_rate}: give a positive rate in Hz")
@@ -58,18 +62,18 @@ class channel(_native.channel):
             )
         if not 0 <= seed < 2**64:
             raise ValueError(f"the seed is {seed}: choose a whole number from 0 to 2^64 - 1")
-        if paths is None:
-            # Drawn for 1 Hz, so that the speed is a factor that can change while running.
-            links: list[list[np.ndarray]] = [
-                [fading_paths(model, 1.0, (seed, rx, tx), rician_k_db) for tx in range(tx_antennas)]
-                for rx in range(rx_antennas)
-            ]
-        else:
-            links = _links_of(paths, rx_antennas, tx_antennas)
         if signal_power is None and backoff_db is not None:
             raise ValueError(f"backoff_db needs {_SIGNAL_POWER}")
-        settings = _native.channel_settings(sample_rate, sample_rate / symbol_rate, links)
-        settings.doppler_scale = doppler_hz(speed_kmh, carrier_hz) if paths is None else 1.0
+        self._drawn_for: float | None = None  # km/h, if the speed can change
+        self._has_speed = True
+        rates = sample_rate, sample_rate / symbol_rate
+        if paths is None:
+            setting = setting_of(speed_kmh, carrier_hz, wave_speed, rician_k_db, seed)
+            scenes = self._drawn(chosen(model), setting, seed, rx_antennas, tx_antennas)
+            settings = _settings_of(scenes, *rates)
+            settings.doppler_scale = speed_kmh / self._drawn_for if self._drawn_for else 1.0
+        else:
+            settings = _native.channel_settings(*rates, _links_of(paths, rx_antennas, tx_antennas))
         settings.signal_power = 1 if signal_power is None else signal_power
         settings.carrier_offset, settings.clock_offset_ppm = carrier_offset_hz, clock_offset_ppm
         settings.seed, settings.linewidth = seed, phase_noise_hz
@@ -78,11 +82,22 @@ class channel(_native.channel):
         simulator = _native.channel_simulator(settings)
         super().__init__(simulator)
         self._simulator = simulator
-        self._carrier_hz = carrier_hz
         self._rates, self._signal_power = (sample_rate, symbol_rate), signal_power
-        self._fixed_paths = paths is not None
         self.set_snr_db(snr_db)
         self.set_interferers(interferers)
+
+    def _drawn(
+        self, model: Chosen, setting: Setting, seed: int, rx_antennas: int, tx_antennas: int
+    ) -> list[list[Scene]]:
+        self._has_speed = model.has_speed
+        if model.draw(setting, 0).by_speed:
+            # Drawn in motion even if it stands, so that it can start while running.
+            self._drawn_for = setting.speed_kmh or 1.0
+            setting = dataclasses.replace(setting, speed_kmh=self._drawn_for)
+        return [
+            [model.draw(setting, (seed, rx, tx)) for tx in range(tx_antennas)]
+            for rx in range(rx_antennas)
+        ]
 
     @property
     def latency(self) -> int:
@@ -101,11 +116,14 @@ class channel(_native.channel):
 
     def set_speed_kmh(self, speed_kmh: float) -> None:
         """The fading goes on from where it is, faster or slower."""
-        if self._fixed_paths:
+        doppler_hz(speed_kmh, 1)  # refuses what is no speed
+        if self._drawn_for:
+            self._simulator.set_doppler_scale(speed_kmh / self._drawn_for)
+        elif self._has_speed:
             raise ValueError(
-                "listed paths have their own Doppler shifts: use a model to set a speed"
+                "these paths have their own Doppler shifts, so the speed cannot change while "
+                "running: use a model such as eva, tdl-c or hst-sfn"
             )
-        self._simulator.set_doppler_scale(doppler_hz(speed_kmh, self._carrier_hz))
 
     def set_carrier_offset_hz(self, carrier_offset_hz: float) -> None:
         """The phase stays continuous."""
@@ -119,6 +137,34 @@ class channel(_native.channel):
         self._simulator.set_interferers(
             [simulated(other, *self._rates, self._signal_power or 1) for other in others]
         )
+
+
+def setting_of(
+    speed_kmh: float, carrier_hz: float, wave_speed: float, rician_k_db: float | None, seed: int
+) -> Setting:
+    """All pairs of antennas share the moment of the journey."""
+    doppler_hz(speed_kmh, carrier_hz, wave_speed)  # refuses bad values
+    moment = np.random.default_rng([seed, MAX_ANTENNAS]).random()
+    return Setting(speed_kmh, carrier_hz, wave_speed, rician_k_db, moment)
+
+
+def _settings_of(
+    scenes: list[list[Scene]], sample_rate: float, samples_per_symbol: float
+) -> _native.channel_settings:
+    first = scenes[0][0]
+    paths = [] if first.tracks else [[np.asarray(each.paths) for each in row] for row in scenes]
+    settings = _native.channel_settings(sample_rate, samples_per_symbol, paths)
+    if first.tracks:
+        settings.tracks = [[list(map(_track_of, each.tracks)) for each in row] for row in scenes]
+    if motion := first.motion:
+        settings.common = _native.channel_motion(
+            motion.interval, motion.start, motion.shifts, motion.stretch_per_hz
+        )
+    return settings
+
+
+def _track_of(track: Track) -> _native.channel_track:
+    return _native.channel_track(track.interval, track.start, track.gains, track.delays, track.turns)
 
 
 def _links_of(paths: ArrayLike, rx_antennas: int, tx_antennas: int) -> list[list[np.ndarray]]:

@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import math
 import os
-import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 
 from .. import _native
 from ..support import units
+from ..support.keys import parse_settings, split_description
 from . import other_signals
 
 MAX_INTERFERERS = 16
@@ -31,7 +31,7 @@ KINDS: dict[str, dict[str, Any]] = {
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "level": units.decibels,
     "offset": units.hertz,
-    "drift": lambda value: units.hertz(str(value).strip().removesuffix("/s")),
+    "drift": units.hertz_per_second,
     "width": units.hertz,
     "span": units.hertz,
     "length": units.seconds,
@@ -80,14 +80,13 @@ def interferer(description: "str | Interferer", /, **settings: object) -> Interf
     """
     if isinstance(description, Interferer):
         return dataclasses.replace(description, **_parsed(description.kind, settings.items()))
-    kind, *assignments = re.split(r",(?=\s*[A-Za-z_]+\s*=)", str(description))
-    kind = kind.strip().lower()
+    kind, given = split_description(str(description))
+    kind = kind.lower()
     if kind not in KINDS:
         raise ValueError(
             f"{kind[:40]!r} is no interferer: choose {', '.join(KINDS)}, "
             "with settings as in tone,level=30,offset=1M"
         )
-    given = [(key, value.strip()) for key, value in (text.split("=", 1) for text in assignments)]
     try:
         return Interferer(kind, **KINDS[kind] | _parsed(kind, [*given, *settings.items()]))
     except ValueError as error:
@@ -95,17 +94,8 @@ def interferer(description: "str | Interferer", /, **settings: object) -> Interf
 
 
 def _parsed(kind: str, settings: Iterable[tuple[str, object]]) -> dict[str, Any]:
-    known, values = ["level", "offset", *KINDS[kind]], {}
-    for written, value in settings:
-        if (key := written.strip().lower()) not in known:
-            raise ValueError(f"it has no key {key[:40]!r}, only {', '.join(known)}")
-        if key in values:
-            raise ValueError(f"{key} is given twice; keep one")
-        try:
-            values[key] = _PARSERS[key](value)
-        except ValueError as error:
-            raise ValueError(f"{key}: {error}") from None
-    return values
+    known = ["level", "offset", *KINDS[kind]]
+    return parse_settings(settings, {key: _PARSERS[key] for key in known})
 
 
 Interferers = str | Interferer | Iterable[str | Interferer]

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a user's delay profile: a delay and a power for each tap, in CSV or YAML."""
+"""Reads a user's delay profile: a row for each tap, in CSV, YAML or JSON."""
 
 import csv
+import json
+import math
 import os
 import re
 import unicodedata
@@ -9,12 +11,25 @@ from pathlib import Path
 
 import numpy as np
 
-from ..support.text import decode_text
+from ..support.text import decode_text, without_fence
+from .taps import Taps
 
 MAX_TAPS = 256
 MAX_BYTES = 1 << 16
-MAX_DELAY = 0.1  # seconds
+MAX_DELAY = 1.0  # seconds
+USUAL_SPREAD = 100e-9  # seconds, for delays in units of the RMS delay spread
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_HERTZ = {"hz": 1.0, "khz": 1e3}
+# Each column, in the order of a row: how its heading's name may end, and its units.
+_COLUMNS = (
+    (r"delays?", _SECONDS),
+    (r"powers?|gains?", {"db": 1.0}),
+    (r"(?<!max )(?<!maximum )dopplers?( shifts?| frequency)?", _HERTZ),
+    (r"k( factors?)?|kfactors?", {"db": 1.0}),
+    (r"spreads?|max(imum)? dopplers?( shifts?)?", _HERTZ),
+)
+_UNITS = {unit for _, known in _COLUMNS for unit in known}
+_BLANK = ("", "-", "--", "n/a", "none", "null", "~")
 _HEADINGS = "delay_ns (or delay_us, delay_ms, delay_s) and power_db"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans(
@@ -22,6 +37,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 
 Row = tuple[int, list[str]]  # line number and cells
+Column = tuple[int, float] | None  # its place and its unit
 
 
 def checked_taps(rows: object, source: str) -> np.ndarray:
@@ -42,25 +58,101 @@ def checked_taps(rows: object, source: str) -> np.ndarray:
     return taps
 
 
+def taps_of_rows(rows: object, source: str) -> Taps:
+    """A row may go on with a Doppler shift, a K factor in dB and a spread, or None for each."""
+    try:
+        table = np.array(rows, float)
+    except (TypeError, ValueError):
+        table = np.empty(0)
+    extended = table.ndim == 2 and 2 < table.shape[1] <= len(_COLUMNS)
+    checked_taps(table[:, :2] if extended else table, source)
+    if np.isinf(table[:, 2::2]).any() or (table[:, 4:] < 0).any():
+        raise ValueError(f"{source} needs finite Doppler shifts, and spreads of zero or more")
+    return Taps.of(*table.T)
+
+
 def read_tap_table(name: str | os.PathLike) -> np.ndarray:
     """Rows of (delay in seconds, power in dB). The file's headings must state the units."""
-    path = Path(name)
+    taps = _read(Path(name), None)
+    if isinstance(taps, Taps):
+        return np.column_stack([taps.delays, 10 * np.log10(taps.powers)])
+    return checked_taps([row[:2] for row in taps], str(name))
+
+
+def read_taps(path: Path, spread: float | None) -> Taps:
+    """`spread` is the RMS delay spread, for a table whose delays are in units of it."""
+    taps = _read(path, spread)
+    return taps if isinstance(taps, Taps) else taps_of_rows(taps, str(path))
+
+
+def _read(path: Path, spread: float | None) -> Taps | list[list[float]]:
     with path.open("rb") as file:
         raw = file.read(MAX_BYTES + 1)
     if len(raw) > MAX_BYTES:
         raise ValueError(f"{path} is over {MAX_BYTES // 1024} KiB, too large for a tap table")
     text = unicodedata.normalize("NFKC", decode_text(raw)).translate(_TYPOGRAPHY)
-    if path.suffix.lower() in (".yaml", ".yml"):
+    text = without_fence(text, path)
+    if path.suffix.lower() == ".json":
+        content = _json(text, path)
+        if isinstance(content, dict) and {"delays", "powers", "scale_delays"} <= content.keys():
+            return _sionna_taps(content, spread, path)
+        candidates = [_json_rows(content, path)]
+    elif path.suffix.lower() in (".yaml", ".yml"):
         candidates = [_yaml_rows(text, path)]
     else:
         candidates = [_csv_rows(text, delimiter) for delimiter in ",;\t| "]
+    if spread is not None:
+        raise ValueError(f"{path} states its delays in units of time: leave out spread")
     for rows in candidates:
         for index, (_, headings) in enumerate(rows):
-            if columns := _find_columns(headings):
-                _refuse_thousands_points(rows[index + 1 :], ";" in text, path)
-                taps = [_tap(row, len(headings), *columns, path) for row in rows[index + 1 :]]
-                return checked_taps(taps, str(path))
+            body = rows[index + 1 :]
+            if body and _is_row_of_units(body[0][1]):
+                units = body.pop(0)[1] + [""] * len(headings)
+                headings = [f"{name} {unit}" for name, unit in zip(headings, units, strict=False)]
+            if columns := _find_columns(headings, path):
+                _refuse_unitless(headings, body, path)
+                _refuse_thousands_points(body, ";" in text, path)
+                return [_tap(row, len(headings), columns, path) for row in body]
     raise ValueError(f"{path} needs one each of the headings {_HEADINGS}")
+
+
+def _json(text: str, path: Path) -> object:
+    def once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError("a key is given twice")
+        return dict(pairs)
+
+    try:
+        return json.loads(text, object_pairs_hook=once_each)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not valid JSON: {error}") from None
+
+
+def _sionna_taps(content: dict[str, object], spread: float | None, path: Path) -> Taps:
+    """Its delays are in ns unless they scale, and with "los" the first row is a line of sight."""
+    if not all(content.get(key, 0) in (0, 1) for key in ("scale_delays", "los")):
+        raise ValueError(f"{path}: scale_delays and los must be true or false")
+    if spread is not None and not content["scale_delays"]:
+        raise ValueError(f"{path} states its delays in ns: leave out spread")
+    unit = (USUAL_SPREAD if spread is None else spread) if content["scale_delays"] else 1e-9
+    rows = _json_rows({key: content[key] for key in ("delays", "powers")}, path)
+    table = [_tap(row, 2, [(0, unit), (1, 1.0)], path) for row in rows[1:]]
+    make = Taps.with_line_of_sight if content.get("los") else Taps.of
+    return make(*checked_taps(table, str(path)).T)
+
+
+def _json_rows(content: object, path: Path) -> list[Row]:
+    """From a list for each heading, or from an object for each tap. Taps count as lines."""
+    if isinstance(content, dict):
+        lists = {key: value for key, value in content.items() if isinstance(value, list)}
+        content = next(iter(lists.values())) if len(lists) == 1 else lists
+    if isinstance(content, list) and content and all(isinstance(tap, dict) for tap in content):
+        keys = dict.fromkeys(key for tap in content for key in tap)
+        content = {key: [tap.get(key) for tap in content] for key in keys}
+    if not isinstance(content, dict) or len({len(each) for each in content.values()}) != 1:
+        raise ValueError(f"{path}: write {_HEADINGS} as two lists of equal length")
+    table = zip(*([key, *values] for key, values in content.items()), strict=True)
+    return [(number, list(map(str, row))) for number, row in enumerate(table)]
 
 
 def _csv_rows(text: str, delimiter: str) -> list[Row]:
@@ -70,7 +162,8 @@ def _csv_rows(text: str, delimiter: str) -> list[Row]:
         for number, line in enumerate(lines, 1)
         if not line.startswith("#")
     ]
-    return [row for row in rows if "".join(row[1]).strip()]
+    # A Markdown table has a rule under its headings.
+    return [row for row in rows if "".join(row[1]).strip(" \t:-")]
 
 
 def _yaml_rows(text: str, path: Path) -> list[Row]:
@@ -91,16 +184,39 @@ def _yaml_rows(text: str, path: Path) -> list[Row]:
     return [(row[0].start_mark.line + 1, [node.value for node in row]) for row in table]
 
 
-def _find_columns(headings: list[str]) -> tuple[int, float, int] | None:
-    """The delay's column, its unit in seconds, and the power's column."""
-    delays, powers = [], []
-    for column, heading in enumerate(headings):
-        *name, unit = re.findall("[a-z]+", heading.lower()) or [""]
-        if name[-1:] in (["delay"], ["delays"]) and unit in _SECONDS:
-            delays.append((column, _SECONDS[unit]))
-        elif name[-1:] in (["power"], ["powers"], ["gain"]) and unit == "db":
-            powers.append(column)
-    return (*delays[0], powers[0]) if len(delays) == len(powers) == 1 else None
+def _words(cell: str) -> list[str]:
+    return re.findall("[a-z]+", cell.lower())
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    units = [word for cell in cells for word in _words(cell) if word in _UNITS]
+    return bool(units) and not any(re.search(r"\d|delay", cell.lower()) for cell in cells)
+
+
+def _find_columns(headings: list[str], path: Path) -> list[Column] | None:
+    """None unless there is one delay and one power."""
+    found: list[list[tuple[int, float]]] = [[] for _ in _COLUMNS]
+    for place, heading in enumerate(headings):
+        *name, unit = _words(heading) or [""]
+        for matches, (ending, known) in zip(found, _COLUMNS, strict=True):
+            if unit in known and re.search(rf"(^| )({ending})$", " ".join(name)):
+                matches.append((place, known[unit]))
+    if not len(found[0]) == len(found[1]) == 1:
+        return None
+    if max(map(len, found)) > 1:
+        raise ValueError(f"{path} has two columns of the same Doppler figure or K factor: keep one")
+    return [matches[0] if matches else None for matches in found]
+
+
+def _refuse_unitless(headings: list[str], rows: list[Row], path: Path) -> None:
+    """Numbers that would be ignored in silence. A bare k may number the taps."""
+    for place, heading in enumerate(headings):
+        cells = (cell.strip() for _, row in rows for cell in row[place : place + 1])
+        named = re.fullmatch("doppler( shift)?|k ?factor|rician k", " ".join(_words(heading)))
+        if named and any(map(_NUMBER.fullmatch, cells)):
+            raise ValueError(
+                f"{path}: the heading {heading.strip()!r} needs its unit, as in doppler_hz or k_db"
+            )
 
 
 def _refuse_thousands_points(rows: list[Row], semicolons: bool, path: Path) -> None:
@@ -115,18 +231,29 @@ def _refuse_thousands_points(rows: list[Row], semicolons: bool, path: Path) -> N
                 )
 
 
-def _tap(
-    row: Row, width: int, delay_column: int, unit: float, power_column: int, path: Path
-) -> tuple[float, float]:
+def _tap(row: Row, width: int, columns: list[Column], path: Path) -> list[float]:
+    """NaN stands for what the row leaves open."""
     line, cells = row
-    place = f"{path}, line {line}"
-    if len(cells) <= max(delay_column, power_column) or "".join(cells[width:]).strip():
+    place = f"{path}, {'tap' if path.suffix.lower() == '.json' else 'line'} {line}"
+    needed = max(column[0] for column in columns[:2] if column)
+    if len(cells) <= needed or "".join(cells[width:]).strip():
         raise ValueError(f"{place}: {len(cells)} values stand under {width} headings")
-    return _number(cells[delay_column], place) * unit, _number(cells[power_column], place)
+    values = []
+    for index, column in enumerate(columns):
+        cell = cells[column[0]] if column and column[0] < len(cells) else ""
+        if column is None or (index >= 2 and cell.strip().lower() in _BLANK):
+            values.append(math.nan)
+        elif index == 3 and re.fullmatch(r"[+-]?\.?inf(inity)?", cell.strip().lower()):
+            values.append(float(cell.replace(".", "")))
+        else:
+            values.append(_number(cell, place) * column[1])
+    return values
 
 
 def _number(cell: str, place: str) -> float:
     text = cell.strip()
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d+)?", text):
+        return float(re.sub("[ ']", "", text).replace(",", "."))
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise ValueError(
             f"{place}: {text!r} is ambiguous: "

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What USRPs and SoapySDR devices have in common."""
+"""What USRPs, SoapySDR devices and sound cards have in common."""
 
 import dataclasses
 import importlib
@@ -8,7 +8,7 @@ from typing import Any
 
 from ..support import units
 
-DRIVERS = {"uhd": "Usrp", "soapy": "SoapyRadio"}
+DRIVERS = {"uhd": "Usrp", "soapy": "SoapyRadio", "audio": "SoundCard"}
 # A synthesiser's steps are finer than this.
 _TUNING_TOLERANCE_HZ, _TUNING_TOLERANCE = 1e3, 1e-6
 RATE_TOLERANCE = 1e-7  # far below any clock's error
@@ -34,12 +34,16 @@ class Radio:
 
     block: Any
     sample_rate: float
+    frequency: float
+    # From which sample on the signal lies how many Hz above the stream's centre.
+    offsets: tuple[tuple[int, float], ...] = ()
+    buffered = True  # its flowgraph should hold many samples
     timed = False  # it honours burst tags
     # Sees what the drivers print, and returns what the user should see of it.
     console_filter: Callable[[bytes], bytes] | None = None
 
     def watch(self, top: Any) -> None:
-        """Adds to the flowgraph whatever counts faults."""
+        """Adds to the flowgraph whatever else the device needs, such as what counts faults."""
 
     def faults(self) -> Faults:
         """Overflows of a receiver; underruns and late bursts of a transmitter."""
@@ -111,15 +115,22 @@ def is_radio(address: str) -> bool:
     return bool(colon) and driver.lower() in DRIVERS
 
 
+def is_sound_card(address: str) -> bool:
+    return address.lower().startswith("audio:")
+
+
 def open_radio(address: str, tuning: Tuning, transmit: bool) -> Radio:
-    """`address` is uhd:ARGS or soapy:ARGS."""
+    """`address` is uhd:ARGS, soapy:ARGS or audio:DEVICE."""
     driver, _, arguments = address.partition(":")
     driver = driver.lower()
     if not is_radio(address):
-        raise ValueError(f"{address!r} is no radio: name one as uhd:ARGS or soapy:ARGS")
+        raise ValueError(f"{address!r} is no radio: name one as uhd:ARGS, soapy:ARGS or audio:DEVICE")
     if not tuning.frequency > 0:
         raise ValueError("a radio needs a frequency, in Hz")
-    if transmit and not any(pair.partition("=")[2].strip() for pair in arguments.split(",")):
+    if is_sound_card(address):
+        if transmit and not arguments.strip():
+            raise ValueError("to transmit, name the sound card, as in audio:default")
+    elif transmit and not any(pair.partition("=")[2].strip() for pair in arguments.split(",")):
         raise ValueError("to transmit, name the device, as in uhd:type=b200 or soapy:driver=hackrf")
     try:
         module = importlib.import_module(f".{driver}", __package__)
@@ -132,4 +143,5 @@ def open_radio(address: str, tuning: Tuning, transmit: bool) -> Radio:
         raise ValueError(
             f"cannot open {address}: {cause}; check its cable, driver and address"
         ) from None
+    radio.frequency = tuning.frequency
     return radio

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from .. import _native
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
-from ..propagation import fading, interferers
+from ..propagation import interferers, models
 from ..propagation.channel_block import MAX_ANTENNAS
 from ..propagation.impairments import IMPAIRMENTS
+from ..propagation.scene import Setting
 from ..schemes.catalogue import Shelf
 from ..support import units
 from ..support.keys import within
@@ -28,6 +29,7 @@ BATCH_SYMBOLS = 1 << 16
 MAX_BATCH_FRAMES = 256
 MAX_SNR_DB = 100
 _FADING_STREAM = 3  # of a frame's seed, for every link but the first
+_MOMENT_STREAM = 4  # for the place along a journey, which all links share
 
 
 def _switch(value: object) -> bool:
@@ -38,11 +40,17 @@ def _switch(value: object) -> bool:
 
 
 def _channel(model: Any) -> Any:
-    """A model's name, or the rows of a tap table, so that workers and checkpoints need no file."""
-    if isinstance(model, str) and model.lower() in fading.MODELS:
-        return model.lower()
-    delays, powers = fading.delay_profile(model)
-    return tuple(zip(delays.tolist(), (10 * np.log10(powers)).tolist(), strict=True))
+    """A model's description, or the rows of a plain tap table, so that workers and checkpoints
+    need no file. Any other file is named by its whole path."""
+    found = models.chosen(model)
+    if isinstance(model, str) and not found.path:
+        return models.built_in(model)
+    if found.path and not (found.taps and found.taps.is_plain):
+        return os.path.abspath(model)
+    if not (found.taps and found.taps.is_plain):
+        return tuple(tuple(None if np.isnan(x) else x for x in row) for row in np.array(model, float).tolist())
+    powers_db = 10 * np.log10(found.taps.powers)
+    return tuple(zip(found.taps.delays.tolist(), powers_db.tolist(), strict=True))
 
 
 _STUDY_KEYS: dict[str, Callable[[object], Any]] = {
@@ -75,8 +83,8 @@ def key_name(key: str) -> str:
 class Scheme:
     """A trial that counts "ber", "fer", "bound" and "nmse" for a profile with some keys changed.
 
-    Settings, and the swept parameter, are any profile key or: snr_db (10) or ebn0_db, speed_kmh
-    (the profile's), channel ("eva"), rx_antennas (1), estimated (False), coded (False); channel()'s
+    Settings, and the swept parameter, are any profile key or: snr_db (10) or ebn0_db, speed_kmh and
+    channel (the profile's), rx_antennas (1), estimated (False), coded (False); channel()'s
     interferers and its arguments for the faults of radios; interference_db, which sets every
     interferer's level; and canceller (True).
     Uncoded with the channel known, no pilot is sent unless `pilot` is set.
@@ -152,7 +160,7 @@ class Setup:
                 raise ValueError(
                     f"an {name} of {level:g} dB is outside -{MAX_SNR_DB} to {MAX_SNR_DB} dB"
                 )
-        if self.max_doppler_hz >= self.profile.symbol_rate / 2:
+        if self._model.has_speed and self.max_doppler_hz >= self.profile.symbol_rate / 2:
             raise ValueError(
                 f"a speed of {self.speed_kmh:g} km/h shifts the signal out of its band"
             )
@@ -167,7 +175,8 @@ class Setup:
             raise ValueError(
                 "an estimated channel needs a pilot: set pilot to embedded or superimposed"
             )
-        longest = fading.delay_profile(self.channel)[0][-1]
+        scene = self._model.draw(self._setting, 0)
+        longest = scene.extent().delay + (self._model.taps.delays[0] if self._model.taps else 0)
         if longest > self.profile.max_delay * (1 + 1e-6):
             raise ValueError(
                 f"the channel outlasts the profile's prefix: set max_delay to {longest:g}"
@@ -175,7 +184,16 @@ class Setup:
 
     @property
     def max_doppler_hz(self) -> float:
-        return fading.doppler_hz(self.speed_kmh, self.profile.carrier_frequency)
+        return self._setting.doppler_hz
+
+    @property
+    def _setting(self) -> Setting:
+        p = self.profile
+        return Setting(self.speed_kmh, p.carrier_frequency, p.wave_speed, self.rician_k_db)
+
+    @functools.cached_property
+    def _model(self) -> models.Chosen:
+        return models.chosen(self.channel)
 
     @property
     def _is_uplink(self) -> bool:
@@ -215,7 +233,10 @@ class Setup:
     def paths(self, seed: int) -> NDArray[np.complex128]:
         """A table for each receive antenna; on an uplink, for each [antenna, user]."""
         links = range(self.rx_antennas * self.profile.users)
-        tables = np.array([self._from_all_antennas(seed, link) for link in links])
+        drawn = [self._from_all_antennas(seed, link) for link in links]
+        tables = np.zeros((len(drawn), max(map(len, drawn)), 3), complex)
+        for table, paths in zip(tables, drawn, strict=True):
+            table[: len(paths)] = paths
         return (
             tables.reshape(self.rx_antennas, self.profile.users, -1, 3)
             if self._is_uplink
@@ -227,9 +248,10 @@ class Setup:
         p, tables = self.profile, []
         # As the synchroniser does, leave taps for the pulse's tail before the first path.
         lead = 0 if p.pilot == "none" else p.air.lead
+        moment = np.random.default_rng([seed, _MOMENT_STREAM]).random()
         for antenna, step in enumerate(p.cdds_steps):
             draw = (seed, _FADING_STREAM, link, antenna) if link or antenna else seed
-            paths = fading.fading_paths(self.channel, self.max_doppler_hz, draw, self.rician_k_db)
+            paths = self._model.draw(self._setting, draw).during(p.frame_duration, moment)
             in_bins = paths.in_bins(p.symbol_rate, p.size) + [0, lead, 0]
             tables.append(shifted_paths(in_bins, step, p.size))
         return np.concatenate(tables) * [len(tables) ** -0.5, 1, 1]
@@ -269,7 +291,7 @@ def _profile(
 
 @functools.lru_cache(maxsize=16)
 def _setup(base: Profile, settings: tuple[tuple[str, object], ...], revision: int) -> Setup:
-    study: dict[str, Any] = {"speed_kmh": base.speed}
+    study: dict[str, Any] = {"speed_kmh": base.speed, "channel": base.channel}
     for key, value in settings:
         try:
             if key in _STUDY_KEYS:

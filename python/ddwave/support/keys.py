@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A profile's key: its default, and how its value is read and checked."""
+"""Keys of profiles and of descriptions: their defaults, and how values are read and checked."""
 
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .text import bare
@@ -41,3 +42,26 @@ def within(parse: Parser, low: float, high: float, unit: str = "") -> Parser:
 
 def or_auto(parse: Parser) -> Parser:
     return lambda value: None if bare(value) in ("auto", "none", "null", "~") else parse(value)
+
+
+def split_description(text: str) -> tuple[str, list[tuple[str, object]]]:
+    """The name and the settings in "name,key=value,key=value"."""
+    name, *assignments = re.split(r",(?=\s*[A-Za-z_]+\s*=)", text)
+    pairs = (assignment.split("=", 1) for assignment in assignments)
+    return name.strip(), [(key, value.strip()) for key, value in pairs]
+
+
+def parse_settings(
+    settings: Iterable[tuple[str, object]], parsers: Mapping[str, Parser]
+) -> dict[str, Any]:
+    values = {}
+    for written, value in settings:
+        if (key := written.strip().lower()) not in parsers:
+            raise ValueError(f"it has no key {key[:40]!r}, only {', '.join(parsers)}")
+        if key in values:
+            raise ValueError(f"{key} is given twice; keep one")
+        try:
+            values[key] = parsers[key](value)
+        except ValueError as error:
+            raise ValueError(f"{key}: {error}") from None
+    return values

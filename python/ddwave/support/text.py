@@ -33,3 +33,17 @@ def bare(word: object) -> str:
 
 def nearest(word: object, known: Iterable[str]) -> str:
     return difflib.get_close_matches(str(word).lower()[:40], list(known), 1, 0)[0]
+
+
+def without_fence(text: str, source: object) -> str:
+    """What stands in a Markdown code fence, if there is one. Lines keep their numbers."""
+    lines = text.splitlines()
+    fences = [number for number, line in enumerate(lines) if re.match(r"\s*(```|~~~)", line)]
+    if not fences:
+        return text
+    if len(fences) > 2:
+        raise ValueError(f"{source} holds several Markdown code blocks: keep one")
+    end = fences[1] if len(fences) == 2 else len(lines)
+    if end == len(lines) and not "".join(lines[fences[0] + 1 :]).strip():
+        return "\n".join(lines[: fences[0]])  # only the closing fence was copied
+    return "\n" * (fences[0] + 1) + "\n".join(lines[fences[0] + 1 : end])

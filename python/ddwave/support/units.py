@@ -21,7 +21,8 @@ _LARGE = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 _HERTZ = _scaled(_LARGE, "hz", "bd", "baud", "s/s", "sps", "sym/s")
 _SECONDS = _scaled({"": 1, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}, "s")
 _BYTES = _scaled(_LARGE | {"t": 1e12, "ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}, "b")
-_SPEED = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "m/s": 3.6, "mph": 1.609344}
+_SPEED = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "m/s": 3.6, "mph": 1.609344, "kn": 1.852}
+_FINE_SPEED = {"": 1, "m/s": 1, "cm/s": 0.01, "km/s": 1e3}
 
 
 def _quantity(value: object, units: dict[str, float], wanted: str) -> float:
@@ -44,6 +45,18 @@ def _quantity(value: object, units: dict[str, float], wanted: str) -> float:
 
 def hertz(value: object) -> float:
     return _quantity(value, _HERTZ, "a frequency or rate, such as 7.68e6 or 7.68M")
+
+
+def hertz_per_second(value: object) -> float:
+    return hertz(str(value).strip().lower().removesuffix("/s"))
+
+
+def metres(value: object) -> float:
+    return _quantity(value, {"": 1, "m": 1, "km": 1e3}, "a distance, such as 700 or 600km")
+
+
+def metres_per_second(value: object) -> float:
+    return _quantity(value, _FINE_SPEED, "a speed in m/s, such as 1500 or 3cm/s")
 
 
 def seconds(value: object) -> float:

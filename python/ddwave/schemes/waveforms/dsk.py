@@ -8,7 +8,7 @@ from gnuradio import gr
 from ... import _native
 from ...blocks.dsk import dsk_mapper, dsk_receiver
 from ...blocks.transmit import modulator
-from ...propagation.fading import Model, delay_profile
+from ...propagation.models import Model, chosen
 from ..catalogue import WAVEFORMS, Waveform
 from ..settings import Settings
 
@@ -62,8 +62,8 @@ class _DskModem:
         return dsk_receiver(p.receiver, p.max_passes, workers, realtime, antennas)
 
     def check_channel(self, p: Settings, model: Model) -> None:
-        delays = delay_profile(model)[0]
-        delay_spread = delays[-1] - delays[0]
+        taps = chosen(model).taps
+        delay_spread = taps.delays[-1] - taps.delays[0] if taps else 0
         if math.ceil(delay_spread * p.symbol_rate - 1e-9) > math.ceil(p.max_delay * p.symbol_rate):
             raise ValueError(
                 f"the channel's delay of {delay_spread * 1e6:.3g} us is beyond the zero padding, "

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Says where a channel outlasts or outruns a profile, and which key to change."""
+
+import collections
+import itertools
+import math
+import statistics
+from typing import Any
+
+from ..profiles.profile import MIN_BINS_PER_TAP, PULSE_TAIL_TAPS, Profile, taps_for
+from ..propagation.scene import Extent
+from ..support import units
+
+_KEPT = 64  # measurements of each kind
+_FEWEST = 3
+_HEADROOM = 1.1  # of a suggested value over the measured one
+_DOPPLER_DOUBT = 1.2  # a frame's measured spread scatters by about this factor
+
+
+def _rounded_up(value: float) -> str:
+    step = 10.0 ** (math.floor(math.log10(_HEADROOM * value)) - 1)
+    return f"{math.ceil(_HEADROOM * value / step) * step:.2g}"
+
+
+def _outlasts(profile: Profile, delay: float) -> str:
+    needed = MIN_BINS_PER_TAP * taps_for(float(_rounded_up(delay)), profile.symbol_rate)
+    short = [key for key in ("delay_bins", "preamble_length") if getattr(profile, key) < needed]
+    return (
+        f"the channel outlasts the profile: its echoes span {units.pretty(delay, 's', 2)}, but "
+        f"max_delay is {units.pretty(profile.max_delay, 's')}. At both ends, set "
+        f"max_delay={_rounded_up(delay)}"
+    ) + "".join(f" and {key}={1 << math.ceil(math.log2(needed))}" for key in short)
+
+
+def _outruns(profile: Profile, doppler: float) -> str:
+    bins = profile.delay_bins >> math.ceil(math.log2(doppler / profile.max_doppler_hz))
+    fits = bins >= MIN_BINS_PER_TAP * profile.channel_taps
+    return (
+        f"the channel outruns the profile: its Doppler spread is {units.pretty(doppler, 'Hz', 2)} "
+        f"or more, but the pilots follow {units.pretty(profile.max_doppler_hz, 'Hz')}. "
+    ) + (
+        f"At both ends, set delay_bins={bins}, or see ddwave plan"
+        if fits
+        else "Lower delay_bins and max_delay, or raise symbol_rate: see ddwave plan"
+    )
+
+
+def beyond(profile: Profile, extent: Extent, frames_lost: bool) -> list[str]:
+    """The receiver's own limits are soft, so they are named only if frames were lost."""
+    notes = []
+    # The taps kept for the pulse's tails take a little more delay.
+    if extent.delay > profile.max_delay + PULSE_TAIL_TAPS / 4 / profile.symbol_rate:
+        notes.append(_outlasts(profile, extent.delay))
+    if extent.doppler > profile.max_doppler_hz:
+        notes.append(_outruns(profile, extent.doppler))
+    if not frames_lost:
+        return notes
+    if extent.shift > profile.max_carrier_offset:
+        notes.append(
+            f"the carrier lies up to {units.pretty(extent.shift, 'Hz', 2)} off, but this profile "
+            f"searches {units.pretty(profile.max_carrier_offset, 'Hz')} around it: "
+            f"raise max_carrier_offset to {_rounded_up(extent.shift)}"
+        )
+    if extent.rate > max(profile._doppler_rate, profile.max_doppler_hz / 8 / profile.frame_duration):
+        notes.append(
+            f"the carrier drifts by {units.pretty(extent.rate, 'Hz/s', 2)}, faster than this "
+            f"profile follows: raise max_doppler_rate to {_rounded_up(extent.rate)}"
+        )
+    if (ppm := 1e6 * extent.stretch) > profile.max_clock_error:
+        notes.append(
+            f"time is stretched by {ppm:.0f} ppm, but this profile follows "
+            f"{profile.max_clock_error:g}: raise max_clock_error to {_rounded_up(ppm)}"
+        )
+    return notes
+
+
+class ChannelMeter:
+    """The channel's extent, from the metadata of the frames seen, decoded or not."""
+
+    def __init__(self, profile: Profile, sample_rate: float) -> None:
+        self._profile, self._sample_rate = profile, sample_rate
+        self._seen: dict[str, collections.deque[float]] = collections.defaultdict(
+            lambda: collections.deque(maxlen=_KEPT)
+        )
+
+    def add(self, metadata: dict[str, Any]) -> None:
+        if not metadata.get("predicted", True) and not metadata.get("user"):
+            for key in metadata.keys() & {"echo_span_s", "doppler_reach_hz", "first_sample", "cfo_hz"}:
+                self._seen[key].append(metadata[key])
+
+    def _slopes(self) -> tuple[float, float]:
+        """Of the carrier offset and of the timing, between frames that came back to back."""
+        rates, stretches = [], []
+        frames = zip(self._seen["first_sample"], self._seen["cfo_hz"], strict=True)
+        for (start, offset), (later, later_offset) in itertools.pairwise(frames):
+            elapsed = (later - start) / self._sample_rate
+            if abs(stretch := elapsed / self._profile.frame_duration - 1) < 0.01:
+                rates.append((later_offset - offset) / elapsed)
+                stretches.append(stretch)
+        if len(rates) < _FEWEST:
+            return 0, 0
+        # Fading scatters both to either side, but leaves most of them with one sign only by luck.
+        steady = (statistics.quantiles(each, n=5) for each in (rates, stretches))
+        rate, stretch = (max(low, -high, 0) for low, *_, high in steady)
+        return rate, stretch
+
+    def extent(self) -> Extent:
+        p, spans, reaches = self._profile, self._seen["echo_span_s"], self._seen["doppler_reach_hz"]
+        # A weak echo is clear in only some frames, and the pulse's tails lengthen a strong one.
+        span = sorted(spans)[2 * len(spans) // 3] - 2 / p.symbol_rate if spans else 0
+        reach = statistics.median(reaches) if reaches else 0
+        step = max(abs(doppler) for doppler, _ in p.cdds_steps) * p.symbol_rate / p.size
+        doppler = math.sqrt(max(reach**2 - 2 * step**2, 0))
+        sure = len(reaches) >= _FEWEST and doppler > _DOPPLER_DOUBT * p.max_doppler_hz
+        return Extent(span, doppler if sure else 0, 0, *self._slopes())
