@@ -10,10 +10,25 @@ parameters:
   label: Model
   dtype: enum
   default: eva
-  options: [awgn, flat, epa, eva, etu, file, paths]
-  option_labels: [No fading, Flat, EPA, EVA, ETU, Tap table, List of paths]
+  options: [awgn, flat, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, ntn-tdl-a, ntn-tdl-b,
+    ntn-tdl-c, ntn-tdl-d, hst, hst-tunnel, hst-sfn, v2x-rural-los, v2x-urban-los, v2x-urban-nlos,
+    v2x-highway-los, v2x-highway-nlos, watterson, hf-low-quiet, hf-low-moderate, hf-low-disturbed,
+    hf-mid-quiet, hf-mid-moderate, hf-mid-disturbed, hf-high-quiet, hf-high-moderate,
+    hf-high-disturbed, underwater, room, scatter, file, paths]
+  option_labels: [No fading, Flat, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, NTN-TDL-A,
+    NTN-TDL-B, NTN-TDL-C, NTN-TDL-D, Train past one mast, Train in a tunnel, Train among masts,
+    V2X rural LOS, V2X urban LOS, V2X urban NLOS, V2X highway LOS, V2X highway NLOS, HF (Watterson),
+    HF low latitude quiet, HF low latitude moderate, HF low latitude disturbed,
+    HF mid latitude quiet, HF mid latitude moderate, HF mid latitude disturbed,
+    HF high latitude quiet, HF high latitude moderate, HF high latitude disturbed, Under water,
+    Room, Scatterers, File, List of paths]
+- id: model_keys
+  label: Model's keys
+  dtype: string
+  default: ''
+  hide: ${ 'all' if model == 'paths' else 'part' }
 - id: tap_file
-  label: Tap table
+  label: File
   dtype: file_open
   default: ''
   hide: ${ 'none' if model == 'file' else 'all' }
@@ -32,6 +47,11 @@ parameters:
   dtype: real
   default: 5e9
   hide: ${ 'all' if model in ('awgn', 'paths') else 'none' }
+- id: wave_speed
+  label: Wave speed (m/s)
+  dtype: real
+  default: '299792458'
+  hide: ${ 'all' if model in ('awgn', 'paths') else 'part' }
 - id: rician_k_db
   label: Rician K (dB)
   dtype: raw
@@ -58,7 +78,7 @@ outputs:
 
 asserts:
 - ${ 0 < symbol_rate <= sample_rate }
-- ${ speed_kmh >= 0 and carrier_hz > 0 }
+- ${ speed_kmh >= 0 and carrier_hz > 0 and wave_speed > 0 }
 - ${ signal_power > 0 }
 - ${ abs(carrier_offset_hz) <= sample_rate / 2 }
 - ${ 1 <= tx_antennas <= 8 and 1 <= rx_antennas <= 8 }
@@ -77,12 +97,13 @@ templates:
     % if model == 'paths':
         paths=${paths},
     % elif model == 'file':
-        model=${tap_file},
+        model=','.join(filter(None, [${tap_file}, ${model_keys}])),
     % else:
-        model='${model}',
+        model=','.join(filter(None, ['${model}', ${model_keys}])),
     % endif
         speed_kmh=${speed_kmh},
         carrier_hz=${carrier_hz},
+        wave_speed=${wave_speed},
         rician_k_db=${rician_k_db},
         snr_db=${snr_db},
         signal_power=${signal_power},
@@ -109,8 +130,11 @@ documentation: |-
   Inputs: the samples of each transmit antenna.
   Outputs: the samples of each receive antenna. Tags are dropped.
 
-  Model: a delay profile whose taps have the Jakes spectrum, independently for each pair of antennas.
-  Tap table: a CSV or YAML file with the headings delay_ns and power_db.
+  Model: see the manual's page on the channel. Each pair of antennas fades independently. The speed
+  can change while running with EPA, EVA, ETU, the TDL models and the trains.
+  Model's keys: such as spread=300ns for a TDL model, or start=50% for a satellite overhead.
+  File: a tap table in CSV, YAML or JSON, or impulse responses over time from NumPy or MATLAB.
+  Wave speed: for sound. Under water and Room take 1500 and 343 m/s by themselves.
   Paths: rows of (gain, delay in seconds, Doppler in Hz).
   Rician K: None, or the first tap's line of sight over its scattered power.
   SNR: the signal power over the noise power in a band as wide as the symbol rate.

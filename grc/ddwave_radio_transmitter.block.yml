@@ -13,8 +13,8 @@ parameters:
   label: Driver
   dtype: enum
   default: uhd
-  options: [uhd, soapy]
-  option_labels: [UHD, SoapySDR]
+  options: [uhd, soapy, audio]
+  option_labels: [UHD, SoapySDR, Sound card]
 - {id: arguments, label: Device arguments, dtype: string, default: '""'}
 - {id: frequency, label: Frequency (Hz), dtype: real, default: '0'}
 - {id: gain, label: Gain (dB), dtype: raw, default: None}
@@ -72,6 +72,7 @@ documentation: |-
 
   Device arguments: such as type=b200 or driver=hackrf. Nothing is sent without them and a
   frequency.
+  For a sound card they are its name, such as default, and a frequency of 0 is the profile's carrier.
   Gain: None is the lowest.
   Antenna port, Clock source: empty leaves the device's own choice.
   LO offset: moves the oscillator's leakage out of the band. A device that cannot is refused.

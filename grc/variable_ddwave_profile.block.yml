@@ -9,7 +9,7 @@ parameters:
   label: Name or file
   dtype: string
   default: otfs
-  options: [otfs, afdm, cddm, oddm, ocdm, precoded-ocdm, ccdt, ofdm, dsk, otsm, sc-fde, zak-otfs, otfs-cdds, afdm-cdds, dsk-uplink, low-rate]
+  options: [otfs, afdm, cddm, oddm, ocdm, precoded-ocdm, ccdt, ofdm, dsk, otsm, sc-fde, zak-otfs, otfs-cdds, afdm-cdds, dsk-uplink, low-rate, train, v2x, leo, leo-narrow, hf, underwater, room]
 - {id: changes, label: Changes, dtype: raw, default: dict(), hide: '${ ''none'' if changes else ''part'' }'}
 value: ${ ddwave.load_profile(source, **changes) }
 asserts:

@@ -2,32 +2,41 @@
 """Trains, orbits, the ionosphere, water and rooms from their physics, with none of our code."""
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import fft, signal
 
 LIGHT = 299_792_458.0
+_FINE = 12  # a straight line between so many points errs by -50 dB
+
+
+def _delay_line(samples, rate):
+    fine = signal.resample_poly(samples.astype(np.complex64), _FINE, 1, window=("kaiser", 9))
+    fine = np.pad(fine, (1, 2))
+
+    def read(delays):
+        places = np.clip(_FINE * (np.arange(len(delays)) - delays * rate) + 1, 0, len(fine) - 2)
+        below = places.astype(int)
+        return fine[below] + (places - below) * (fine[below + 1] - fine[below])
+
+    return read
 
 
 def delayed(samples, rate, delays):
     """samples(t - delays(t)), for a delay in seconds at each sample received."""
-    times = np.arange(len(delays)) - delays * rate
-    fine = signal.resample_poly(samples, 4, 1, window=("kaiser", 9))
-    return ndimage.map_coordinates(fine, [4 * times], order=3, mode="constant")
+    return _delay_line(samples, rate)(delays)
 
 
 def arriving(samples, rate, carrier, paths):
     """Baseband through paths of (amplitude, delays). A changing delay turns the carrier too."""
-    return sum(
-        amplitude * np.exp(-2j * np.pi * carrier * delays) * delayed(samples, rate, delays)
-        for amplitude, delays in paths
-    )
+    read = _delay_line(samples, rate)
+    return sum(gain * np.exp(-2j * np.pi * carrier * delays) * read(delays) for gain, delays in paths)
 
 
 def gaussian_fading(count, rate, deviation, random):
     """Noise of unit power, filtered to a Gaussian spectrum with this standard deviation in Hz."""
-    frequencies = np.fft.fftfreq(count, 1 / rate)
+    frequencies = fft.fftfreq(fft.next_fast_len(count), 1 / rate)
     shape = np.exp(-(frequencies**2) / (4 * deviation**2))
-    noise = random.standard_normal(count) + 1j * random.standard_normal(count)
-    return np.fft.ifft(noise * shape) / np.sqrt(2 * np.mean(shape**2))
+    noise = random.standard_normal(2 * len(shape)).view(complex)
+    return fft.ifft(noise * shape, norm="ortho")[:count] / np.sqrt(2 * np.mean(shape**2))
 
 
 def with_noise(samples, power, snr_db, rate, band, random):
@@ -40,12 +49,12 @@ def with_noise(samples, power, snr_db, rate, band, random):
 def ionosphere(sound, rate, random, delay=2e-3, spread=1.0, dial=50.0, clock=0.0):
     """Watterson's two paths between two SSB transceivers, whose filters pass 250 to 2750 Hz."""
     times = np.arange(len(sound)) / rate
-    analytic = signal.hilbert(sound)
-    faded = sum(
-        delayed(analytic, rate, lag + clock * times)
-        * gaussian_fading(len(sound), rate, spread / 2, random)
+    analytic = signal.hilbert(sound, fft.next_fast_len(len(sound)))[: len(sound)]
+    paths = [
+        (gaussian_fading(len(sound), rate, spread / 2, random), lag + clock * times)
         for lag in (0, delay)
-    )
+    ]
+    faded = arriving(analytic, rate, 0, paths)
     heard = (faded * np.exp(2j * np.pi * dial * times)).real / np.sqrt(2)
     return signal.sosfilt(signal.butter(6, [250, 2750], "bandpass", fs=rate, output="sos"), heard)
 

@@ -65,6 +65,12 @@ class air_format:
         symbol_rate: float = 7680000.0,
         max_carrier_offset: float = 100000.0,
         amplitude: float = 0.25,
+        peak_limit: float | None = None,
+        max_clock_error: float = 150.0,
+        pilots: typing.Any | None = None,
+        max_doppler_rate: float = 0.0,
+        doppler_spread: float = 0.0,
+        stretch_per_hz: float = 0.0,
     ) -> None: ...
     def at_rate(self, sample_rate: float) -> air_format:
         """The same frames in a stream of another rate, in Hz."""
@@ -572,16 +578,26 @@ class interferer:
     def __init__(self, arg0: ArrayLike) -> None: ...
     def copy(self) -> interferer: ...
 
+class channel_track:
+    def __init__(
+        self, arg0: float, arg1: float, arg2: ArrayLike, arg3: ArrayLike, arg4: ArrayLike
+    ) -> None: ...
+
+class channel_motion:
+    def __init__(self, arg0: float, arg1: float, arg2: ArrayLike, arg3: float) -> None: ...
+
 class channel_settings:
     backoff_db: float
     carrier_offset: float
     clock_offset_ppm: float
+    common: channel_motion
     doppler_scale: float
     iq_gain_db: float
     iq_phase_deg: float
     linewidth: float
     seed: int
     signal_power: float
+    tracks: list[list[list[channel_track]]]
 
     def __init__(
         self, arg0: float, arg1: float, arg2: typing.Sequence[typing.Sequence[ArrayLike]]

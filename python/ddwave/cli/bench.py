@@ -14,7 +14,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import baselines, dsk, kernels, modem, stages
+from ..bench import baselines, dsk, hf, kernels, modem, stages
 from ..bench.row import Effort, Row
 from ..support import units
 from . import console
@@ -31,6 +31,7 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "transforms": lambda effort, _: kernels.transform_rows(effort),
     "kernels": lambda effort, _: kernels.kernel_rows(effort),
     "dsk": lambda effort, _: dsk.detection_rows(effort),
+    "hf": lambda effort, _: hf.hf_rows(effort),
 }
 
 
@@ -58,11 +59,13 @@ def _machine() -> dict[str, object]:
 def _line(row: Row) -> str:
     if row.unit.startswith(("symbols", "samples")):
         value = f"{row.value / 1e6:8.2f} M {row.unit}"
+    elif row.unit == "dB":
+        value = f"{row.value:8.1f} dB"
     else:
         number, unit = units.pretty(row.value, row.unit).split()
         value = f"{number:>8} {unit}"
     comparison = f"{row.ratio:6.2f} x {row.baseline}" if row.baseline else ""
-    return f"  {row.name:<32}{value:<25}{comparison}{f' ({row.note})' if row.note else ''}".rstrip()
+    return f"  {row.name:<31} {value:<25}{comparison}{f' ({row.note})' if row.note else ''}".rstrip()
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,7 +19,7 @@ _DOPPLER_DOUBT = 1.2  # a frame's measured spread scatters by about this factor
 
 def _rounded_up(value: float) -> str:
     step = 10.0 ** (math.floor(math.log10(_HEADROOM * value)) - 1)
-    return f"{math.ceil(_HEADROOM * value / step) * step:.2g}"
+    return f"{math.ceil(_HEADROOM * value / step) * step:g}"
 
 
 def _outlasts(profile: Profile, delay: float) -> str:

@@ -4,13 +4,13 @@
 import math
 
 from ..propagation.scene import HIGHEST_AUDIO
+from ..schemes.catalogue import WAVEFORMS
 from ..support import units
 from . import antenna_steps
 from .loading import load_profile
 from .needs import Needs, needs_of
 from .profile import (
     BINS_PER_CYCLE,
-    MAX_FRAME_SIZE,
     MIN_BINS_PER_TAP,
     MIN_SYMBOL_RATE,
     USUAL_CLOCK_ERROR,
@@ -25,6 +25,8 @@ _USUAL_LATENCY = 5.0  # seconds, beyond which a frame is shortened where it can 
 _MIN_DOPPLER_BINS = 16
 _MAX_TAPS = 1024
 _USUAL_PREAMBLE = 512
+_PREAMBLE_PERIODS = 1.25
+_LEAST_KEPT_SHARE = 0.75  # of each chirp, beside the guard of an embedded pilot
 _HEADROOM = 1.1  # of the receiver's searches over what they must find
 _USABLE_BAND = 0.9  # of the sample rate: a radio's filters take the rest
 _MAX_SAMPLES_PER_SYMBOL = 16
@@ -118,6 +120,13 @@ def _receiver_keys(needs: Needs) -> dict[str, object]:
     }
 
 
+def _with_bearable_pilot(profile: Profile) -> Profile:
+    erases = profile.pilot == "embedded" and WAVEFORMS[profile.waveform].inset
+    if erases and profile.layout.kept_share < _LEAST_KEPT_SHARE:
+        return load_profile(profile, pilot="inset")
+    return profile
+
+
 def design(
     needs: Needs,
     bandwidth: float,
@@ -156,7 +165,7 @@ def design(
             + (", or widen the band" if taps < 24 else "")
         )
     # The channel must hold from the preamble's first chirp to its second.
-    preamble = min(max(_USUAL_PREAMBLE, _power_of_two(8 * taps)), 2 * min(period, MAX_FRAME_SIZE))
+    preamble = min(max(_USUAL_PREAMBLE, _power_of_two(8 * taps)), _PREAMBLE_PERIODS * period)
     keys |= {"symbol_rate": rate, "samples_per_symbol": oversampling, "max_delay": max_delay}
     keys |= {"channel": _channel(needs, max_delay), "preamble_length": int(preamble) // 16 * 16}
     doppler_bins = max(_MIN_DOPPLER_BINS, _power_of_two(_FRAME_SIZE / delay_bins))
@@ -165,7 +174,7 @@ def design(
         if doppler_bins > _MIN_DOPPLER_BINS and profile.frame_duration > _USUAL_LATENCY:
             doppler_bins //= 2
         elif profile.frame_duration <= max_latency:
-            return profile
+            return _with_bearable_pilot(profile)
         elif doppler_bins > _MIN_DOPPLER_BINS:
             doppler_bins //= 2
         elif shorter := _delay_bins(taps, delay_bins - 1):

@@ -281,8 +281,8 @@ def chosen(model: Model) -> Chosen:
         return found
     if not os.path.isfile(path := file_of(model)):
         raise ValueError(
-            f"no channel model or file is called {str(path)[:200]!r}: the nearest model is "
-            f"{nearest(path, KINDS)}; a file is a tap table, or impulse responses over time"
+            f"no channel model or file is called {str(path)[:200]!r}; the nearest model is "
+            f"{nearest(path, KINDS)}: choose {FAMILIES}; or a tap table, or impulse responses"
         )
     given = [] if path == Path(model) else split_description(os.fspath(model))[1]
     kind = _of_file(path)
