@@ -28,7 +28,9 @@ def delayed(samples, rate, delays):
 def arriving(samples, rate, carrier, paths):
     """Baseband through paths of (amplitude, delays). A changing delay turns the carrier too."""
     read = _delay_line(samples, rate)
-    return sum(gain * np.exp(-2j * np.pi * carrier * delays) * read(delays) for gain, delays in paths)
+    return sum(
+        gain * np.exp(-2j * np.pi * carrier * delays) * read(delays) for gain, delays in paths
+    )
 
 
 def gaussian_fading(count, rate, deviation, random):

@@ -88,7 +88,8 @@ pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& for
 {
     pmt::pmt_t surveyed = pmt::make_dict();
     if (frame.echo_span)
-        surveyed = with_entries(surveyed, { { "echo_span_s", pmt::from_double(*frame.echo_span) } });
+        surveyed =
+            with_entries(surveyed, { { "echo_span_s", pmt::from_double(*frame.echo_span) } });
     if (frame.doppler_reach)
         surveyed = with_entries(surveyed,
                                 { { "doppler_reach_hz", pmt::from_double(*frame.doppler_reach) } });

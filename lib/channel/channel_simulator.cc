@@ -198,8 +198,10 @@ struct channel_simulator::parts {
         for (const auto& from_each : settings.tracks)
             for (const auto& tracks : from_each) {
                 for (const track& ray : tracks)
-                    fastest_doppler = std::max(fastest_doppler, tracked_paths::fastest_doppler(ray));
-                links.push_back(std::make_unique<tracked_paths>(tracks, settings.sample_rate, reach));
+                    fastest_doppler =
+                        std::max(fastest_doppler, tracked_paths::fastest_doppler(ray));
+                links.push_back(
+                    std::make_unique<tracked_paths>(tracks, settings.sample_rate, reach));
             }
     }
 

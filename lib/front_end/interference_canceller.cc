@@ -95,7 +95,8 @@ public:
           d_stream(d_hop, block_of(settings)),
           d_balancer(static_cast<double>(d_hop) * settings.bandwidth / settings.sample_rate),
           d_clicks(block_of(settings), click_slots, click_context),
-          d_excisor(d_hop, settings.bandwidth / settings.sample_rate, settings.max_offset / settings.sample_rate),
+          d_excisor(d_hop, settings.bandwidth / settings.sample_rate,
+                    settings.max_offset / settings.sample_rate),
           d_bursts(make_burst_blanker(settings)),
           d_empty_log(settings.sample_rate, d_hop), d_logs{ d_empty_log, d_empty_log }
     {

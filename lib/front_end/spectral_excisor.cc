@@ -18,9 +18,9 @@ constexpr float jump_ratio = 2.5F;    //!< of a hop's power to the last one's
 } // namespace
 
 spectral_excisor::spectral_excisor(long hop, double band_share, double offset_share)
-    : d_hop(hop), d_next(-hop), d_judge(2 * hop, band_share, offset_share), d_fft(2 * hop), d_analysis(4 * hop),
-      d_synthesis(4 * hop), d_segment(2 * hop), d_spectrum(2 * hop), d_unwanted(2 * hop),
-      d_overlap(hop), d_looks_left(looks_after_jump)
+    : d_hop(hop), d_next(-hop), d_judge(2 * hop, band_share, offset_share), d_fft(2 * hop),
+      d_analysis(4 * hop), d_synthesis(4 * hop), d_segment(2 * hop), d_spectrum(2 * hop),
+      d_unwanted(2 * hop), d_overlap(hop), d_looks_left(looks_after_jump)
 {
     const auto size = static_cast<double>(2 * hop);
     for (long n = 0; n < 2 * hop; ++n) {

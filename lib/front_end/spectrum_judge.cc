@@ -26,8 +26,9 @@ spectrum_judge::spectrum_judge(long bins, double band_share, double offset_share
     : d_bins(bins), d_groups(bins / group),
       d_band_first(std::lround((1 - band_share) / 2 * static_cast<double>(d_groups))),
       d_band_end(d_groups - d_band_first), d_centred_first(d_band_first),
-      d_side_steps(offset_share > band_share / 4 ? std::lround(4 * offset_share / band_share) : 0), d_powers(bins), d_means(d_groups),
-      d_peaks(d_groups), d_found{ {}, std::vector<float>(bins) }, d_before(d_found)
+      d_side_steps(offset_share > band_share / 4 ? std::lround(4 * offset_share / band_share) : 0),
+      d_powers(bins), d_means(d_groups), d_peaks(d_groups), d_found{ {}, std::vector<float>(bins) },
+      d_before(d_found)
 {
 }
 

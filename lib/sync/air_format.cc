@@ -41,8 +41,8 @@ void check_motion(const air_format::config& c)
 {
     constexpr double largest_clock_error = 5e-3;
     require(c.max_clock_error > 0 && c.max_clock_error <= largest_clock_error,
-            "max_clock_error must be above 0 and at most ", 1e6 * largest_clock_error,
-            " ppm, not ", 1e6 * c.max_clock_error);
+            "max_clock_error must be above 0 and at most ", 1e6 * largest_clock_error, " ppm, not ",
+            1e6 * c.max_clock_error);
     for (const double figure : { c.max_doppler_rate, c.doppler_spread, c.stretch_per_hz })
         require(figure >= 0 && std::isfinite(figure),
                 "max_doppler_rate, doppler_spread and stretch_per_hz must be 0 or more, not ",

@@ -7,7 +7,7 @@ namespace gr::ddwave {
 namespace {
 
 constexpr double usual_clock_error = 50e-6;
-constexpr double clock_memory = 1 << 22;    // symbols
+constexpr double clock_memory = 1 << 22;     // symbols
 constexpr double frequency_memory = 7.0 / 8; // from one frame to the next
 
 } // namespace

@@ -192,8 +192,9 @@ sampling motion_tracker::read(symbol_sampler& stream, double position, samples_o
     const double prior_clock = d_clock, limit = d_format->settings().max_clock_error;
     d_next_position = position;
     for (std::size_t n = 0; n < d_times.size(); ++n)
-        d_frequencies[n] = d_belief.frequency - d_belief.rate * d_settling *
-                                                    std::expm1((d_times[0] - d_times[n]) / d_settling);
+        d_frequencies[n] =
+            d_belief.frequency -
+            d_belief.rate * d_settling * std::expm1((d_times[0] - d_times[n]) / d_settling);
     plot_course();
     stream.read_along(d_course, bodies);
 

@@ -48,8 +48,8 @@ private:
 
     const air_format* d_format;
     const pilot_sounder* d_sounder;
-    double d_spacing;                 //!< symbols in a period
-    double d_body_start, d_first;     //!< symbols from the preamble's start
+    double d_spacing;                  //!< symbols in a period
+    double d_body_start, d_first;      //!< symbols from the preamble's start
     double d_largest_rate, d_settling; //!< the latter is the time in which the rate changes
     double d_spread, d_stretch;
     belief d_belief; //!< at the middle of the coming preamble

@@ -23,7 +23,8 @@ peak_reducer::peak_reducer(const air_format& format)
     for (std::size_t phase = 0; phase < phases; ++phase) {
         auto& taps = d_shape.emplace_back();
         for (std::size_t tap = 0; tap < pulse_taps; ++tap) {
-            const double symbols = static_cast<double>(phase) / phases + span - static_cast<double>(tap);
+            const double symbols =
+                static_cast<double>(phase) / phases + span - static_cast<double>(tap);
             taps.push_back(static_cast<float>(std::sqrt(format.period()) *
                                               format.pulse_at(symbols * format.period())));
         }
@@ -52,12 +53,12 @@ void peak_reducer::reduce(samples_out symbols) const
             simd::samples().limit(clipped.data(), limit, count);
             subtract(over.data(), clipped.data(), over.data(), count);
             clipped_energy += energy(over);
-            simd::filters().fir(excess.data(), d_match[phase].data(), pulse_taps,
-                                correction.data(), count, phase > 0);
+            simd::filters().fir(excess.data(), d_match[phase].data(), pulse_taps, correction.data(),
+                                count, phase > 0);
         }
         // The filter passes only a part of a narrow peak, which the step makes up for.
-        const float step = std::min(phases * clipped_energy / (energy(correction) + 1e-30F),
-                                    boldest_step);
+        const float step =
+            std::min(phases * clipped_energy / (energy(correction) + 1e-30F), boldest_step);
         add_multiple(correction, -step / phases, current.data());
         scale(current, std::sqrt(power / mean_power(current)), current.data());
     }

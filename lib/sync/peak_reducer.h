@@ -17,7 +17,7 @@ public:
     void reduce(samples_out symbols) const;
 
 private:
-    float d_peak_ratio;                             //!< of power, over the mean
+    float d_peak_ratio;                               //!< of power, over the mean
     std::vector<std::vector<float>> d_shape, d_match; //!< for each phase of a symbol
 };
 

@@ -22,7 +22,8 @@ constexpr double widest_whole_search = 0.25, widest_part = 0.125;
 long side_parts(const air_format::config& c)
 {
     const double offset = c.max_carrier_offset / c.symbol_rate;
-    return offset <= widest_whole_search ? 0 : std::lround(std::ceil((offset / widest_part - 1) / 2));
+    return offset <= widest_whole_search ? 0
+                                         : std::lround(std::ceil((offset / widest_part - 1) / 2));
 }
 
 double part_width(const air_format::config& c)
@@ -193,7 +194,8 @@ sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candid
                 std::max_element(&profile[lag], profile.data() + lag + d_echo_span) -
                 profile.data());
             found.position = start + static_cast<double>(strongest) * d_period;
-            found.frequency = candidate.frequency + static_cast<double>(bin) / static_cast<double>(size);
+            found.frequency =
+                candidate.frequency + static_cast<double>(bin) / static_cast<double>(size);
         }
     }
     return found;

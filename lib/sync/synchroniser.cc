@@ -42,13 +42,15 @@ public:
           d_frame(static_cast<double>(d_format->frame_periods()) * d_period),
           d_max_clock_error(d_format->settings().max_clock_error),
           d_slack(motion_tracker::is_needed(*d_format)
-                      ? course::step + static_cast<std::size_t>(3 * d_max_clock_error * d_frame / d_period)
+                      ? course::step +
+                            static_cast<std::size_t>(3 * d_max_clock_error * d_frame / d_period)
                       : 0),
           d_margin(static_cast<double>(2 * d_search.margin() + 3 * d_meter.margin() +
                                        2 * air_format::pulse_span + d_slack) *
                    d_period),
           d_stream(*d_format, antennas, filtered,
-                   static_cast<std::size_t>(d_preamble + 2 * d_margin), d_slack > 0 || d_max_clock_error > air_format::config().max_clock_error),
+                   static_cast<std::size_t>(d_preamble + 2 * d_margin),
+                   d_slack > 0 || d_max_clock_error > air_format::config().max_clock_error),
           d_body(antennas * d_format->settings().body_length),
           d_searched(-static_cast<double>(d_search.margin()) * d_period)
     {
@@ -209,7 +211,8 @@ private:
             d_candidate = d_search.scan(d_stream, { .position = d_searched, .nulled = d_nulling });
         }
         if (d_candidate) {
-            if (!d_stream.reaches({ d_candidate->position + d_margin }, d_search.acquisition_span()))
+            if (!d_stream.reaches({ d_candidate->position + d_margin },
+                                  d_search.acquisition_span()))
                 return false;
             const sampling candidate = *d_candidate;
             d_candidate.reset();
@@ -268,7 +271,8 @@ private:
     {
         d_lock->follow(seen, seen.significance / acquire_significance, *d_format, d_period);
         if (d_motion) {
-            d_motion->observe(seen.frequency, seen.power < faded_share * (d_lock->power - d_lock->noise));
+            d_motion->observe(seen.frequency,
+                              seen.power < faded_share * (d_lock->power - d_lock->noise));
             d_lock->next.frequency = d_motion->next().frequency;
             d_lock->next.clock = d_motion->next().clock;
         }
@@ -317,7 +321,8 @@ private:
     }
 
     //! Sends the frame if it is above `least_power`, and gives its power.
-    double send(const sampling& start, std::optional<motion_tracker>& motion, double least_power, bool predicted, double preamble_weight)
+    double send(const sampling& start, std::optional<motion_tracker>& motion, double least_power,
+                bool predicted, double preamble_weight)
     {
         const air_format::config& settings = d_format->settings();
         const auto length = static_cast<std::size_t>(settings.body_length);
@@ -330,16 +335,17 @@ private:
             remove_carrier_leak(samples_out(d_body).subspan(first, length));
         d_last_sent = at.position;
         d_last_doubted = preamble_weight < faded_share * power;
-        synchronised_frame frame{ .body = d_body,
-                     .first_sample = std::llround(at.position - air_format::pulse_span * d_period),
-                     .carrier_offset = at.frequency * settings.symbol_rate,
-                     .clock_error = at.clock,
-                     .power = power / d_period,
-                     .predicted = predicted,
-                     .carrier_doubt = d_last_doubted
-                                          ? settings.symbol_rate /
-                                                static_cast<double>(2 * settings.preamble_length)
-                                          : 0 };
+        synchronised_frame frame{
+            .body = d_body,
+            .first_sample = std::llround(at.position - air_format::pulse_span * d_period),
+            .carrier_offset = at.frequency * settings.symbol_rate,
+            .clock_error = at.clock,
+            .power = power / d_period,
+            .predicted = predicted,
+            .carrier_doubt = d_last_doubted ? settings.symbol_rate /
+                                                  static_cast<double>(2 * settings.preamble_length)
+                                            : 0
+        };
         if (!predicted)
             survey(start, frame);
         d_on_frame(frame);

@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.ddwave.fading import delay_profile
+from gnuradio.ddwave.fading import delay_profile, fading_paths
 
 
 @pytest.mark.parametrize(
@@ -14,6 +14,15 @@ from gnuradio.ddwave.fading import delay_profile
         ("sheet.txt", "Excess delay, ns\tRelative power, dB\n0\t0\n1500\t\u22122.5\n", "utf-16"),
         ("typed.txt", "# measured\ndelay_s  power_db\n 0      3\n 1.5e-6 0.5\n", "utf-8-sig"),
         ("lists.yaml", "name: tunnel\ndelay_ns: [0, 1500]\npower_db:\n- 0\n- -2.5\n", "utf-8"),
+        ("units.csv", "Tap,Delay,Power\n,(ns),[dB]\n1,0,0\n2,1 500,-2.5\n", "utf-8"),
+        ("thin.csv", "delay_ns;power_db\n0;0\n1\u202f500,0;-2,5\n", "utf-8"),
+        ("chat.csv", "Here it is:\n```csv\ndelay_ns,power_db\n0,0\n1500,-2.5\n```\nEnjoy", "utf-8"),
+        ("chat.yaml", "```yaml\ndelay_ns: [0, 1500]\npower_db: [0, -2.5]\n```\n", "utf-8"),
+        ("table.md", "| Delay (ns) | Power (dB) |\n|---|--:|\n| 0 | 0 |\n| 1500 | -2.5 |", "utf-8"),
+        ("lists.json", '{"name": "x", "delay_us": [0, 1.5], "power_db": [0, -2.5]}', "utf-16"),
+        ("taps.json", '[{"delay_s":0,"power_db":0},{"power_db":-2.5,"delay_s":15e-7}]', "utf-8"),
+        ("ns.json", '{"los":0,"scale_delays":false,"delays":[0,1500],"powers":[0,-2.5]}', "utf-8"),
+        ("rms.json", '{"los":0,"scale_delays":true,"delays":[0,15],"powers":[0,-2.5]}', "utf-8"),
     ],
 )
 def test_every_spelling_gives_the_same_profile(tmp_path, name, text, encoding):
@@ -36,9 +45,40 @@ def test_every_spelling_gives_the_same_profile(tmp_path, name, text, encoding):
         ("a.csv", "delay_ns,power_db\n-5,0\n", "delay of"),
         ("a.yaml", "delay_ns: [0, 1]\npower_db: [0]\n", "equal length"),
         ("a.yaml", "delay_ns: [0, 1\n", "not valid YAML"),
+        ("a.csv", "delay_ns,power_db,doppler\n0,0,50\n", "needs its unit"),
+        ("a.csv", "delay_ns,power_db,spread_hz\n0,0,-5\n", "spreads of zero or more"),
+        ("a.csv", "```\ndelay_ns,power_db\n0,0\n```\n```\n9,0\n```", "several Markdown"),
+        ("a.json", '{"delay_ns": [0], "power_db": [0]', "not valid JSON"),
+        ("a.json", '{"delay_ns": [0], "power_db": [0], "power_db": [1]}', "twice"),
+        ("a.json", '{"delay_ns": [0, 1], "power_db": [0, null]}', "tap 2.*not a plain number"),
+        ("a.json", '{"scale_delays": true, "delays": [0, 1], "powers": [0]}', "equal length"),
     ],
 )
 def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(ValueError, match=cause):
         delay_profile(tmp_path / name)
+
+
+def test_a_tap_takes_its_own_doppler_shift_k_factor_and_spread(tmp_path):
+    table = tmp_path / "taps.csv"
+    table.write_text(
+        "Delay,Power,Doppler shift,K factor,Doppler spread\nns,dB,kHz,dB,Hz\n"
+        "0,0,0.3,6,\n100,0,-0.2,,\n200,0,,,40\n300,0,-,-,-\n"
+    )
+    gains, delays, dopplers = np.asarray(fading_paths(table, 1000, 1)).T
+    powers, taps = 4 * np.abs(gains) ** 2, np.rint(delays.real / 100e-9)
+    assert powers[(taps == 0) & (dopplers == 300)] == pytest.approx([1 / (1 + 10**-0.6)])
+    assert (powers[taps == 1], dopplers[taps == 1]) == (pytest.approx([1]), [-200])
+    reaches = [np.abs(dopplers[taps == tap]).max() for tap in (0, 2, 3)]
+    assert reaches == pytest.approx([1000, 40, 1000], rel=0.01)
+
+
+def test_sionnas_line_of_sight_and_delay_spread(tmp_path):
+    table = tmp_path / "model.json"
+    table.write_text(
+        '{"los": 1, "scale_delays": true, "delays": [0, 0, 2], "powers": [0, -10, -10]}'
+    )
+    gains, delays, dopplers = np.asarray(fading_paths(f"{table},spread=1us", 100, 1)).T
+    assert (abs(gains[0]) ** 2, dopplers[0]) == pytest.approx((1 / 1.2, 70))
+    assert delays.real.max() == pytest.approx(2e-6)

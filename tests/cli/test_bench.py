@@ -7,7 +7,10 @@ from gnuradio.ddwave.cli.bench import SECTIONS
 def test_every_section_reports_and_ratios_follow_from_the_rows():
     rows = {(row["section"], row["name"]): row for row in run("bench", "--quick", "--json")["rows"]}
     assert {section for section, _ in rows} == set(SECTIONS)
-    assert all(row["value"] > 0 for row in rows.values())
+    assert all(row["value"] > 0 for row in rows.values() if row["unit"] != "dB")
+    # codec2 publishes 92% at 5 dB. Ten frames place that to within a step or two of 1.5 dB.
+    assert 2 <= rows["hf", "datac1"]["value"] <= 8
+    assert rows["hf", "hf, peak"]["value"] < rows["hf", "datac1, peak"]["value"]
     receiver, baseline = rows["modem", "rx otfs"], rows["modem", "digital.ofdm_rx"]
     assert receiver["ratio"] == pytest.approx(receiver["value"] / baseline["value"])
     # A receiver that decodes nothing would be fast too.

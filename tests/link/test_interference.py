@@ -67,7 +67,8 @@ def scene(tmp_path_factory):
     return make
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+# The scenes are megahertz wide. test_places.py has those that suit the narrow profiles.
+@pytest.mark.parametrize("name", [n for n in BUILT_IN if ddwave.load_profile(n).symbol_rate >= 1e6])
 def test_every_profile_delivers_95_percent_through_every_scene(scene, name):
     link = scene(name, frames=20 if name == "dsk-uplink" else FRAMES)
     clean = link.noisy()

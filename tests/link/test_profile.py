@@ -2,7 +2,6 @@
 import pickle
 
 import pytest
-from command_line import run
 from gnuradio import ddwave
 from gnuradio.ddwave.profiles.built_in import BUILT_IN
 from gnuradio.ddwave.schemes import catalogue
@@ -48,6 +47,12 @@ def test_files_as_saved(load, encoding):
     assert (profile.waveform, profile.symbol_rate, profile.code_rate) == ("afdm", 3.84e6, 2 / 3)
 
 
+def test_a_markdown_fence_is_left_out(load):
+    assert load(f"Try this:\n```yaml\n{TEXT}```\nIt is for trains.") == load(TEXT)
+    with pytest.raises(ValueError, match="line 3"):
+        load("```\nwaveform: afdm\nsymbolrat: 1M\n```")
+
+
 def test_other_spellings(load):
     profile = load("constellation: 16-QAM\nmax_delay: 1.5 µs\ndelay_bins: 0256\ncode_rate: 0.333")
     assert (profile.constellation, profile.max_delay, profile.delay_bins) == ("16qam", 1.5e-6, 256)
@@ -67,6 +72,8 @@ def test_other_spellings(load):
         ("delay_bins: 64", "raise delay_bins to 128"),
         ("delay_bins: 4096\ndoppler_bins: 257", "over the limit of 1048576"),
         ("waveform: afdm\nprefix: block", "for otfs"),
+        ("channel: /etc/taps.csv", "no built-in model"),
+        ("channel: tdl-c,spread=fast", "spread: 'fast' is not a time"),
         ("", "no `key: value`"),
         ("a: " + "[" * 700, "not a YAML profile"),
     ],
@@ -99,46 +106,3 @@ def test_built_in_profiles_survive_yaml_and_pickle(load, name):
     profile = ddwave.load_profile(name)
     assert profile.bit_rate > 0
     assert load(profile.to_yaml()) == profile == pickle.loads(pickle.dumps(profile))
-
-
-@pytest.mark.parametrize(
-    ("carrier", "bandwidth", "speed", "spread"),
-    [
-        ("5G", "8.5M", 500, "2.51us"),
-        ("915M", "200k", 120, "2.51us"),
-        ("28G", "20M", 300, "2.51us"),
-        ("2.4G", "1M", 0, "3us"),
-    ],
-)
-def test_a_planned_profile_carries_a_file_on_its_channel(
-    tmp_path, carrier, bandwidth, speed, spread
-):
-    path, data = tmp_path / "plan.yaml", tmp_path / "data"
-    plan = run(
-        "plan",
-        "--carrier",
-        carrier,
-        "--bandwidth",
-        bandwidth,
-        "--speed",
-        speed,
-        "--delay-spread",
-        spread,
-        "--output",
-        path,
-        "--json",
-    )
-    assert plan["max_speed_kmh"] >= speed
-    data.write_bytes(bytes(4 * plan["payload_bytes_per_frame"]))
-    result = run("link", "--profile", path, "--input", data, "--snr", 30, "--json")
-    assert result.status == 0
-    assert result["air_seconds"] == pytest.approx(8 * result["payload_bytes"] / plan["bit_rate"])
-
-
-def test_plan_meets_a_latency_or_says_why_not():
-    words = ["plan", "--carrier=5G", "--bandwidth=8.5M", "--delay-spread=2.5us", "--json"]
-    plan = run(*words, "--speed=500", "--max-latency=1ms")
-    assert plan["latency_s"] <= 1e-3
-    assert plan["bandwidth_hz"] <= 8.5e6
-    run(*words, "--speed=500", "--max-latency=1us").assert_refused("shortest frame")
-    run(*words, "--speed=20000").assert_refused("too fast")

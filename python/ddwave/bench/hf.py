@@ -110,7 +110,9 @@ def hf_rows(effort: Effort) -> Iterator[Row]:
     frames, halvings = (10, 3) if effort.quick else (200, 6)
     modems = [_ours("hf", load_profile("hf"), frames)]
     for limit in [] if effort.quick else ["none", "4"]:
-        modems.append(_ours(f"hf, peak_limit {limit}", load_profile("hf", peak_limit=limit), frames))
+        modems.append(
+            _ours(f"hf, peak_limit {limit}", load_profile("hf", peak_limit=limit), frames)
+        )
     if library := codec2.library_name():
         datac1 = codec2.Datac1(library)
         modems.append(_Modem("datac1", datac1.bit_rate, *datac1.transmit(frames), datac1.frames_in))

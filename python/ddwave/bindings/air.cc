@@ -42,18 +42,24 @@ void bind_air(py::module_& m)
         m, "air_format", "A frame on the air: preamble, body and pulse.");
     format
         .def(py::init([](long body, long preamble, long taps, long oversampling, double rolloff,
-                         double rate, double offset, double amplitude, std::optional<double> peak_limit,
-                         double clock_ppm, std::optional<pilot_layout::sptr> pilots, double doppler_rate,
+                         double rate, double offset, double amplitude,
+                         std::optional<double> peak_limit, double clock_ppm,
+                         std::optional<pilot_layout::sptr> pilots, double doppler_rate,
                          double spread, double stretch) {
-                 return std::make_shared<air_format>(config{ body, preamble, taps, oversampling,
-                                                             rolloff, rate, offset, amplitude, peak_limit.value_or(config().peak_limit_db), clock_ppm / 1e6, pilots.value_or(nullptr), doppler_rate, spread, stretch });
+                 return std::make_shared<air_format>(
+                     config{ body, preamble, taps, oversampling, rolloff, rate, offset, amplitude,
+                             peak_limit.value_or(config().peak_limit_db), clock_ppm / 1e6,
+                             pilots.value_or(nullptr), doppler_rate, spread, stretch });
              }),
              arg("body_length"), arg("preamble_length") = usual.preamble_length,
              arg("channel_taps") = usual.channel_taps,
              arg("samples_per_symbol") = usual.samples_per_symbol, arg("rolloff") = usual.rolloff,
              arg("symbol_rate") = usual.symbol_rate,
              arg("max_carrier_offset") = usual.max_carrier_offset,
-             arg("amplitude") = usual.amplitude, arg("peak_limit") = py::none(), arg("max_clock_error") = 150.0, arg("pilots") = py::none(), arg("max_doppler_rate") = 0.0, arg("doppler_spread") = 0.0, arg("stretch_per_hz") = 0.0)
+             arg("amplitude") = usual.amplitude, arg("peak_limit") = py::none(),
+             arg("max_clock_error") = 150.0, arg("pilots") = py::none(),
+             arg("max_doppler_rate") = 0.0, arg("doppler_spread") = 0.0,
+             arg("stretch_per_hz") = 0.0)
         .def_property_readonly("frame_symbols", &air_format::frame_symbols, "Preamble and body.")
         .def_property_readonly(
             "frame_samples", [](const air_format& f) { return f.frame_samples(); },

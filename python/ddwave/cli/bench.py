@@ -65,7 +65,9 @@ def _line(row: Row) -> str:
         number, unit = units.pretty(row.value, row.unit).split()
         value = f"{number:>8} {unit}"
     comparison = f"{row.ratio:6.2f} x {row.baseline}" if row.baseline else ""
-    return f"  {row.name:<31} {value:<25}{comparison}{f' ({row.note})' if row.note else ''}".rstrip()
+    return (
+        f"  {row.name:<31} {value:<25}{comparison}{f' ({row.note})' if row.note else ''}".rstrip()
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -21,6 +21,7 @@ from . import air_options, console, options, report, view
 from .options import typed
 
 BUILT_IN_FRAMES = 200
+_LEAST_DOPPLER = 1e-3  # Hz: less is rounding
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -131,11 +132,12 @@ def _simulate(args: argparse.Namespace) -> int:
     channel = f"{args.channel}, SNR {args.snr:g} dB"
     if model.has_speed:
         channel += f", {speed:g} km/h on {units.pretty(profile.carrier_frequency, 'Hz')}"
-    figures = [
-        (extent.delay, "echoes over {}", "s"),
-        (extent.doppler, "Doppler spread {}", "Hz"),
-        (extent.shift, "offset to {}", "Hz"),
-    ]
-    if told := [words.format(units.pretty(x, unit, 2)) for x, words, unit in figures if x > 1e-9]:
-        channel += f" ({', '.join(told)})"
-    return report.finish(reception, summary, [("channel", channel)], args.json)
+    figures = []
+    if extent.delay:
+        figures.append(f"99% of the power within {units.pretty(extent.delay, 's', 2)}")
+    if extent.doppler > _LEAST_DOPPLER:
+        figures.append(f"RMS Doppler spread {units.pretty(extent.doppler / 2**0.5, 'Hz', 2)}")
+    if extent.shift:
+        figures.append(f"offset to {units.pretty(extent.shift, 'Hz', 2)}")
+    heading = [("channel", channel), *([("paths", ", ".join(figures))] if figures else [])]
+    return report.finish(reception, summary, heading, args.json)

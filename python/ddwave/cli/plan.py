@@ -31,7 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="occupied, roll-off included",
     )
     motion = parser.add_mutually_exclusive_group(required=True)
-    motion.add_argument("--speed", type=typed(units.speed, 0, 1e6), metavar="KMH", help="the highest")
+    motion.add_argument(
+        "--speed", type=typed(units.speed, 0, 1e6), metavar="KMH", help="the highest"
+    )
     motion.add_argument(
         "--doppler-spread",
         type=typed(units.hertz, 0, 1e9),

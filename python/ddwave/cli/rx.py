@@ -31,8 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="source",
         required=True,
         metavar="SOURCE",
-        help="a SigMF, WAV or raw IQ recording, - for a pipe, uhd:ARGS, soapy:ARGS or "
-        "audio:DEVICE",
+        help="a SigMF, WAV or raw IQ recording, - for a pipe, uhd:ARGS, soapy:ARGS or audio:DEVICE",
     )
     parser.add_argument(
         "--output",
@@ -138,11 +137,17 @@ def _from_radio(args: argparse.Namespace, profile: Profile) -> tuple[Reception, 
     options.refuse_given(args, ["offset"], "is for recordings: tune a radio by --frequency")
     antennas = args.channels or 1
     radio = on_radios.open_radio(
-        profile, args.source, transmit=False, channels=antennas, **options.radio_settings(args, args.source)
+        profile,
+        args.source,
+        transmit=False,
+        channels=antennas,
+        **options.radio_settings(args, args.source),
     )
     top = Flowgraph("ddwave rx")
     signal = on_radios.radio_signal(top, radio, antennas)
-    signal = front_end.centred(top, signal, profile, args.swap_iq, bool(args.capture), radio.offsets)
+    signal = front_end.centred(
+        top, signal, profile, args.swap_iq, bool(args.capture), radio.offsets
+    )
     reception = _reception(args, top, signal, profile, live=True)
     watchdog, losses = Watchdog(lambda: radio.block.nitems_written(0)), LossMeter(radio.sample_rate)
 

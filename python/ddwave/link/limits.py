@@ -7,7 +7,7 @@ import math
 import statistics
 from typing import Any
 
-from ..profiles.profile import MIN_BINS_PER_TAP, PULSE_TAIL_TAPS, Profile, taps_for
+from ..profiles.profile import MAX_TAPS, MIN_BINS_PER_TAP, PULSE_TAIL_TAPS, Profile, taps_for
 from ..propagation.scene import Extent
 from ..support import units
 
@@ -23,13 +23,20 @@ def _rounded_up(value: float) -> str:
 
 
 def _outlasts(profile: Profile, delay: float) -> str:
-    needed = MIN_BINS_PER_TAP * taps_for(float(_rounded_up(delay)), profile.symbol_rate)
-    short = [key for key in ("delay_bins", "preamble_length") if getattr(profile, key) < needed]
-    return (
+    said = (
         f"the channel outlasts the profile: its echoes span {units.pretty(delay, 's', 2)}, but "
-        f"max_delay is {units.pretty(profile.max_delay, 's')}. At both ends, set "
-        f"max_delay={_rounded_up(delay)}"
-    ) + "".join(f" and {key}={1 << math.ceil(math.log2(needed))}" for key in short)
+        f"max_delay is {units.pretty(profile.max_delay, 's')}. "
+    )
+    taps = taps_for(float(_rounded_up(delay)), profile.symbol_rate)
+    if taps > MAX_TAPS:
+        return said + "Raise max_delay and lower symbol_rate: see ddwave plan"
+    needed = 1 << math.ceil(math.log2(MIN_BINS_PER_TAP * taps))
+    keys = [f"max_delay={_rounded_up(delay)}"] + [
+        f"{key}={needed}"
+        for key in ("delay_bins", "preamble_length")
+        if getattr(profile, key) < MIN_BINS_PER_TAP * taps
+    ]
+    return said + f"At both ends, set {' and '.join(keys)}"
 
 
 def _outruns(profile: Profile, doppler: float) -> str:
@@ -61,7 +68,9 @@ def beyond(profile: Profile, extent: Extent, frames_lost: bool) -> list[str]:
             f"searches {units.pretty(profile.max_carrier_offset, 'Hz')} around it: "
             f"raise max_carrier_offset to {_rounded_up(extent.shift)}"
         )
-    if extent.rate > max(profile._doppler_rate, profile.max_doppler_hz / 8 / profile.frame_duration):
+    if extent.rate > max(
+        profile._doppler_rate, profile.max_doppler_hz / 8 / profile.frame_duration
+    ):
         notes.append(
             f"the carrier drifts by {units.pretty(extent.rate, 'Hz/s', 2)}, faster than this "
             f"profile follows: raise max_doppler_rate to {_rounded_up(extent.rate)}"
@@ -72,6 +81,12 @@ def beyond(profile: Profile, extent: Extent, frames_lost: bool) -> list[str]:
             f"{profile.max_clock_error:g}: raise max_clock_error to {_rounded_up(ppm)}"
         )
     return notes
+
+
+def _steady(values: list[float]) -> float:
+    """Their size, if nearly all have one sign. Fading scatters them to either side."""
+    low, *_, high = statistics.quantiles(values, n=5)
+    return abs(statistics.median(values)) if low * high > 0 else 0
 
 
 class ChannelMeter:
@@ -85,7 +100,12 @@ class ChannelMeter:
 
     def add(self, metadata: dict[str, Any]) -> None:
         if not metadata.get("predicted", True) and not metadata.get("user"):
-            for key in metadata.keys() & {"echo_span_s", "doppler_reach_hz", "first_sample", "cfo_hz"}:
+            for key in metadata.keys() & {
+                "echo_span_s",
+                "doppler_reach_hz",
+                "first_sample",
+                "cfo_hz",
+            }:
                 self._seen[key].append(metadata[key])
 
     def _slopes(self) -> tuple[float, float]:
@@ -99,10 +119,7 @@ class ChannelMeter:
                 stretches.append(stretch)
         if len(rates) < _FEWEST:
             return 0, 0
-        # Fading scatters both to either side, but leaves most of them with one sign only by luck.
-        steady = (statistics.quantiles(each, n=5) for each in (rates, stretches))
-        rate, stretch = (max(low, -high, 0) for low, *_, high in steady)
-        return rate, stretch
+        return _steady(rates), _steady(stretches)
 
     def extent(self) -> Extent:
         p, spans, reaches = self._profile, self._seen["echo_span_s"], self._seen["doppler_reach_hz"]

@@ -200,7 +200,9 @@ class radio_receiver(_on_radio):
             gr.io_signature(outputs, outputs, outputs * gr.sizeof_gr_complex),
         )
         signal = radio_signal(self, self._radio, antennas)
-        signal = front_end.centred(self, signal, profile, swap_iq, sample_output, self._radio.offsets)
+        signal = front_end.centred(
+            self, signal, profile, swap_iq, sample_output, self._radio.offsets
+        )
         self._modem = receiver(profile, antennas, realtime=True, sample_rate=signal.sample_rate)
         playback.feed(self, signal.ports, self._modem)
         for port in ("pdus", "failures", "monitor", "interference"):

@@ -11,6 +11,7 @@ from .loading import load_profile
 from .needs import Needs, needs_of
 from .profile import (
     BINS_PER_CYCLE,
+    MAX_TAPS,
     MIN_BINS_PER_TAP,
     MIN_SYMBOL_RATE,
     USUAL_CLOCK_ERROR,
@@ -23,7 +24,6 @@ _BINS_PER_TAP = 16  # more would save little: the pilot's share is already an ei
 _FRAME_SIZE = 1 << 14  # symbols: the code is long enough, and the frame still fits the cache
 _USUAL_LATENCY = 5.0  # seconds, beyond which a frame is shortened where it can be
 _MIN_DOPPLER_BINS = 16
-_MAX_TAPS = 1024
 _USUAL_PREAMBLE = 512
 _PREAMBLE_PERIODS = 1.25
 _LEAST_KEPT_SHARE = 0.75  # of each chirp, beside the guard of an embedded pilot
@@ -150,9 +150,9 @@ def design(
         bins_per_cycle = antenna_steps.PAIRED_BINS_PER_CYCLE
         delay_step = (base.antennas - 1) // 2 * antenna_steps.delay_spacing(max_delay * rate)
         taps = taps_for(max_delay + delay_step / rate, rate)
-    if taps > _MAX_TAPS:
+    if taps > MAX_TAPS:
         raise ValueError(
-            f"{taps} taps are over the limit of {_MAX_TAPS}: "
+            f"{taps} taps are over the limit of {MAX_TAPS}: "
             "narrow the band or lower the delay spread"
         )
     period, cause = _longest_period(needs, rate, bins_per_cycle)

@@ -18,7 +18,7 @@ from . import antenna_steps
 
 VERSION = 1
 MAX_FRAME_SIZE: int = _native.max_frame_size
-PULSE_TAIL_TAPS = 12
+PULSE_TAIL_TAPS, MAX_TAPS = 12, 1024
 MIN_BINS_PER_TAP = 4  # delay bins for each channel tap: the pilot and its guard take half at most
 BINS_PER_CYCLE = 5  # Doppler bins for each cycle per frame that the estimator can follow
 MIN_SYMBOL_RATE = 25

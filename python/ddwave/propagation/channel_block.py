@@ -164,7 +164,9 @@ def _settings_of(
 
 
 def _track_of(track: Track) -> _native.channel_track:
-    return _native.channel_track(track.interval, track.start, track.gains, track.delays, track.turns)
+    return _native.channel_track(
+        track.interval, track.start, track.gains, track.delays, track.turns
+    )
 
 
 def _links_of(paths: ArrayLike, rx_antennas: int, tx_antennas: int) -> list[list[np.ndarray]]:

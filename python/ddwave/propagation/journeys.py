@@ -125,7 +125,9 @@ def water_paths(
         period, longest = random.uniform(*_SWELL_PERIODS), place * delay * setting.wave_speed
         reach = min(scatter * period / (2 * np.pi), longest / 2)
         metres = longest - reach * (1 + swell)
-        tracks.append(_of_length(setting, metres, np.sqrt([power]), period, random.random(), random))
+        tracks.append(
+            _of_length(setting, metres, np.sqrt([power]), period, random.random(), random)
+        )
     return tuple(tracks)
 
 

@@ -262,7 +262,9 @@ def built_in(description: object) -> str:
     text = "".join(str(description).split())
     if not (model := named(text)):
         word = split_description(text)[0]
-        raise ValueError(f"{word[:40]!r} is no built-in model; the nearest is {nearest(word, KINDS)}")
+        raise ValueError(
+            f"{word[:40]!r} is no built-in model; the nearest is {nearest(word, KINDS)}"
+        )
     return ",".join([model.name, *(f"{key}={value}" for key, value in split_description(text)[1])])
 
 

@@ -146,7 +146,9 @@ def _read(
     except PermissionError:
         raise
     except Exception:  # the readers raise many kinds for a damaged file
-        raise ValueError(f"{path} is not a NumPy or MATLAB file of numbers: save it again") from None
+        raise ValueError(
+            f"{path} is not a NumPy or MATLAB file of numbers: save it again"
+        ) from None
     try:
         return _tracks(variables, interval, spacing)
     except ValueError as error:

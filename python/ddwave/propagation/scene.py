@@ -78,7 +78,9 @@ class Track:
             (x - 2) * b - (x - 1) * c
         ) / 2
 
-    def around(self, time: float, offsets: ArrayLike) -> tuple[NDArray[np.complex128], float, float]:
+    def around(
+        self, time: float, offsets: ArrayLike
+    ) -> tuple[NDArray[np.complex128], float, float]:
         """The gains at `offsets` seconds from `time`, less the turning of a steady Doppler shift;
         the delay; and that shift. The offsets never cross the tables' end."""
         offsets = np.asarray(offsets, float)

@@ -81,8 +81,9 @@ class Taps:
             return self
         if not abs(k_db) <= 100:
             raise ValueError(f"the Rician K factor is {k_db} dB: choose -100 to 100")
-        share, shares, powers = 1 - 1 / (1 + 10 ** (k_db / 10)), *map(
-            np.copy, (self.steady_shares, self.powers)
+        share, shares, powers = (
+            1 - 1 / (1 + 10 ** (k_db / 10)),
+            *map(np.copy, (self.steady_shares, self.powers)),
         )
         if len(shares) > 1 and (*shares[:2], self.delays[1]) == (1, 0, self.delays[0]):
             powers[:2] = powers[:2].sum() * np.array([share, 1 - share])

@@ -23,7 +23,9 @@ class SoundCard(Radio):
                     f"a sound card has no --{option.replace('_', '-')}: "
                     "set its level and input in the system's mixer"
                 )
-        rate = self.sample_rate = wav.SOUND_RATE if tuning.rate_is_free else round(tuning.sample_rate)
+        rate = self.sample_rate = (
+            wav.SOUND_RATE if tuning.rate_is_free else round(tuning.sample_rate)
+        )
         sound.require_audible(tuning.bandwidth, tuning.frequency, rate, tuning.channels)
         self._transmit, self._faults = transmit, 0
         self.console_filter = self._count_marks

@@ -124,7 +124,9 @@ def open_radio(address: str, tuning: Tuning, transmit: bool) -> Radio:
     driver, _, arguments = address.partition(":")
     driver = driver.lower()
     if not is_radio(address):
-        raise ValueError(f"{address!r} is no radio: name one as uhd:ARGS, soapy:ARGS or audio:DEVICE")
+        raise ValueError(
+            f"{address!r} is no radio: name one as uhd:ARGS, soapy:ARGS or audio:DEVICE"
+        )
     if not tuning.frequency > 0:
         raise ValueError("a radio needs a frequency, in Hz")
     if is_sound_card(address):

@@ -48,7 +48,10 @@ def _channel(model: Any) -> Any:
     if found.path and not (found.taps and found.taps.is_plain):
         return os.path.abspath(model)
     if not (found.taps and found.taps.is_plain):
-        return tuple(tuple(None if np.isnan(x) else x for x in row) for row in np.array(model, float).tolist())
+        return tuple(
+            tuple(None if np.isnan(x) else x for x in row)
+            for row in np.array(model, float).tolist()
+        )
     powers_db = 10 * np.log10(found.taps.powers)
     return tuple(zip(found.taps.delays.tolist(), powers_db.tolist(), strict=True))
 
