@@ -81,22 +81,21 @@ def test_watterson_fades_like_rayleigh_with_two_equal_paths():
     power = np.abs(gains) ** 2
     assert power.mean() == pytest.approx(1, abs=0.1)
     assert np.mean(power < 0.1 * power.mean()) == pytest.approx(1 - np.exp(-0.1), abs=0.015)
-    assert np.sqrt(np.average(frequency_of(gains, 1000) ** 2, weights=power[1:])) == pytest.approx(
-        5, rel=0.1
-    )
+    deviation = 1000 / (2 * np.pi) * np.diff(gains).std() / gains.std()
+    assert deviation == pytest.approx(5, rel=0.1)
 
 
 def test_a_pass_shifts_the_carrier_and_stretches_time_alike():
     rate, carrier, seconds = 2000, 30e6, 765
     settings = {"speed_kmh": 0, "carrier_hz": carrier}
-    delay = outside_places.satellite(rate * seconds, rate, 384.6)
+    delay = outside_places.satellite(rate * seconds, rate, 385.3)
     shift = frequency_of(tone_through("ntn-tdl-c", rate, seconds, **settings), rate)
     expected = -carrier * rate * np.diff(delay)[64:]
     np.testing.assert_allclose(shift[::100], expected[: len(shift) : 100], atol=2)
     assert expected.max() / carrier == pytest.approx(23e-6, rel=0.01)
     # By the zenith the path is 2229 km shorter, so the samples have come that much sooner.
-    arrived = len(tone_through("ntn-tdl-c", rate, 384.6, **settings)) + 64
-    assert int(rate * 384.6) - arrived == pytest.approx(rate * 2229e3 / LIGHT + 8, abs=2)
+    arrived = len(tone_through("ntn-tdl-c", rate, 385.3, **settings)) + 64
+    assert int(rate * 385.3) - arrived == pytest.approx(rate * 2229e3 / LIGHT + 8, abs=2)
 
 
 @pytest.mark.parametrize(("name", "spacing", "aside"), [("hst", 1000, 50), ("hst-tunnel", 300, 2)])

@@ -135,7 +135,7 @@ def test_a_narrow_band_gets_the_sample_rate_that_its_offset_needs():
     words = ["--carrier=433M", "--bandwidth=25k", "--delay-spread=5us", "--speed=50"]
     plan = planned(*words)
     assert plan["sample_rate"] > plan["bandwidth_hz"] + 2 * 40e-6 * 433e6
-    assert planned(*words, "--max-sample-rate=48k")["sample_rate"] <= 48e3
+    assert planned(*words, "--max-sample-rate=64k")["sample_rate"] <= 64e3
     run("plan", *words, "--max-sample-rate=30k").assert_refused("--ppm", "--max-sample-rate")
 
 

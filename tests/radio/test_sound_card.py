@@ -11,19 +11,10 @@ import pytest
 import soundfile
 from command_line import Bench, run, spawn
 
-RATE, BYTES_A_SECOND = 48_000, 2 * 48_000
-# The card plays and records 16-bit mono, whatever the blocks ask for.
+RATE, BYTES_A_SECOND = 48_000, 4 * 48_000  # the blocks choose 32 bits where a card has them
 CONFIGURATION = """
 pcm.nothing {{ type null }}
-pcm.card {{
-    type plug
-    slave {{
-        format S16_LE
-        channels 1
-        rate 48000
-        pcm {{ type file  slave.pcm nothing  format raw  {files} }}
-    }}
-}}
+pcm.card {{ type file  slave.pcm nothing  format raw  {files} }}
 """
 
 
@@ -58,7 +49,7 @@ def test_tx_plays_every_frame_before_it_ends(bench):
     result = with_card(bench, f'file "{loudspeaker}"', *words)
     assert result.status == 0, result
     listener.join()
-    sound = np.frombuffer(played, "<i2")
+    sound = np.frombuffer(played, np.int32)
     last = np.flatnonzero(sound)[-1]
     # The blocks never drain the card, whose buffer holds 0.32 s.
     assert 0.32 < (len(sound) - last) / RATE < 3
@@ -80,15 +71,17 @@ def test_rx_records_until_the_file_is_whole(bench):
 
     def speak():
         with microphone.open("wb", buffering=0) as pipe:
-            for piece in np.split((1e4 * sound).astype("<i2")[: 30 * RATE], 600):
+            # The plug-in takes a short read for a whole one, so each piece is one period.
+            for piece in np.split((2**29 * sound).astype(np.int32)[: 30 * RATE], 3000):
                 try:
                     pipe.write(piece.tobytes())
                 except BrokenPipeError:
                     return
-                time.sleep(0.05)
+                time.sleep(0.01)
 
     threading.Thread(target=speak, daemon=True).start()
     words = ["rx", "--from", "audio:card", "--output", bench.output, "--frequency=2000"]
+    words.append("--duration=25")
     bench.assert_whole(with_card(bench, f'file "/dev/null"  infile "{microphone}"', *words))
 
 

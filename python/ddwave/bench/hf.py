@@ -5,9 +5,10 @@ import dataclasses
 import math
 import os
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks
+from gnuradio import blocks, gr
 from numpy.typing import NDArray
 from scipy import fft, signal
 
@@ -48,18 +49,21 @@ def _baseband(sound: Sound) -> NDArray[np.complex64]:
     return (analytic * _carrier(len(sound)).conj()).astype(np.complex64)
 
 
-def _ours(name: str, profile: Profile, frames: int) -> _Modem:
-    top, sink = Flowgraph("hf"), blocks.vector_sink_c()
+def _ours(name: str, profile: Profile, frames: int, path: Path) -> _Modem:
+    top, sink = Flowgraph("hf"), blocks.file_sink(gr.sizeof_gr_complex, os.fspath(path))
     data = np.random.default_rng(0).bytes(frames * profile.code.payload_size)
     with open_payload(data) as payload:
         top.connect(send(top, profile, payload, sample_rate=RATE)[0], sink)
         top.run_until()
-    samples = np.array(sink.data())
+    sink.close()
+    sink.do_update()
+    samples = np.fromfile(path, np.complex64)
     sound = (samples * _carrier(len(samples))).real
 
     def frames_in(heard: Sound) -> int:
         top = Flowgraph("hf")
-        source = Signal([(blocks.vector_source_c(heard.astype(np.complex64)), 0)], RATE)
+        heard.astype(np.complex64).tofile(path)
+        source = Signal([(blocks.file_source(gr.sizeof_gr_complex, os.fspath(path)), 0)], RATE)
         reception = Reception(top, centred(top, source, profile, offsets=[(0, CARRIER)]), profile)
         reception.run()
         return reception.total("frames_ok")
@@ -106,13 +110,12 @@ def _backoff_needed(modem: _Modem) -> float | None:
     return _least(clean, *_BACKOFFS_DB, 8)
 
 
-def hf_rows(effort: Effort) -> Iterator[Row]:
-    frames, halvings = (10, 3) if effort.quick else (200, 6)
-    modems = [_ours("hf", load_profile("hf"), frames)]
+def hf_rows(effort: Effort, folder: Path) -> Iterator[Row]:
+    frames, halvings = (10, 3) if effort.quick else (100, 6)
+    profiles = {"hf": load_profile("hf")}
     for limit in [] if effort.quick else ["none", "4"]:
-        modems.append(
-            _ours(f"hf, peak_limit {limit}", load_profile("hf", peak_limit=limit), frames)
-        )
+        profiles[f"hf, peak_limit {limit}"] = load_profile("hf", peak_limit=limit)
+    modems = [_ours(name, each, frames, folder / "hf.cf32") for name, each in profiles.items()]
     if library := codec2.library_name():
         datac1 = codec2.Datac1(library)
         modems.append(_Modem("datac1", datac1.bit_rate, *datac1.transmit(frames), datac1.frames_in))

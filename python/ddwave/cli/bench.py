@@ -31,7 +31,7 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "transforms": lambda effort, _: kernels.transform_rows(effort),
     "kernels": lambda effort, _: kernels.kernel_rows(effort),
     "dsk": lambda effort, _: dsk.detection_rows(effort),
-    "hf": lambda effort, _: hf.hf_rows(effort),
+    "hf": hf.hf_rows,
 }
 
 

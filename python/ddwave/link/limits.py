@@ -14,6 +14,7 @@ from ..support import units
 _KEPT = 64  # measurements of each kind
 _FEWEST = 3
 _HEADROOM = 1.1  # of a suggested value over the measured one
+_SATURATED = 1.35  # the pilots show any faster channel as about this far beyond them
 _DOPPLER_DOUBT = 1.2  # a frame's measured spread scatters by about this factor
 
 
@@ -40,13 +41,18 @@ def _outlasts(profile: Profile, delay: float) -> str:
 
 
 def _outruns(profile: Profile, doppler: float) -> str:
-    bins = profile.delay_bins >> math.ceil(math.log2(doppler / profile.max_doppler_hz))
-    fits = bins >= MIN_BINS_PER_TAP * profile.channel_taps
+    excess, fewest = doppler / profile.max_doppler_hz, MIN_BINS_PER_TAP * profile.channel_taps
+    bins = profile.delay_bins >> math.ceil(math.log2(excess))
+    fits = bins >= fewest
+    if _SATURATED < excess <= 2 and bins // 2 >= fewest:
+        bins //= 2
+    # The channel must hold from the preamble's first chirp to its second, too.
+    preamble = f" and preamble_length={bins // 2 * 4}" if profile.preamble_length > 2 * bins else ""
     return (
         f"the channel outruns the profile: its Doppler spread is {units.pretty(doppler, 'Hz', 2)} "
         f"or more, but the pilots follow {units.pretty(profile.max_doppler_hz, 'Hz')}. "
     ) + (
-        f"At both ends, set delay_bins={bins}, or see ddwave plan"
+        f"At both ends, set delay_bins={bins}{preamble}, or see ddwave plan"
         if fits
         else "Lower delay_bins and max_delay, or raise symbol_rate: see ddwave plan"
     )
@@ -73,7 +79,7 @@ def beyond(profile: Profile, extent: Extent, frames_lost: bool) -> list[str]:
     ):
         notes.append(
             f"the carrier drifts by {units.pretty(extent.rate, 'Hz/s', 2)}, faster than this "
-            f"profile follows: raise max_doppler_rate to {_rounded_up(extent.rate)}"
+            f"profile follows: raise max_doppler_rate to {_rounded_up(1.5 * extent.rate)}"
         )
     if (ppm := 1e6 * extent.stretch) > profile.max_clock_error:
         notes.append(

@@ -14,6 +14,8 @@ from ..support.constellations import as_alphabet
 from ..support.keys import one_of
 from .catalogue import DETECTORS, Detector
 
+MOST_EXACT_TAPS = 200  # the exact solve grows as their square, to minutes for a frame
+
 
 def detector_zf(layout: _native.pilot_layout, constellation: Any) -> _native.detector:
     """Zero forcing, which is least squares with several antennas."""
@@ -93,7 +95,9 @@ for _entry in (
     Detector("turbo", lambda p: None, rank=0),  # the frame receiver's own
     Detector(
         "iterative",
-        lambda p: detector_iterative(p.layout, p.alphabet, p.max_passes),
+        lambda p: detector_iterative(
+            p.layout, p.alphabet, p.max_passes, p.channel_taps <= MOST_EXACT_TAPS
+        ),
         detector_iterative,
     ),
     _plain("lmmse", detector_lmmse),
