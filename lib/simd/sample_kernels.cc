@@ -210,6 +210,19 @@ void limit(sample* values, float peak, std::size_t count)
     }
 }
 
+void keep_excess(sample* values, float peak, std::size_t count)
+{
+    float* x = floats(values);
+#pragma omp simd
+    for (std::size_t n = 0; n < count; ++n) {
+        const float real = x[2 * n], imag = x[2 * n + 1];
+        const float magnitude = std::sqrt(real * real + imag * imag);
+        const float share = magnitude > peak ? 1 - peak / magnitude : 0.0F;
+        x[2 * n] = share * real;
+        x[2 * n + 1] = share * imag;
+    }
+}
+
 void multiply_add(const float* a, const float* b, float* out, std::size_t count)
 {
 #pragma omp simd
@@ -246,9 +259,9 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{ sanitise,     sum,        mix,     deinterleave, interleave,
-                                       weigh,        peak_power, rotate,  add_multiple, limit,
-                                       multiply_add, match,      equalise };
+    static const sample_kernels table{ sanitise,    sum,          mix,    deinterleave, interleave,
+                                       weigh,       peak_power,   rotate, add_multiple, limit,
+                                       keep_excess, multiply_add, match,  equalise };
     return &table;
 }
 

@@ -28,6 +28,8 @@ struct sample_kernels {
     void (*add_multiple)(const sample* in, sample factor, sample* out, std::size_t count);
     //! Shrinks each magnitude above `peak` to it.
     void (*limit)(sample* values, float peak, std::size_t count);
+    //! Leaves of each value what such a limit would take from it.
+    void (*keep_excess)(sample* values, float peak, std::size_t count);
     //! out += a * b, on real values
     void (*multiply_add)(const float* a, const float* b, float* out, std::size_t count);
     //! matched (+)= conj(response) * spectrum; power (+)= |response|^2, twice for each

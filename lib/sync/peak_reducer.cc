@@ -14,6 +14,10 @@ constexpr std::size_t phases = 4; //!< at fewer, peaks hide between the samples
 constexpr int rounds = 6;
 constexpr float boldest_step = 3; //!< beyond it, clusters of peaks would swing back
 constexpr std::size_t span = air_format::pulse_span, pulse_taps = 2 * span + 1;
+//! Symbols to each side. Any change of the symbols keeps the spectrum, so a short filter serves.
+constexpr std::size_t match_span = 3;
+constexpr float close_enough = 1.07F; //!< 0.3 dB over the limit
+constexpr std::size_t batch = 1024;   //!< symbols: their buffers stay in the cache
 
 } // namespace
 
@@ -28,39 +32,50 @@ peak_reducer::peak_reducer(const air_format& format)
             taps.push_back(static_cast<float>(std::sqrt(format.period()) *
                                               format.pulse_at(symbols * format.period())));
         }
-        d_match.emplace_back(taps.rbegin(), taps.rend());
+        d_match.emplace_back(taps.rbegin() + span - match_span, taps.rend() - (span - match_span));
     }
+}
+
+float peak_reducer::clip(const sample* symbols, float limit, samples_out correction,
+                         float& peak_power) const
+{
+    const std::size_t count = correction.size(), shaped = count + 2 * match_span;
+    const scratch<sample> excess(shaped);
+    float clipped_energy = 0;
+    for (std::size_t phase = 0; phase < phases; ++phase) {
+        simd::filters().fir(symbols - span - match_span, d_shape[phase].data(), pulse_taps,
+                            excess.data(), shaped, false);
+        peak_power = std::max(peak_power, simd::samples().peak_power(excess.data(), shaped));
+        simd::samples().keep_excess(excess.data(), limit, shaped);
+        clipped_energy += energy(excess.subspan(match_span, count));
+        simd::filters().fir(excess.data(), d_match[phase].data(), 2 * match_span + 1,
+                            correction.data(), count, phase > 0);
+    }
+    return clipped_energy;
 }
 
 void peak_reducer::reduce(samples_out symbols) const
 {
-    const std::size_t count = symbols.size();
+    constexpr std::size_t margin = span + match_span;
     const float power = mean_power(symbols), limit = std::sqrt(d_peak_ratio * power);
     if (!std::isnormal(power))
         return;
-    const scratch<sample> padded(count + 2 * span), excess(count + 2 * span), clipped(count),
-        correction(count);
+    const scratch<sample> padded(symbols.size() + 2 * margin), correction(batch);
     std::ranges::fill(padded, 0);
-    std::ranges::fill(excess, 0);
-    const samples_out current = padded.subspan(span, count), over = excess.subspan(span, count);
+    const samples_out current = padded.subspan(margin, symbols.size());
     copy_samples(symbols, current.data());
     for (int round = 0; round < rounds; ++round) {
-        float clipped_energy = 0;
-        for (std::size_t phase = 0; phase < phases; ++phase) {
-            simd::filters().fir(padded.data(), d_shape[phase].data(), pulse_taps, over.data(),
-                                count, false);
-            copy_samples(over, clipped.data());
-            simd::samples().limit(clipped.data(), limit, count);
-            subtract(over.data(), clipped.data(), over.data(), count);
-            clipped_energy += energy(over);
-            simd::filters().fir(excess.data(), d_match[phase].data(), pulse_taps, correction.data(),
-                                count, phase > 0);
+        float peak_power = 0;
+        for (std::size_t start = 0; start < current.size(); start += batch) {
+            const samples_out piece = correction.first(std::min(batch, current.size() - start));
+            const float clipped_energy = clip(&current[start], limit, piece, peak_power);
+            // The filter passes only a part of a narrow peak, which the step makes up for.
+            const float step = phases * clipped_energy / (energy(piece) + 1e-30F);
+            add_multiple(piece, -std::min(step, boldest_step) / phases, &current[start]);
         }
-        // The filter passes only a part of a narrow peak, which the step makes up for.
-        const float step =
-            std::min(phases * clipped_energy / (energy(correction) + 1e-30F), boldest_step);
-        add_multiple(correction, -step / phases, current.data());
         scale(current, std::sqrt(power / mean_power(current)), current.data());
+        if (peak_power < close_enough * limit * limit)
+            break;
     }
     copy_samples(current, symbols.data());
 }

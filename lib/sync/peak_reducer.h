@@ -17,6 +17,9 @@ public:
     void reduce(samples_out symbols) const;
 
 private:
+    //! Writes what exceeds `limit`, filtered, to `correction`, and gives its energy before that.
+    float clip(const sample* symbols, float limit, samples_out correction, float& peak_power) const;
+
     float d_peak_ratio;                               //!< of power, over the mean
     std::vector<std::vector<float>> d_shape, d_match; //!< for each phase of a symbol
 };
