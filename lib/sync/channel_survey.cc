@@ -15,9 +15,10 @@ namespace {
 constexpr float clear_echo = 5.5F, clear_cluster = 16;
 constexpr std::size_t cluster_lags = 16;
 constexpr float least_echo_share = 0.01F; //!< of all echoes: the pulse's own tails are below it
+constexpr std::size_t first_surveys = 16, survey_period = 64; // frames
 
-} // namespace
-
+//! Seconds from the preamble's first clear echo to its last. It looks three quarters of a
+//! preamble to either side.
 double echo_span(symbol_sampler& stream, const air_format& format, const sampling& at)
 {
     const auto half = static_cast<std::size_t>(format.settings().preamble_length / 2);
@@ -59,12 +60,27 @@ double echo_span(symbol_sampler& stream, const air_format& format, const samplin
     return first > last ? 0 : static_cast<double>(last - first) / format.settings().symbol_rate;
 }
 
+//! The largest Doppler shift, in Hz, of a Jakes spectrum that would change the channel as much
+//! between pilots. It reads up to 0.45 of the pilots' rate.
 double doppler_reach(const pilot_sounder& sounder, const air_format& format, samples_in bodies)
 {
     // J0(x) is close to (1 - x^2 / 8)^2.
     const double correlation = std::min(sounder.compare(bodies).correlation, 1.0);
     const double radians = std::sqrt(8 * (1 - std::sqrt(correlation)));
     return radians / (2 * pi) * format.settings().symbol_rate / sounder.spacing();
+}
+
+} // namespace
+
+void channel_survey::add_to(synchronised_frame& frame, const air_format& format,
+                            const pilot_sounder* sounder, symbol_sampler& stream,
+                            const sampling& at)
+{
+    if (++d_frames > first_surveys && d_frames % survey_period != 0)
+        return;
+    frame.echo_span = echo_span(stream, format, at);
+    if (sounder)
+        frame.doppler_reach = doppler_reach(*sounder, format, frame.body);
 }
 
 } // namespace gr::ddwave

@@ -1,18 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Measures what a frame cannot hold, so that the receiver can say why it fails.
 #pragma once
 
 #include "sync/pilot_sounder.h"
 #include "sync/symbol_sampler.h"
+#include <gnuradio/ddwave/synchroniser.h>
 
 namespace gr::ddwave {
 
-//! Seconds from the first clear echo of the preamble at `at` to the last. It looks most of a
-//! preamble's length to either side.
-double echo_span(symbol_sampler& stream, const air_format& format, const sampling& at);
+//! Measures, now and then, what a frame cannot hold, so that the receiver can say why it fails.
+class channel_survey
+{
+public:
+    //! `sounder` may be null. `at` is where the frame's preamble was seen.
+    void add_to(synchronised_frame& frame, const air_format& format, const pilot_sounder* sounder,
+                symbol_sampler& stream, const sampling& at);
 
-//! The largest Doppler shift, in Hz, of a Jakes spectrum that would change the channel as much
-//! between pilots. It reads up to 0.45 of the pilots' rate.
-double doppler_reach(const pilot_sounder& sounder, const air_format& format, samples_in bodies);
+private:
+    std::size_t d_frames = 0;
+};
 
 } // namespace gr::ddwave

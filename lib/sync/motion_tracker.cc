@@ -44,6 +44,13 @@ bool motion_tracker::is_needed(const air_format& format)
            air.max_clock_error > air_format::config().max_clock_error;
 }
 
+std::size_t motion_tracker::slack(const air_format& format)
+{
+    const double slip =
+        format.settings().max_clock_error * static_cast<double>(format.frame_periods());
+    return is_needed(format) ? course::step + static_cast<std::size_t>(3 * slip) : 0;
+}
+
 motion_tracker::motion_tracker(const air_format& format, const pilot_sounder& sounder)
     : d_format(&format), d_sounder(&sounder), d_spacing(sounder.spacing()),
       d_body_start(static_cast<double>(format.settings().preamble_length) -

@@ -17,6 +17,8 @@ class motion_tracker
 public:
     //! False if the offset and the clock change so slowly that the preambles suffice.
     static bool is_needed(const air_format& format);
+    //! Symbols by which a frame may outlast its forecast; 0 if no tracker is needed.
+    static std::size_t slack(const air_format& format);
     //! Both must outlive this object.
     motion_tracker(const air_format& format, const pilot_sounder& sounder);
 

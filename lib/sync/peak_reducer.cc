@@ -16,8 +16,8 @@ constexpr float boldest_step = 3; //!< beyond it, clusters of peaks would swing 
 constexpr std::size_t span = air_format::pulse_span, pulse_taps = 2 * span + 1;
 //! Symbols to each side. Any change of the symbols keeps the spectrum, so a short filter serves.
 constexpr std::size_t match_span = 3;
-constexpr float close_enough = 1.07F; //!< 0.3 dB over the limit
-constexpr std::size_t batch = 1024;   //!< symbols: their buffers stay in the cache
+constexpr float close_enough = 1.07F;      //!< 0.3 dB over the limit
+constexpr std::size_t piece_length = 1024; //!< symbols: their buffers stay in the cache
 
 } // namespace
 
@@ -60,14 +60,15 @@ void peak_reducer::reduce(samples_out symbols) const
     const float power = mean_power(symbols), limit = std::sqrt(d_peak_ratio * power);
     if (!std::isnormal(power))
         return;
-    const scratch<sample> padded(symbols.size() + 2 * margin), correction(batch);
+    const scratch<sample> padded(symbols.size() + 2 * margin), correction(piece_length);
     std::ranges::fill(padded, 0);
     const samples_out current = padded.subspan(margin, symbols.size());
     copy_samples(symbols, current.data());
     for (int round = 0; round < rounds; ++round) {
         float peak_power = 0;
-        for (std::size_t start = 0; start < current.size(); start += batch) {
-            const samples_out piece = correction.first(std::min(batch, current.size() - start));
+        for (std::size_t start = 0; start < current.size(); start += piece_length) {
+            const samples_out piece =
+                correction.first(std::min(piece_length, current.size() - start));
             const float clipped_energy = clip(&current[start], limit, piece, peak_power);
             // The filter passes only a part of a narrow peak, which the step makes up for.
             const float step = phases * clipped_energy / (energy(piece) + 1e-30F);

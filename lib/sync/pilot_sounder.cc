@@ -26,7 +26,8 @@ double keep_echoes(samples_out snapshots, std::size_t taps)
         if (powers[tap] > echo_over_noise * noise)
             echoes += powers[tap] - noise;
         // The neighbours of an echo stay, since they show which way it moves.
-        const auto nearby = std::span(powers).subspan(std::clamp(tap, 1UL, taps - 2) - 1, 3);
+        const auto nearby =
+            std::span(powers).subspan(std::clamp<std::size_t>(tap, 1, taps - 2) - 1, 3);
         if (std::ranges::max(nearby) < least)
             for (std::size_t n = tap; n < snapshots.size(); n += taps)
                 snapshots[n] = 0;

@@ -28,7 +28,7 @@ public:
     std::size_t count() const { return d_starts.size(); }
     //! In symbols: from one snapshot to the next, and from the body's start to the first's middle.
     double spacing() const { return d_spacing; }
-    double first() const { return static_cast<double>(d_starts[0] + d_length / 2); }
+    double first() const { return static_cast<double>(2 * d_starts[0] + d_length) / 2; }
     //! `bodies` holds a frame's body for each antenna.
     pilot_comparison compare(samples_in bodies) const;
 

@@ -19,7 +19,6 @@ constexpr double certain_significance = 13; //!< noise passes for a preamble bel
 constexpr double faded_share = 0.3;         // of the body's power
 constexpr int most_predicted = 2;           // frames in a row
 constexpr std::size_t push_batch = 32768;   // bounds the history, whatever the caller hands over
-constexpr std::size_t first_surveys = 16, survey_period = 64; // frames
 
 //! The power below which a predicted frame is silence, beside a frame of `neighbour` power.
 double silence_level(double neighbour, double noise)
@@ -41,10 +40,7 @@ public:
           d_preamble(static_cast<double>(d_format->settings().preamble_length) * d_period),
           d_frame(static_cast<double>(d_format->frame_periods()) * d_period),
           d_max_clock_error(d_format->settings().max_clock_error),
-          d_slack(motion_tracker::is_needed(*d_format)
-                      ? course::step +
-                            static_cast<std::size_t>(3 * d_max_clock_error * d_frame / d_period)
-                      : 0),
+          d_slack(motion_tracker::slack(*d_format)),
           d_margin(static_cast<double>(2 * d_search.margin() + 3 * d_meter.margin() +
                                        2 * air_format::pulse_span + d_slack) *
                    d_period),
@@ -347,18 +343,9 @@ private:
                                             : 0
         };
         if (!predicted)
-            survey(start, frame);
+            d_survey.add_to(frame, *d_format, d_sounder ? &*d_sounder : nullptr, d_stream, start);
         d_on_frame(frame);
         return power;
-    }
-
-    void survey(const sampling& at, synchronised_frame& frame)
-    {
-        if (++d_clear_frames > first_surveys && d_clear_frames % survey_period != 0)
-            return;
-        frame.echo_span = echo_span(d_stream, *d_format, at);
-        if (d_sounder)
-            frame.doppler_reach = doppler_reach(*d_sounder, *d_format, frame.body);
     }
 
     air_format::sptr d_format;
@@ -376,7 +363,7 @@ private:
     bool d_last_doubted = false; //!< the last frame went out with a carrier_doubt
     bool d_nulling = false;      //!< the search is on its second look at this stretch
     std::optional<sampling> d_candidate;
-    std::size_t d_clear_frames = 0;
+    channel_survey d_survey;
     std::optional<pilot_sounder> d_sounder;
     std::optional<motion_tracker> d_motion;
     std::optional<frame_lock> d_lock;

@@ -63,8 +63,8 @@ def needs_of(
     audio = sound or carrier < scene.HIGHEST_AUDIO
     if audio and not sound and speed:
         raise ValueError(
-            f"a carrier of {units.pretty(carrier, 'Hz')} is sound: give --wave-speed, 1500 in water "
-            "or 343 in air. For a transceiver's audio, give --doppler-spread in place of --speed"
+            f"a carrier of {units.pretty(carrier, 'Hz')} is sound: give --wave-speed, 1500 in "
+            "water or 343 in air. For a transceiver's audio, give --doppler-spread, not --speed"
         )
     usual = SOUND_CARD_PPM if audio else RADIO_PPM
     ends = "sound cards" if audio else "radios"

@@ -57,7 +57,7 @@ def _step(variables: dict[str, Any], names: tuple[str, ...], rate_name: str) -> 
         return None
     if step.size != 1 or not step.real > 0:
         raise ValueError(f"{' or '.join(names)} and {rate_name} must each be one positive number")
-    return float(1 / step.real if step is variables.get(rate_name) else step.real)
+    return float(step.real if variables.keys() & set(names) else 1 / step.real)
 
 
 def _interval(variables: dict[str, Any]) -> float:

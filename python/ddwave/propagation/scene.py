@@ -67,16 +67,15 @@ class Track:
     def duration(self) -> float:
         return self.interval * (len(self.gains) - 1)
 
-    def _read(self, table: NDArray[np.generic], times: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _read(self, table: np.ndarray, times: NDArray[np.float64]) -> np.ndarray:
         """Lagrange's cubic through the four nearest values, as the simulator has it."""
         if len(table) == 1:
             return np.full(times.shape, table[0])
         position = times / self.interval
         first = np.clip(np.floor(position).astype(int) - 1, 0, len(table) - 4)
         x, (a, b, c, d) = position - first, (table[first + n] for n in range(4))
-        return ((x - 1) * (x - 2) * (x * d - (x - 3) * a) / 6) + x * (x - 3) * (  # type: ignore
-            (x - 2) * b - (x - 1) * c
-        ) / 2
+        outer, inner = x * d - (x - 3) * a, (x - 2) * b - (x - 1) * c
+        return (x - 1) * (x - 2) / 6 * outer + x * (x - 3) / 2 * inner
 
     def around(
         self, time: float, offsets: ArrayLike

@@ -24,7 +24,7 @@ _HERTZ = {"hz": 1.0, "khz": 1e3}
 _COLUMNS = (
     (r"delays?", _SECONDS),
     (r"powers?|gains?", {"db": 1.0}),
-    (r"(?<!max )(?<!maximum )dopplers?( shifts?| frequency)?", _HERTZ),
+    (r"(?<!max )(?<!maximum )dopplers?( shifts?| freq| frequency)?", _HERTZ),
     (r"k( factors?)?|kfactors?", {"db": 1.0}),
     (r"spreads?|max(imum)? dopplers?( shifts?)?", _HERTZ),
 )
@@ -107,10 +107,9 @@ def _read(path: Path, spread: float | None) -> Taps | list[list[float]]:
         for index, (_, headings) in enumerate(rows):
             body = rows[index + 1 :]
             if body and _is_row_of_units(body[0][1]):
-                units = body.pop(0)[1] + [""] * len(headings)
-                headings = [f"{name} {unit}" for name, unit in zip(headings, units, strict=False)]
+                headings = _with_units(headings, body.pop(0)[1], path)
             if columns := _find_columns(headings, path):
-                _refuse_unitless(headings, body, path)
+                _refuse_unread(headings, columns, body, path)
                 _refuse_thousands_points(body, ";" in text, path)
                 return [_tap(row, len(headings), columns, path) for row in body]
     raise ValueError(f"{path} needs one each of the headings {_HEADINGS}")
@@ -193,6 +192,16 @@ def _is_row_of_units(cells: list[str]) -> bool:
     return bool(units) and not any(re.search(r"\d|delay", cell.lower()) for cell in cells)
 
 
+def _with_units(headings: list[str], units: list[str], path: Path) -> list[str]:
+    joined = []
+    for heading, unit in zip(headings, units + [""] * len(headings), strict=False):
+        own = _UNITS.intersection(_words(heading)[-1:])
+        if own and _UNITS.intersection(_words(unit)) - own:
+            raise ValueError(f"{path}: {heading.strip()!r} has the unit {unit.strip()!r} under it")
+        joined.append(heading if own else f"{heading} {unit}")
+    return joined
+
+
 def _find_columns(headings: list[str], path: Path) -> list[Column] | None:
     """None unless there is one delay and one power."""
     found: list[list[tuple[int, float]]] = [[] for _ in _COLUMNS]
@@ -208,14 +217,15 @@ def _find_columns(headings: list[str], path: Path) -> list[Column] | None:
     return [matches[0] if matches else None for matches in found]
 
 
-def _refuse_unitless(headings: list[str], rows: list[Row], path: Path) -> None:
-    """Numbers that would be ignored in silence. A bare k may number the taps."""
-    for place, heading in enumerate(headings):
+def _refuse_unread(headings: list[str], columns: list[Column], rows: list[Row], path: Path) -> None:
+    """Doppler figures and K factors that would be ignored in silence."""
+    for place in set(range(len(headings))) - {column[0] for column in columns if column}:
         cells = (cell.strip() for _, row in rows for cell in row[place : place + 1])
-        named = re.fullmatch("doppler( shift)?|k ?factor|rician k", " ".join(_words(heading)))
+        named = re.search("doppler|k ?factor|rician k", " ".join(_words(headings[place])))
         if named and any(map(_NUMBER.fullmatch, cells)):
             raise ValueError(
-                f"{path}: the heading {heading.strip()!r} needs its unit, as in doppler_hz or k_db"
+                f"{path}: the heading {headings[place].strip()!r} needs its unit, and a name such "
+                "as doppler_hz, spread_hz or k_db"
             )
 
 
