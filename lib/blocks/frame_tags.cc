@@ -86,20 +86,15 @@ pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t
 
 pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format)
 {
-    pmt::pmt_t surveyed = pmt::make_dict();
-    if (frame.echo_span)
-        surveyed =
-            with_entries(surveyed, { { "echo_span_s", pmt::from_double(*frame.echo_span) } });
-    if (frame.doppler_reach)
-        surveyed = with_entries(surveyed,
-                                { { "doppler_reach_hz", pmt::from_double(*frame.doppler_reach) } });
-    return with_entries(surveyed,
+    return with_entries(pmt::make_dict(),
                         { { "first_sample", pmt::from_long(frame.first_sample) },
                           { "cfo_hz", pmt::from_double(frame.carrier_offset) },
                           { "cfo_doubt_hz", pmt::from_double(frame.carrier_doubt) },
                           { "clock_error_ppm", pmt::from_double(frame.clock_error * 1e6) },
                           { "power_db", decibels(frame.power) },
                           { "predicted", pmt::from_bool(frame.predicted) },
+                          { "echo_span_s", pmt::from_double(frame.echo_span) },
+                          { "doppler_reach_hz", pmt::from_double(frame.doppler_reach) },
                           { "symbol_rate", pmt::from_double(format.settings().symbol_rate) },
                           { "lead", pmt::from_long(static_cast<long>(format.lead())) },
                           { "body_length", pmt::from_long(format.settings().body_length) } });

@@ -15,7 +15,7 @@ namespace {
 constexpr float clear_echo = 5.5F, clear_cluster = 16;
 constexpr std::size_t cluster_lags = 16;
 constexpr float least_echo_share = 0.01F; //!< of all echoes: the pulse's own tails are below it
-constexpr std::size_t first_surveys = 16, survey_period = 64; // frames
+constexpr std::size_t survey_period = 64; // frames
 
 //! Seconds from the preamble's first clear echo to its last. It looks three quarters of a
 //! preamble to either side.
@@ -70,17 +70,32 @@ double doppler_reach(const pilot_sounder& sounder, const air_format& format, sam
     return radians / (2 * pi) * format.settings().symbol_rate / sounder.spacing();
 }
 
+//! Adds `value` to the last `kept`, and gives the one that this share of them lie below.
+double running_quantile(std::vector<double>& values, std::size_t kept, double value, double share)
+{
+    if (values.size() == kept)
+        values.erase(values.begin());
+    values.push_back(value);
+    std::vector<double> sorted = values;
+    std::ranges::sort(sorted);
+    return sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size()))];
+}
+
 } // namespace
 
 void channel_survey::add_to(synchronised_frame& frame, const air_format& format,
                             const pilot_sounder* sounder, symbol_sampler& stream,
                             const sampling& at)
 {
-    if (++d_frames > first_surveys && d_frames % survey_period != 0)
-        return;
-    frame.echo_span = echo_span(stream, format, at);
-    if (sounder)
-        frame.doppler_reach = doppler_reach(*sounder, format, frame.body);
+    if (!frame.predicted && (++d_frames <= kept || d_frames % survey_period == 0)) {
+        // A weak echo is clear in only some frames.
+        d_span = running_quantile(d_spans, kept, echo_span(stream, format, at), 2.0 / 3);
+        if (sounder)
+            d_reach =
+                running_quantile(d_reaches, kept, doppler_reach(*sounder, format, frame.body), 0.5);
+    }
+    frame.echo_span = d_span;
+    frame.doppler_reach = d_reach;
 }
 
 } // namespace gr::ddwave

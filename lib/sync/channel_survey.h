@@ -11,12 +11,16 @@ namespace gr::ddwave {
 class channel_survey
 {
 public:
-    //! `sounder` may be null. `at` is where the frame's preamble was seen.
+    //! `sounder` may be null. `at` is where the frame's preamble lies.
     void add_to(synchronised_frame& frame, const air_format& format, const pilot_sounder* sounder,
                 symbol_sampler& stream, const sampling& at);
 
 private:
+    static constexpr std::size_t kept = 16; //!< measurements, which the first frames all give
+
     std::size_t d_frames = 0;
+    std::vector<double> d_spans, d_reaches;
+    double d_span = 0, d_reach = 0;
 };
 
 } // namespace gr::ddwave

@@ -342,8 +342,7 @@ private:
                                                   static_cast<double>(2 * settings.preamble_length)
                                             : 0
         };
-        if (!predicted)
-            d_survey.add_to(frame, *d_format, d_sounder ? &*d_sounder : nullptr, d_stream, start);
+        d_survey.add_to(frame, *d_format, d_sounder ? &*d_sounder : nullptr, d_stream, start);
         d_on_frame(frame);
         return power;
     }

@@ -3,10 +3,12 @@ import shutil
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import ddwave, gr
 from gnuradio.ddwave.profiles.built_in import BUILT_IN
+from gnuradio.ddwave.propagation.models import KINDS
 from gnuradio.ddwave.schemes.catalogue import WAVEFORMS
 from gnuradio.grc.core.platform import Platform
 
@@ -130,3 +132,13 @@ def test_a_users_text_stays_text(platform, tmp_path):
 
 def test_the_profile_variable_offers_every_built_in_profile():
     assert ENTRIES["variable_ddwave_profile"]["parameters"][0]["options"] == list(BUILT_IN)
+
+
+def test_the_channel_offers_every_model_with_its_keys(platform):
+    model = next(p for p in ENTRIES["ddwave_channel"]["parameters"] if p["id"] == "model")
+    assert set(model["options"]) == {*KINDS, "file", "paths"}
+    assert len(model["option_labels"]) == len(model["options"])
+    block, errors = place(platform, "ddwave_channel", model="tdl-a", model_keys="spread=2us")
+    made, same = build(block), ddwave.channel(15.36e6, 7.68e6, "tdl-a,spread=2us")
+    made.set_snr_db(None)
+    assert errors == [] and (made.apply(np.ones(999)) == same.apply(np.ones(999))).all()

@@ -4,7 +4,6 @@
 #include <gnuradio/ddwave/air_format.h>
 
 #include <functional>
-#include <optional>
 
 namespace gr::ddwave {
 
@@ -17,9 +16,9 @@ struct synchronised_frame {
     bool predicted;            //!< its preamble was not clearly seen: it may be no frame at all
     //! Hz. If not 0, only a faded preamble showed the offset, which may be off by twice this.
     double carrier_doubt;
-    //! Measured for a few frames only: the seconds from the first echo to the last, and the Hz of
-    //! Doppler spread that the pilots show. Both reach beyond what the frame can hold.
-    std::optional<double> echo_span = {}, doppler_reach = {};
+    //! Over recent frames: the seconds from the first echo to the last, and the Hz of Doppler
+    //! spread that the pilots show. Both reach beyond what a frame can hold. 0 if not yet known.
+    double echo_span = 0, doppler_reach = 0;
 };
 
 //! Finds and holds frames in a stream. Unlike the other objects it has state: one for each stream.

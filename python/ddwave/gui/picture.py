@@ -8,11 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..link.findings import Findings
+from ..support import units
 from .state import LinkState, channel_map
 
 PANELS = ("channel", "constellation", "spectrum", "errors")
 CHANNEL_RANGE_DB = 35
 MOST_FINDINGS = 4  # lines
+NARROW_RATE = 500e3  # below it, the axes are in kHz and ms
 
 
 class Picture:
@@ -22,6 +24,9 @@ class Picture:
         self.figure = Figure(figsize=(5 * columns, 3.3 * rows + 0.3), layout="constrained")
         self._sample_rate = sample_rate
         self._title = title
+        # Narrow links have long echoes.
+        self._narrow = sample_rate < NARROW_RATE
+        self._hertz = self._per_second = 1e3 if self._narrow else 1e6
         self._heading = self.figure.suptitle(title, fontsize=11, parse_math=False)
         self._footing = self.figure.supxlabel("", fontsize=9, parse_math=False)
         self._shading: list[Any] = []
@@ -36,7 +41,8 @@ class Picture:
         }
 
     def _make_channel(self, axes: Any) -> Any:
-        axes.set(title="Estimated channel", xlabel="Delay (µs)", ylabel="Doppler (Hz)")
+        unit = "ms" if self._narrow else "µs"
+        axes.set(title="Estimated channel", xlabel=f"Delay ({unit})", ylabel="Doppler (Hz)")
         empty = np.full((2, 2), -CHANNEL_RANGE_DB)
         image = axes.imshow(
             empty,
@@ -56,10 +62,10 @@ class Picture:
         return axes.plot([], [], ".", markersize=2, alpha=0.6)[0]
 
     def _make_spectrum(self, axes: Any) -> Any:
-        edge = self._sample_rate / 2e6
+        edge = self._sample_rate / 2 / self._hertz
         axes.set(
             title="Spectrum",
-            xlabel="Frequency (MHz)",
+            xlabel="Frequency (kHz)" if self._narrow else "Frequency (MHz)",
             ylabel="Power (dBFS per bin)",
             xlim=(-edge, edge),
         )
@@ -89,13 +95,13 @@ class Picture:
 
     def _show_frame(self, description: dict[str, Any], symbols: np.ndarray) -> None:
         snr_db, offset = description.get("snr_db", np.nan), description["cfo_hz"]
-        figures = f"SNR {snr_db:.1f} dB, carrier offset {offset / 1e3:+.1f} kHz"
+        figures = f"SNR {snr_db:.1f} dB, carrier offset {units.pretty(round(offset), 'Hz')}"
         self._heading.set_text(f"{self._title}: {figures}" if self._title else figures)
         if "constellation" in self._axes:
             self._artists["constellation"].set_data(symbols.real, symbols.imag)
         if "channel" in self._axes:
             channel = channel_map(description)
-            delays, dopplers = channel.delays * 1e6, channel.dopplers
+            delays, dopplers = channel.delays * self._per_second, channel.dopplers
             half_tap = (delays[1] - delays[0]) / 2
             self._artists["channel"].set_data(np.maximum(channel.power_db, -CHANNEL_RANGE_DB))
             self._artists["channel"].set_extent(
@@ -116,13 +122,13 @@ class Picture:
         least = self._sample_rate / 300  # so that a tone's mark can be seen
         for other in others:
             if other["kind"] != "bursts":
-                edges = (other["low_hz"] - least) / 1e6, (other["high_hz"] + least) / 1e6
+                edges = np.array([other["low_hz"] - least, other["high_hz"] + least]) / self._hertz
                 self._shading.append(
                     self._axes["spectrum"].axvspan(*edges, color="tab:orange", alpha=0.25, lw=0)
                 )
 
     def _show_spectrum(self, power: np.ndarray) -> None:
-        frequencies = np.fft.fftshift(np.fft.fftfreq(len(power), 1.0)) * self._sample_rate / 1e6
+        frequencies = np.fft.fftshift(np.fft.fftfreq(len(power), self._hertz / self._sample_rate))
         level = 10 * np.log10(power + 1e-30)
         self._artists["spectrum"].set_data(frequencies, level)
         top = 10 * np.ceil(level.max() / 10 + 0.2)

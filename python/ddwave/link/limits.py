@@ -11,7 +11,7 @@ from ..profiles.profile import MAX_TAPS, MIN_BINS_PER_TAP, PULSE_TAIL_TAPS, Prof
 from ..propagation.scene import Extent
 from ..support import units
 
-_KEPT = 64  # measurements of each kind
+_KEPT = 64  # frames
 _FEWEST = 3
 _HEADROOM = 1.1  # of a suggested value over the measured one
 _SATURATED = 1.35  # the pilots show any faster channel as about this far beyond them
@@ -100,24 +100,16 @@ class ChannelMeter:
 
     def __init__(self, profile: Profile, sample_rate: float) -> None:
         self._profile, self._sample_rate = profile, sample_rate
-        self._seen: dict[str, collections.deque[float]] = collections.defaultdict(
-            lambda: collections.deque(maxlen=_KEPT)
-        )
+        self._seen: collections.deque[dict[str, Any]] = collections.deque(maxlen=_KEPT)
 
     def add(self, metadata: dict[str, Any]) -> None:
         if not metadata.get("predicted", True) and not metadata.get("user"):
-            for key in metadata.keys() & {
-                "echo_span_s",
-                "doppler_reach_hz",
-                "first_sample",
-                "cfo_hz",
-            }:
-                self._seen[key].append(metadata[key])
+            self._seen.append(metadata)
 
     def _slopes(self) -> tuple[float, float]:
         """Of the carrier offset and of the timing, between frames that came back to back."""
         rates, stretches = [], []
-        frames = zip(self._seen["first_sample"], self._seen["cfo_hz"], strict=True)
+        frames = ((frame["first_sample"], frame["cfo_hz"]) for frame in self._seen)
         for (start, offset), (later, later_offset) in itertools.pairwise(frames):
             elapsed = (later - start) / self._sample_rate
             if abs(stretch := elapsed / self._profile.frame_duration - 1) < 0.01:
@@ -128,11 +120,11 @@ class ChannelMeter:
         return _steady(rates), _steady(stretches)
 
     def extent(self) -> Extent:
-        p, spans, reaches = self._profile, self._seen["echo_span_s"], self._seen["doppler_reach_hz"]
-        # A weak echo is clear in only some frames, and the pulse's tails lengthen a strong one.
-        span = sorted(spans)[2 * len(spans) // 3] - 2 / p.symbol_rate if spans else 0
-        reach = statistics.median(reaches) if reaches else 0
-        step = max(abs(doppler) for doppler, _ in p.cdds_steps) * p.symbol_rate / p.size
-        doppler = math.sqrt(max(reach**2 - 2 * step**2, 0))
-        sure = len(reaches) >= _FEWEST and doppler > _DOPPLER_DOUBT * p.max_doppler_hz
+        if not self._seen:
+            return Extent(0, 0)
+        p, latest = self._profile, self._seen[-1]
+        span = latest["echo_span_s"] - 2 / p.symbol_rate  # the pulse's tails lengthen an echo
+        reach = latest["doppler_reach_hz"]
+        doppler = math.sqrt(max(reach**2 - 2 * p._doppler_step**2, 0))
+        sure = len(self._seen) >= _FEWEST and doppler > _DOPPLER_DOUBT * p.max_doppler_hz
         return Extent(span, doppler if sure else 0, 0, *self._slopes())

@@ -14,7 +14,6 @@ PLACES: dict[str, dict[str, object]] = {
         "speed": 280.0,
         "symbol_rate": 9e6,
         "max_delay": 1.3e-6,
-        "doppler_bins": 16,
         "max_carrier_offset": 240e3,
     },
     "leo": {

@@ -195,6 +195,11 @@ class Profile(_AllKeys):
         return antenna_steps.planned_steps(self.antennas, *self.spread, self.doppler_bins)
 
     @property
+    def _doppler_step(self) -> float:
+        """The largest, in Hz."""
+        return max(abs(doppler) for doppler, _ in self.cdds_steps) * self.symbol_rate / self.size
+
+    @property
     def _delay_step(self) -> int:
         return max(delay for _, delay in self.cdds_steps)
 
@@ -276,7 +281,6 @@ class Profile(_AllKeys):
     @cached_property
     def air(self) -> _native.air_format:
         """Preamble, pulse and rates."""
-        step = max(abs(doppler) for doppler, _ in self.cdds_steps) * self.symbol_rate / self.size
         return _native.air_format(
             body_length=self.size + self.wave.blocks * self.prefix_length,
             preamble_length=self.preamble_length,
@@ -290,7 +294,7 @@ class Profile(_AllKeys):
             max_clock_error=self.max_clock_error,
             pilots=self.layout if self._modem.has_constellation else None,
             max_doppler_rate=self._doppler_rate,
-            doppler_spread=self._spread_hz + step,
+            doppler_spread=self._spread_hz + self._doppler_step,
             stretch_per_hz=1 / self.carrier_frequency if self._is_sound else 0,
         )
 

@@ -251,10 +251,11 @@ class Setup:
         p, tables = self.profile, []
         # As the synchroniser does, leave taps for the pulse's tail before the first path.
         lead = 0 if p.pilot == "none" else p.air.lead
+        duration = (p.size + p.wave.blocks * p.prefix_length) / p.symbol_rate
         moment = np.random.default_rng([seed, _MOMENT_STREAM]).random()
         for antenna, step in enumerate(p.cdds_steps):
             draw = (seed, _FADING_STREAM, link, antenna) if link or antenna else seed
-            paths = self._model.draw(self._setting, draw).during(p.frame_duration, moment)
+            paths = self._model.draw(self._setting, draw).during(duration, moment)
             in_bins = paths.in_bins(p.symbol_rate, p.size) + [0, lead, 0]
             tables.append(shifted_paths(in_bins, step, p.size))
         return np.concatenate(tables) * [len(tables) ** -0.5, 1, 1]
