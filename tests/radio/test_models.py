@@ -99,6 +99,8 @@ def test_the_real_hackrf_driver(tmp_path, frames):
     sent = station.call(*station.words("tx", "soapy:driver=hackrf"))
     assert sent.status == 0, sent
     station.assert_whole(station.receive())
+    # The driver misplaces a transfer that arrives while it lends out a buffer, as on a busy host.
+    station.recording.write_bytes(3 * station.recording.read_bytes())
     station.assert_whole(station.call(*station.words("rx", "soapy:driver=hackrf")))
 
 
