@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The geometry of satellites, trains, cars and boats, as tables over time."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -135,4 +136,4 @@ def in_medium(setting: Setting, sound_speed: float) -> Setting:
     """For a model of sound. A setting that names its own speed of sound keeps it."""
     if setting.wave_speed < SPEED_OF_LIGHT / 2:
         return setting
-    return Setting(**vars(setting) | {"wave_speed": sound_speed})
+    return dataclasses.replace(setting, wave_speed=sound_speed)

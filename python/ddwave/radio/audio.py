@@ -7,13 +7,13 @@ from typing import Any
 from gnuradio import audio, blocks
 
 from . import sound, wav
-from .device import Faults, Radio, Tuning
+from .device import MarkCountingRadio, Tuning
 
 # The blocks report an underrun or an overrun only by printing one of these.
 _FAULT_MARK = re.compile(rb"\b(?:a[OU])+\b")
 
 
-class SoundCard(Radio):
+class SoundCard(MarkCountingRadio):
     buffered = False  # at these rates, large buffers would be seconds of delay
 
     def __init__(self, name: str, tuning: Tuning, transmit: bool) -> None:
@@ -27,8 +27,7 @@ class SoundCard(Radio):
             wav.SOUND_RATE if tuning.rate_is_free else round(tuning.sample_rate)
         )
         sound.require_audible(tuning.bandwidth, tuning.frequency, rate, tuning.channels)
-        self._transmit, self._faults = transmit, 0
-        self.console_filter = self._count_marks
+        super().__init__(_FAULT_MARK, transmit)
         # The blocks run on at another rate if a card lacks ours. ALSA's plug layer converts.
         name = re.sub("^hw:", "plughw:", name.strip())
         try:
@@ -45,13 +44,3 @@ class SoundCard(Radio):
 
     def watch(self, top: Any) -> None:
         top.connect(*self._chain)
-
-    def _count_marks(self, text: bytes) -> bytes:
-        self._faults += sum(len(marks) // 2 for marks in _FAULT_MARK.findall(text))
-        return _FAULT_MARK.sub(b"", text)
-
-    def faults(self) -> Faults:
-        # A sound server hides them, so to have seen none proves nothing.
-        if self._transmit:
-            return {"underruns": self._faults or None, "late_bursts": None}
-        return {"overflows": self._faults or None}

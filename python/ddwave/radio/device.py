@@ -3,6 +3,7 @@
 
 import dataclasses
 import importlib
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -52,6 +53,24 @@ class Radio:
     def now(self) -> float:
         """Seconds on the clock of a timed device."""
         raise NotImplementedError
+
+
+class MarkCountingRadio(Radio):
+    """One whose blocks report a fault only by printing a mark of two letters."""
+
+    def __init__(self, marks: re.Pattern[bytes], transmit: bool) -> None:
+        self._marks, self._transmit, self._faults = marks, transmit, 0
+        self.console_filter = self._count_marks
+
+    def _count_marks(self, text: bytes) -> bytes:
+        self._faults += sum(len(run) // 2 for run in self._marks.findall(text))
+        return self._marks.sub(b"", text)
+
+    def faults(self) -> Faults:
+        # Many drivers and sound servers never report one, so to have seen none proves nothing.
+        if self._transmit:
+            return {"underruns": self._faults or None, "late_bursts": None}
+        return {"overflows": self._faults or None}
 
 
 def same_rate(first: float, second: float) -> bool:

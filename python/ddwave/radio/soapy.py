@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import soapy
 
 from . import device
-from .device import Faults, Radio, Tuning
+from .device import MarkCountingRadio, Tuning
 
 # The blocks report a fault only by printing one of these.
 _FAULT_MARK = re.compile(rb"s[OU](?![a-rt-z])")
@@ -24,10 +24,9 @@ def _at_least(wanted: float, spans: list[tuple[float, float]]) -> float:
     return min((value for value in values if value >= wanted), default=max(values))
 
 
-class SoapyRadio(Radio):
+class SoapyRadio(MarkCountingRadio):
     def __init__(self, arguments: str, tuning: Tuning, transmit: bool) -> None:
-        self._transmit, self._faults = transmit, 0
-        self.console_filter = self._count_marks
+        super().__init__(_FAULT_MARK, transmit)
         make = soapy.sink if transmit else soapy.source
         offset = f"OFFSET={tuning.lo_offset}" if tuning.lo_offset else ""
         count = tuning.channels
@@ -78,14 +77,3 @@ class SoapyRadio(Radio):
         span = block.get_gain_range(channel)
         gain = device.chosen_gain(tuning, span.minimum(), span.maximum(), self._transmit)
         block.set_gain(channel, gain)
-
-    def _count_marks(self, text: bytes) -> bytes:
-        rest, marks = _FAULT_MARK.subn(b"", text)
-        self._faults += marks
-        return rest
-
-    def faults(self) -> Faults:
-        # Many drivers never report one, so to have seen none proves nothing.
-        if self._transmit:
-            return {"underruns": self._faults or None, "late_bursts": None}
-        return {"overflows": self._faults or None}
