@@ -22,7 +22,8 @@ target_include_directories(gnuradio-ddwave
   PRIVATE lib)
 target_link_libraries(gnuradio-ddwave
   PUBLIC gnuradio::gnuradio-runtime
-  PRIVATE gnuradio::gnuradio-fft PkgConfig::fftw Volk::volk PkgConfig::highway Eigen3::Eigen)
+  PRIVATE gnuradio::gnuradio-fft PkgConfig::fftw Volk::volk PkgConfig::highway Eigen3::Eigen
+          PkgConfig::isal)
 target_compile_definitions(gnuradio-ddwave PRIVATE ${highway_definitions})
 
 file(GLOB binding_sources CONFIGURE_DEPENDS python/ddwave/bindings/*.cc)

@@ -33,6 +33,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy>=1.0)
+pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 find_package(pybind11 REQUIRED CONFIG NO_SYSTEM_ENVIRONMENT_PATH)
 
 # pybind11 shares types only between modules that agree on this identifier.

@@ -74,7 +74,7 @@ install(FILES cmake/gnuradio-ddwaveConfig.cmake
 configure_file(cmake/uninstall.cmake.in uninstall.cmake @ONLY)
 add_custom_target(uninstall COMMAND ${CMAKE_COMMAND} -P uninstall.cmake)
 
-# Debian has no sigmf, and pip may not write to its Python: ./run brings a private copy.
+# Debian has no sigmf or raptorq, and pip may not write to its Python: ./run brings private copies.
 set(DDWAVE_BUNDLE_DIR "" CACHE PATH "Python packages to install for ddwave's own use")
 if(DDWAVE_BUNDLE_DIR)
   install(DIRECTORY ${DDWAVE_BUNDLE_DIR}/ DESTINATION ${package_dir}/_bundled OPTIONAL

@@ -8,14 +8,23 @@ parameters:
   label: Scheme
   dtype: enum
   default: time
-  options: [time, modulation, alamouti]
-  option_labels: ['CDDS, time domain', 'CDDS, modulation domain', Alamouti OTFS]
-- {id: waveform, label: Waveform, dtype: raw, default: 'ddwave.waveform_otfs(512, 32)'}
+  options: [time, modulation, alamouti, signalled]
+  option_labels: ['CDDS, time domain', 'CDDS, modulation domain', Alamouti OTFS, Signalled frames]
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: ddwave.waveform_otfs(512, 32)
+  hide: ${ 'all' if scheme == 'signalled' else 'none' }
+- id: frame_set
+  label: Signalled frames
+  dtype: raw
+  default: None
+  hide: ${ 'none' if scheme == 'signalled' else 'all' }
 - id: steps
   label: Steps
   dtype: raw
   default: '[(-5, 0), (5, 0)]'
-  hide: ${ 'all' if scheme == 'alamouti' else 'none' }
+  hide: ${ 'all' if scheme in ('alamouti', 'signalled') else 'none' }
 - id: prefix
   label: Prefix
   dtype: int
@@ -42,7 +51,8 @@ outputs:
 
 asserts:
 - ${ 1 <= antennas <= 8 }
-- ${ antennas == (2 if scheme == 'alamouti' else len(steps)) }
+- ${ scheme == 'signalled' or antennas == (2 if scheme == 'alamouti' else len(steps)) }
+- ${ scheme != 'signalled' or hasattr(frame_set, 'modes') }
 - ${ prefix >= 0 }
 
 templates:
@@ -53,6 +63,8 @@ templates:
         ddwave.cdds_time_domain(${waveform}, ${steps}, ${prefix}))
     % elif scheme == 'modulation':
         ddwave.cdds_modulation_domain(${waveform}, ${steps}, ${compensate}))
+    % elif scheme == 'signalled':
+        ${frame_set})
     % else:
         ddwave.alamouti_otfs(${waveform}, ${frames}))
     % endif
@@ -68,6 +80,7 @@ documentation: |-
   Steps: a whole (Doppler, delay) for each antenna, in cycles per frame and samples. Steps in delay
   alone are cyclic delay diversity, and in Doppler alone Doppler diversity. Take them from a
   profile's cdds_steps, or from ddwave.cdds.plan_steps().
+  Signalled frames: a profile's frames, whose steps and cdds_domain then hold.
   Prefix: the modulator's.
   Compensate phases: makes the modulation domain (OTFS, ODDM, AFDM) equal a true shift. The ddwave
   receiver needs it.

@@ -18,7 +18,7 @@ outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
-- ${ hasattr(estimator, 'estimate') }
+- ${ hasattr(estimator, 'modes') or hasattr(estimator, 'estimate') }
 - ${ 1 <= antennas <= 8 }
 
 templates:
@@ -33,5 +33,7 @@ documentation: |-
 
   Estimator: a profile's estimator, or an estimator variable.
   Antennas: the number of receive antennas, each with its own stream.
+
+  For signalled frames, give the profile's frames as the estimator. Each frame's tag then chooses.
 
 file_format: 1

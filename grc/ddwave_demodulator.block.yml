@@ -15,8 +15,8 @@ outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
-- ${ hasattr(waveform, 'modulate') }
-- ${ 0 <= prefix <= waveform.block_length }
+- ${ hasattr(waveform, 'modes') or hasattr(waveform, 'modulate') }
+- ${ hasattr(waveform, 'modes') or 0 <= prefix <= waveform.block_length }
 - ${ 1 <= antennas <= 8 }
 
 templates:
@@ -32,5 +32,7 @@ documentation: |-
   Waveform: a profile's wave, or a waveform variable.
   Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
   Antennas: the number of receive antennas, each with its own stream.
+
+  For signalled frames, give the profile's frames as the waveform. Each frame's tag then chooses.
 
 file_format: 1

@@ -20,7 +20,7 @@ outputs:
 - {domain: message, id: monitor, optional: true}
 
 asserts:
-- ${ hasattr(method, 'detect') }
+- ${ hasattr(method, 'modes') or hasattr(method, 'detect') }
 - ${ 1 <= antennas <= 8 }
 
 templates:
@@ -37,5 +37,7 @@ documentation: |-
 
   Detector: a detector variable, such as LMMSE Detector.
   Antennas: the number of receive antennas, each with its own stream.
+
+  For signalled frames, give the profile's frames as the detector. Each frame's tag then chooses.
 
 file_format: 1

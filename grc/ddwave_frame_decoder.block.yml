@@ -15,9 +15,10 @@ outputs:
 - {domain: message, id: pdus, optional: true}
 - {domain: message, id: failures, optional: true}
 - {domain: message, id: monitor, optional: true}
+- {domain: message, id: frames, optional: true}
 
 asserts:
-- ${ hasattr(code, 'payload_size') }
+- ${ hasattr(code, 'modes') or hasattr(code, 'payload_size') }
 - ${ 1 <= max_iterations <= 1000 }
 
 templates:
@@ -30,11 +31,15 @@ documentation: |-
   Input: soft bits from the Detector.
   Output pdus: each good frame, in order, with its offset in the file, SNR, carrier offset and
   more as metadata.
+  With a signalled profile: each packet, whole.
+  Output frames: each good frame's own bytes, before packets are taken out of them.
   Output failures: the metadata of each frame that was seen but did not decode.
   Output monitor: for the Live View, at most ten times a second.
   Output bytes: the good frames' bytes, joined. A lost frame leaves no gap.
 
   Frame code: a profile's code, or a Frame Code variable.
   Max iterations: of the LDPC decoder, which stops once its checks hold.
+
+  For signalled frames, give the profile's frames as the frame code. Each frame's tag then chooses.
 
 file_format: 1

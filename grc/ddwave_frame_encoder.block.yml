@@ -34,32 +34,38 @@ parameters:
   dtype: int
   default: '256'
   hide: "${ 'part' if pdus else 'all' }"
+- {id: repair, label: Repair share, dtype: real, default: '0', hide: part}
 
 inputs:
 - {domain: stream, dtype: byte, hide: '${ pdus }'}
 - {domain: message, id: pdus, optional: true, hide: '${ not pdus }'}
+- {domain: message, id: mode, optional: true, hide: "${ not hasattr(code, 'modes') }"}
 
 outputs:
 - {domain: stream, dtype: byte, label: bits}
 
 asserts:
-- ${ hasattr(code, 'payload_size') }
+- ${ hasattr(code, 'modes') or hasattr(code, 'payload_size') }
 - ${ total_size is None or (total_size >= 0 and not pdus) }
 - ${ 0 <= transfer_id < 2**32 }
 - ${ start_time is None or start_time >= 0 }
 - ${ queue_size >= 1 }
+- ${ repair == 0 or (0 < repair <= 4 and hasattr(code, 'modes')) }
 
 templates:
   imports: from gnuradio import ddwave
   make: |-
     ddwave.frame_encoder(
         ${code}, pdus=${pdus}, total_size=${total_size}, transfer_id=${transfer_id},
-        burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size})
+        burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size},
+        repair=${repair})
 
 documentation: |-
   Cuts bytes into frames, and adds header, CRC-32, LDPC code, interleaving and scrambling.
 
   Input: bytes, or PDUs of bytes.
+  Input mode: for signalled frames, a name such as 16qam-3/4, or a dictionary with mode and
+  periods. A PDU's metadata may hold the same keys.
   Output: coded bits, one in each byte, for the Mapper.
 
   Frame code: a profile's code, or a Frame Code variable.
@@ -71,5 +77,9 @@ documentation: |-
   Start time: None, or the radio's time for the first burst. A PDU can bring its own, as tx_time
   in its metadata.
   Queue: the PDUs that may wait. More are dropped and counted.
+  Repair share: for signalled frames, the repair frames for each of the others, such as 0.25.
+  They follow every 64 frames, or 0.2 s. For a file, use the File Reader's.
+
+  For signalled frames, give the profile's frames as the frame code. Each frame's tag then chooses.
 
 file_format: 1

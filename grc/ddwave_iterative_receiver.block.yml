@@ -28,9 +28,10 @@ outputs:
 - {domain: message, id: pdus, optional: true}
 - {domain: message, id: failures, optional: true}
 - {domain: message, id: monitor, optional: true}
+- {domain: message, id: frames, optional: true}
 
 asserts:
-- ${ hasattr(receiver, 'receive') }
+- ${ hasattr(receiver, 'modes') or hasattr(receiver, 'receive') }
 - ${ prefix >= 0 }
 - ${ 1 <= antennas <= 8 }
 - ${ 1 <= max_passes <= 1000 }
@@ -50,6 +51,8 @@ documentation: |-
   Inputs: frames from the Frame Synchroniser.
   Output pdus: each good frame, in order, with its offset in the file, SNR, carrier offset and
   more as metadata.
+  With a signalled profile: each packet, whole.
+  Output frames: each good frame's own bytes, before packets are taken out of them.
   Output failures: the metadata of each frame that was seen but did not decode.
   Output monitor: for the Live View, at most ten times a second.
   Output bytes: the good frames' bytes, joined. A lost frame leaves no gap.
@@ -61,5 +64,7 @@ documentation: |-
   Threads: frames received side by side. None takes one for each core, up to 8.
   Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
   drops frames, rather than hold up the source.
+
+  For signalled frames, give the profile's frames as the receiver. Each frame's tag then chooses.
 
 file_format: 1

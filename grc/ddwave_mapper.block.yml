@@ -8,8 +8,8 @@ parameters:
   label: Constellation
   dtype: raw
   default: "'qpsk'"
-  options: ["'bpsk'", "'qpsk'", "'16qam'", "'64qam'"]
-  option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+  options: ["'bpsk'", "'qpsk'", "'16qam'", "'64qam'", "'256qam'"]
+  option_labels: [BPSK, QPSK, 16-QAM, 64-QAM, 256-QAM]
 - id: frame_symbols
   label: Data symbols
   dtype: int
@@ -22,8 +22,8 @@ outputs:
 - {domain: stream, dtype: complex}
 
 asserts:
-- ${ constellation in ('bpsk', 'qpsk', '16qam', '64qam') or hasattr(constellation, 'points') }
-- ${ 1 <= frame_symbols <= 2**20 }
+- ${ hasattr(constellation, 'modes') or constellation in ('bpsk', 'qpsk', '16qam', '64qam', '256qam') or hasattr(constellation, 'points') }
+- ${ hasattr(constellation, 'modes') or 1 <= frame_symbols <= 2**20 }
 
 templates:
   imports: from gnuradio import ddwave
@@ -38,5 +38,7 @@ documentation: |-
   Constellation: a name in quotes, a profile's alphabet, or a GNU Radio constellation object,
   which is scaled to unit mean power.
   Data symbols: in one frame; the pilot layout's data_size.
+
+  For signalled frames, give the profile's frames as the constellation. Each frame's tag then chooses.
 
 file_format: 1

@@ -14,8 +14,8 @@ outputs:
 - {domain: stream, dtype: complex}
 
 asserts:
-- ${ hasattr(waveform, 'modulate') }
-- ${ 0 <= prefix <= waveform.block_length }
+- ${ hasattr(waveform, 'modes') or hasattr(waveform, 'modulate') }
+- ${ hasattr(waveform, 'modes') or 0 <= prefix <= waveform.block_length }
 
 templates:
   imports: from gnuradio import ddwave
@@ -29,5 +29,7 @@ documentation: |-
 
   Waveform: a profile's wave, or a waveform variable.
   Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
+
+  For signalled frames, give the profile's frames as the waveform. Each frame's tag then chooses.
 
 file_format: 1

@@ -13,7 +13,7 @@ outputs:
 - {domain: stream, dtype: complex}
 
 asserts:
-- ${ hasattr(layout, 'data_size') }
+- ${ hasattr(layout, 'modes') or hasattr(layout, 'data_size') }
 
 templates:
   imports: from gnuradio import ddwave
@@ -26,5 +26,7 @@ documentation: |-
   Output: all of the waveform's symbols, for a modulator.
 
   Pilot layout: a profile's layout, or a pilot variable.
+
+  For signalled frames, give the profile's frames as the layout. Each frame's tag then chooses.
 
 file_format: 1

@@ -44,6 +44,7 @@ outputs:
 - {domain: message, id: failures, optional: true}
 - {domain: message, id: monitor, optional: true}
 - {domain: message, id: interference, optional: true}
+- {domain: message, id: frames, optional: true}
 
 asserts:
 - ${ ddwave.load_profile(profile) }

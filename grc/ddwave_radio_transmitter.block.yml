@@ -39,9 +39,27 @@ parameters:
   dtype: raw
   default: None
   hide: "${ 'part' if driver == 'uhd' else 'all' }"
+- id: pdus
+  label: Take PDUs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: queue_size
+  label: Queue (PDUs)
+  dtype: int
+  default: '256'
+  hide: "${ 'part' if pdus else 'all' }"
+- {id: repair, label: Repair share, dtype: real, default: '0', hide: part}
 
 inputs:
-- {domain: stream, dtype: byte}
+- {domain: stream, dtype: byte, hide: '${ pdus }'}
+- {domain: message, id: pdus, optional: true, hide: '${ not pdus }'}
+- domain: message
+  id: mode
+  optional: true
+  hide: ${ ddwave.load_profile(profile).framing != 'signalled' }
 
 asserts:
 - ${ ddwave.load_profile(profile) }
@@ -51,6 +69,8 @@ asserts:
 - ${ total_size is None or total_size >= 0 }
 - ${ 0 <= transfer_id < 2**32 }
 - ${ driver == 'uhd' or (start_time, burst_period) == (None, None) }
+- ${ queue_size >= 1 }
+- ${ repair == 0 or (0 < repair <= 4 and ddwave.load_profile(profile).framing == 'signalled') }
 
 templates:
   imports: from gnuradio import ddwave
@@ -59,7 +79,8 @@ templates:
         ${profile}, '${driver}:' + ${arguments}, ${frequency}, gain=${gain}, antenna=${antenna},
         clock_source=${clock_source}, lo_offset=${lo_offset}, sample_rate=${sample_rate},
         user=${user}, total_size=${total_size}, transfer_id=${transfer_id},
-        start_time=${start_time}, burst_period=${burst_period})
+        start_time=${start_time}, burst_period=${burst_period}, pdus=${pdus},
+        queue_size=${queue_size}, repair=${repair})
     # GNU Radio's own start hangs if the radio's stream cannot be set up.
     self.start = lambda *limit: ddwave.start(self, *limit)
 
@@ -68,7 +89,8 @@ documentation: |-
   of the profile's antennas. The flowgraph ends once the last sample has left the device. Transmit
   only into a cable, or where you are licensed to.
 
-  Input: bytes.
+  Input: bytes, or PDUs of bytes. Silence keeps the radio fed between packets.
+  Input mode: as for the Transmitter.
 
   Device arguments: such as type=b200 or driver=hackrf. Nothing is sent without them and a
   frequency.
@@ -77,7 +99,7 @@ documentation: |-
   Antenna port, Clock source: empty leaves the device's own choice.
   LO offset: moves the oscillator's leakage out of the band. A device that cannot is refused.
   Sample rate: the rate to ask for. None asks for the profile's.
-  User, File size, Transfer ID: as for the Transmitter.
+  User, File size, Transfer ID, Take PDUs, Queue, Repair share: as for the Transmitter.
   Start time: None, or the time on the device's clock.
   Burst period: None, or how often a frame leaves as a timed burst.
 

@@ -43,6 +43,7 @@ outputs:
 - {domain: message, id: failures, optional: true}
 - {domain: message, id: monitor, optional: true}
 - {domain: message, id: interference, optional: true, hide: '${ not cancel_interference }'}
+- {domain: message, id: frames, optional: true}
 
 asserts:
 - ${ ddwave.load_profile(profile) }
@@ -66,6 +67,8 @@ documentation: |-
   Inputs: samples from each antenna, at any level.
   Output pdus: each good frame, in order, with its offset in the file, SNR, carrier offset and
   more as metadata.
+  With a signalled profile: each packet, whole.
+  Output frames: each good frame's own bytes, before packets are taken out of them.
   Output failures: the metadata of each frame that was seen but did not decode.
   Output monitor: for the Live View, at most ten times a second.
   Output interference: what the Interference Canceller removed lately, for the Live View too.

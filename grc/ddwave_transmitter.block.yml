@@ -44,10 +44,15 @@ parameters:
   default: '256'
   hide: "${ 'part' if pdus else 'all' }"
 - {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: part}
+- {id: repair, label: Repair share, dtype: real, default: '0', hide: part}
 
 inputs:
 - {domain: stream, dtype: byte, hide: '${ pdus }'}
 - {domain: message, id: pdus, optional: true, hide: '${ not pdus }'}
+- domain: message
+  id: mode
+  optional: true
+  hide: ${ ddwave.load_profile(profile).framing != 'signalled' }
 
 outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ ddwave.load_profile(profile).antennas }'}
@@ -59,6 +64,7 @@ asserts:
 - ${ 0 <= transfer_id < 2**32 }
 - ${ start_time is None or start_time >= 0 }
 - ${ queue_size >= 1 }
+- ${ repair == 0 or (0 < repair <= 4 and ddwave.load_profile(profile).framing == 'signalled') }
 - ${ sample_rate is None or sample_rate > 0 }
 
 templates:
@@ -67,12 +73,14 @@ templates:
     ddwave.transmitter(
         ${profile}, pdus=${pdus}, total_size=${total_size}, transfer_id=${transfer_id},
         burst_tags=${burst_tags}, start_time=${start_time}, queue_size=${queue_size},
-        user=${user}, sample_rate=${sample_rate})
+        user=${user}, sample_rate=${sample_rate}, repair=${repair})
 
 documentation: |-
   The whole transmitter: coding, pilots, modulation, preamble and pulse shaping.
 
   Input: bytes, or PDUs of bytes.
+  Input mode: for signalled frames, a name such as 16qam-3/4, or a dictionary with mode and
+  periods. A PDU's metadata may hold the same keys.
   Outputs: samples for each antenna. No magnitude is above 1.
 
   Profile: a Profile variable or, in quotes, a built-in name or a YAML file. Both ends need the
@@ -80,6 +88,7 @@ documentation: |-
   User: counted from 0, for a profile with several, such as dsk-uplink.
   Take PDUs: each PDU, of any length, is one transfer and leaves whole with no more input.
   Otherwise the stream is one transfer, and a frame leaves when it is full or the stream ends.
+  With a signalled profile, PDUs and packets tagged packet_len are packed into frames at once.
   File size: None, or the size that each header states. Bytes beyond it begin the file again.
   Transfer ID: tells one file from another. It rises by one for each PDU.
   Burst tags: tx_sob and tx_eob on a transfer's first and last item, for the USRP Sink.
@@ -87,5 +96,7 @@ documentation: |-
   in its metadata.
   Queue: the PDUs that may wait. More are dropped and counted.
   Sample rate: of the streams, such as a radio grants. None is the profile's.
+  Repair share: for signalled frames, the repair frames for each of the others, such as 0.25.
+  They follow every 64 frames, or 0.2 s. For a file, use the File Reader's.
 
 file_format: 1

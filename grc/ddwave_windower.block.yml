@@ -19,13 +19,15 @@ outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
-- ${ hasattr(window, 'taper') }
-- ${ window.overlap <= prefix <= window.waveform.block_length }
+- ${ hasattr(window, 'modes') or hasattr(window, 'taper') }
+- ${ hasattr(window, 'modes') or window.overlap <= prefix <= window.waveform.block_length }
 - ${ 1 <= antennas <= 8 }
 
 templates:
   imports: from gnuradio import ddwave
-  make: ddwave.windower(${window}, ${prefix}, antennas=${antennas})
+  make: |-
+    ddwave.windower(
+        ${window}, *([] if hasattr(${window}, 'modes') else [${prefix}]), antennas=${antennas})
 
 documentation: |-
   Tapers each frame with the end of its prefix, for any waveform.
@@ -36,5 +38,7 @@ documentation: |-
   Window: a profile's receive_window, or a window variable.
   Prefix: the channel's taps plus the window's overlap; a profile's prefix_length.
   Antennas: the number of receive antennas, each with its own stream.
+
+  For signalled frames, give the profile's frames as the window. Each frame's tag then chooses.
 
 file_format: 1

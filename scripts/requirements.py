@@ -14,5 +14,5 @@ pin = f"numpy=={numpy.__version__}"
 groups = {
     name: [pin, *needs] for name, needs in {"base": project["dependencies"], **extras}.items()
 }
-groups["bundle"] = [need for need in project["dependencies"] if need.startswith("sigmf")]
+groups["bundle"] = [need for need in project["dependencies"] if need != "tqdm"]
 print(*groups[sys.argv[1]], sep="\n")

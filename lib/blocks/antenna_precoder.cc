@@ -9,29 +9,36 @@ namespace {
 class precoder_block final : public frame_block
 {
 public:
-    explicit precoder_block(antenna_code::sptr code)
-        : gr::block("antenna_precoder", streams<sample>(), streams<sample>(code->antennas())),
-          frame_block(code->size()), d_code(std::move(code))
+    explicit precoder_block(const frame_choice& choice)
+        : gr::block("antenna_precoder", streams<sample>(),
+                    streams<sample>(given(choice.usual()->precoder, "an antenna code").antennas())),
+          frame_block(choice, [](const frame_parts& parts) { return parts.precoder->size(); })
     {
-        for (std::size_t antenna = 0; antenna < d_code->antennas(); ++antenna)
-            prefer_room_for(d_code->size(), antenna);
+        for (std::size_t antenna = 0; antenna < parts().precoder->antennas(); ++antenna)
+            prefer_room_for(parts().precoder->size(), antenna);
     }
 
 private:
     void process() override
     {
-        for (std::size_t antenna = 0; antenna < d_code->antennas(); ++antenna)
-            d_code->apply(frame<sample>(), antenna, emit<sample>(d_code->size(), antenna));
+        const antenna_code& code = *parts().precoder;
+        for (std::size_t antenna = 0; antenna < code.antennas(); ++antenna)
+            code.apply(frame<sample>(), antenna, emit<sample>(code.size(), antenna));
     }
-    antenna_code::sptr d_code;
 };
 
 } // namespace
 
 gr::block_sptr make_antenna_precoder(antenna_code::sptr code)
 {
-    given(code, "an antenna code");
-    return gnuradio::make_block_sptr<precoder_block>(std::move(code));
+    frame_parts parts;
+    parts.precoder = std::move(code);
+    return gnuradio::make_block_sptr<precoder_block>(parts);
+}
+
+gr::block_sptr make_antenna_precoder(frame_set::sptr frames)
+{
+    return gnuradio::make_block_sptr<precoder_block>(std::move(frames));
 }
 
 } // namespace gr::ddwave

@@ -3,7 +3,7 @@
 
 #include "support/require.h"
 
-#include <gnuradio/ddwave/waveform.h>
+#include <gnuradio/ddwave/frame_set.h>
 
 namespace gr::ddwave {
 
@@ -33,5 +33,26 @@ inline std::size_t body_length(const waveform& wave, long prefix)
 {
     return wave.size_with_prefix(within("prefix", prefix, 0, wave.block_length()));
 }
+
+//! The parts of frames that never change.
+inline frame_parts parts_of(waveform::sptr wave, long prefix)
+{
+    frame_parts parts;
+    parts.prefix = within("prefix", prefix, 0, given(wave, "a waveform").block_length());
+    parts.wave = std::move(wave);
+    return parts;
+}
+
+inline frame_parts parts_of(pilot_layout::sptr layout, long prefix = 0)
+{
+    frame_parts parts = parts_of(given(layout, "a pilot layout").wave(), prefix);
+    parts.layout = std::move(layout);
+    return parts;
+}
+
+// The sizes of a frame on its way through the blocks.
+inline std::size_t data_symbols(const frame_parts& parts) { return parts.layout->data_size(); }
+inline std::size_t frame_size(const frame_parts& parts) { return parts.wave->size(); }
+inline std::size_t body_size(const frame_parts& parts) { return parts.body_length(); }
 
 } // namespace gr::ddwave

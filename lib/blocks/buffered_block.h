@@ -40,6 +40,8 @@ protected:
     //! For output that input does not trigger: while ready() holds, deliver() is called.
     virtual bool ready() { return false; }
     virtual void deliver() {}
+    //! For a block with no input: its streams end after what has been emitted.
+    void end_output() { d_ended = true; }
     //! True if some input has no items for take().
     bool nothing_waits();
     //! Makes the scheduler look at ready() now. Any thread may call it.

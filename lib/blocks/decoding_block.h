@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "alarm.h"
 #include "frame_block.h"
 #include "frame_tags.h"
+#include "packet_outlet.h"
 
 #include <gnuradio/ddwave/receive_blocks.h>
 
@@ -17,19 +19,35 @@ public:
     std::string error() const override { return stop_reason(); }
 
 protected:
-    explicit decoding_block(std::size_t frame_items);
+    decoding_block(const frame_choice& choice, measure frame_items);
 
     //! Counts the frame and publishes it. `description` is its "frame" tag.
     void report(const reception& result, pmt::pmt_t description);
     void count(std::uint64_t frame_counts::*counter);
+    void reset() override;
+    //! Packets that wait for a repair frame are given up on when no frame comes any more.
+    bool ready() override;
+    void deliver() override;
     void finish() override;
 
 private:
+    void count_outcome(const reception& result, const pmt::pmt_t& description);
+    void publish_signalled(const decoded_frame& frame, pmt::pmt_t description);
+    void publish_packet(packet_kind kind, const pmt::pmt_t& metadata, bytes_in bytes);
+    void count_packets();
     void publish_monitor(const pmt::pmt_t& description, samples_in symbols);
 
     mutable std::mutex d_counts_mutex;
     frame_counts d_counts;
     monitor_pace d_pace;
+    std::optional<packet_outlet> d_outlet;
+    struct heard_frame {
+        std::uint16_t sequence;
+        long first_sample;
+    };
+    std::optional<heard_frame> d_last_heard;
+    std::size_t d_other_format_run = 0;
+    alarm d_patience;
 };
 
 //! From a "frame" tag, in cycles per sample.

@@ -11,9 +11,16 @@
 
 namespace gr::ddwave {
 
-frame_block::frame_block(std::size_t frame_items) : d_frame_items(frame_items)
+frame_block::frame_block(std::size_t frame_items)
+    : frame_block(frame_parts{}, [frame_items](const frame_parts&) { return frame_items; })
 {
-    require(frame_items > 0, "a frame must hold at least one item");
+}
+
+frame_block::frame_block(frame_choice choice, measure frame_items)
+    : d_choice(std::move(choice)), d_measure(std::move(frame_items)), d_parts(d_choice.usual()),
+      d_frame_items(d_measure(*d_parts))
+{
+    require(d_frame_items > 0, "a frame must hold at least one item");
 }
 
 void frame_block::reset()
@@ -43,8 +50,29 @@ void frame_block::set_frame_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
     tag.value = value;
 }
 
+std::size_t frame_block::choose_parts(std::size_t count)
+{
+    const std::uint64_t start = input_position();
+    get_tags_in_range(d_new_tags, 0, start, start + 1, names().frame);
+    if (d_new_tags.empty()) {
+        if (!std::exchange(d_complained, true))
+            log_error("skipping items that no frame tag announces: if this goes on, give the block "
+                      "before this one the same frames");
+        get_tags_in_range(d_new_tags, 0, start, start + count, names().frame);
+        return d_new_tags.empty()
+                   ? count
+                   : std::ranges::min(d_new_tags, {}, &gr::tag_t::offset).offset - start;
+    }
+    d_parts = d_choice.of(d_new_tags.front().value);
+    d_frame_items = d_measure(*d_parts);
+    return 0;
+}
+
 std::size_t frame_block::take(input_pointers inputs, std::size_t count)
 {
+    if (d_choice.varies() && d_gathered_items == 0)
+        if (const std::size_t skipped = choose_parts(count))
+            return skipped;
     count = std::min(count, d_frame_items - d_gathered_items);
     get_tags_in_range(d_new_tags, 0, input_position(), input_position() + count);
     const std::uint64_t start = input_position() - d_gathered_items;

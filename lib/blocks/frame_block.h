@@ -2,6 +2,7 @@
 #pragma once
 
 #include "buffered_block.h"
+#include "frame_choice.h"
 
 #include <gnuradio/ddwave/types.h>
 
@@ -11,6 +12,7 @@ namespace gr::ddwave {
 
 /*!
  * A block that works on frames of a fixed number of items, counted from the start of the stream.
+ * Signalled frames have the size that their tag "frame" names, and items without one are skipped.
  * A frame's tags on input 0 go to the first item that process() emits on each output, except that
  * tags on its last item go to the last. An incomplete frame, at the end or before a tag
  * "frame", is dropped.
@@ -19,8 +21,17 @@ namespace gr::ddwave {
  */
 class frame_block : public buffered_block
 {
+public:
+    using measure = std::function<std::size_t(const frame_parts&)>;
+
 protected:
     explicit frame_block(std::size_t frame_items);
+    frame_block(frame_choice choice, measure frame_items);
+
+    //! Those of the frame in process(); before the first, those of the usual frame.
+    const frame_parts& parts() const { return *d_parts; }
+    const std::shared_ptr<const frame_parts>& shared_parts() const { return d_parts; }
+    bool is_signalled() const { return d_choice.varies(); }
 
     virtual void process() = 0;
 
@@ -40,8 +51,13 @@ protected:
 
 private:
     std::size_t take(input_pointers inputs, std::size_t count) final;
+    //! Gives the count of items to skip before a frame starts.
+    std::size_t choose_parts(std::size_t count);
     void process_and_tag();
 
+    frame_choice d_choice;
+    measure d_measure;
+    std::shared_ptr<const frame_parts> d_parts;
     std::size_t d_frame_items;
     std::size_t d_input_count = 1;
     const void* d_frame = nullptr;
@@ -58,28 +74,41 @@ template <class In, class Out>
 class frame_function final : public frame_block
 {
 public:
-    using function = std::function<void(std::span<const In>, std::span<Out>)>;
-    frame_function(const std::string& name, std::size_t input_items, std::size_t output_items,
-                   function apply)
-        : gr::block(name, streams<In>(), streams<Out>()), frame_block(input_items),
-          d_output_items(output_items), d_apply(std::move(apply))
+    using function = std::function<void(const frame_parts&, std::span<const In>, std::span<Out>)>;
+    frame_function(const std::string& name, const frame_choice& choice, measure input_items,
+                   measure output_items, function apply)
+        : gr::block(name, streams<In>(), streams<Out>()),
+          frame_block(choice, std::move(input_items)), d_output_items(std::move(output_items)),
+          d_apply(std::move(apply))
     {
-        prefer_room_for(output_items);
+        prefer_room_for(d_output_items(parts()));
     }
 
 private:
-    void process() override { d_apply(frame<In>(), emit<Out>(d_output_items)); }
-    std::size_t d_output_items;
+    void process() override { d_apply(parts(), frame<In>(), emit<Out>(d_output_items(parts()))); }
+    measure d_output_items;
     function d_apply;
 };
 
 template <class In = sample, class Out = sample>
-gr::block_sptr make_frame_function(const std::string& name, std::size_t input_items,
-                                   std::size_t output_items,
+gr::block_sptr make_frame_function(const std::string& name, const frame_choice& choice,
+                                   frame_block::measure input_items,
+                                   frame_block::measure output_items,
                                    typename frame_function<In, Out>::function apply)
 {
-    return gnuradio::make_block_sptr<frame_function<In, Out>>(name, input_items, output_items,
-                                                              std::move(apply));
+    return gnuradio::make_block_sptr<frame_function<In, Out>>(
+        name, choice, std::move(input_items), std::move(output_items), std::move(apply));
+}
+
+//! For frames of one size. `apply` takes the input and the output.
+template <class In = sample, class Out = sample, class Apply>
+gr::block_sptr make_frame_function(const std::string& name, std::size_t input_items,
+                                   std::size_t output_items, Apply apply)
+{
+    return make_frame_function<In, Out>(
+        name, frame_parts{}, [=](const frame_parts&) { return input_items; },
+        [=](const frame_parts&) { return output_items; },
+        [=](const frame_parts&, std::span<const In> in, std::span<Out> out) { apply(in, out); });
 }
 
 } // namespace gr::ddwave

@@ -3,7 +3,7 @@
 
 #include "support/require.h"
 
-#include <gnuradio/ddwave/frame_receiver.h>
+#include <gnuradio/ddwave/frame_set.h>
 #include <gnuradio/ddwave/synchroniser.h>
 
 #include <algorithm>
@@ -84,9 +84,78 @@ pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t
                                     : otherwise;
 }
 
+std::optional<long> whole_number(const pmt::pmt_t& value)
+{
+    constexpr double largest = 1e15;
+    if (pmt::is_integer(value))
+        return pmt::to_long(value);
+    const double number = pmt::is_uint64(value) ? static_cast<double>(pmt::to_uint64(value))
+                          : pmt::is_real(value) ? pmt::to_double(value)
+                                                : NAN;
+    return std::abs(number) < largest && number == std::floor(number)
+               ? std::optional(static_cast<long>(number))
+               : std::nullopt;
+}
+
+bytes_in bytes_of(const pmt::pmt_t& u8vector)
+{
+    std::size_t size = 0;
+    const std::uint8_t* data = pmt::u8vector_elements(u8vector, size);
+    return { data, size };
+}
+
+pmt::pmt_t with_signal(const pmt::pmt_t& description, const frame_signal& signal)
+{
+    return with_entries(description, { { "mode", pmt::intern(frame_modes()[signal.mode].name) },
+                                       { "periods", pmt::from_long(signal.periods) },
+                                       { "redundancy", pmt::from_long(signal.redundancy) },
+                                       { "station", pmt::from_long(signal.station) },
+                                       { "sequence", pmt::from_long(signal.sequence) } });
+}
+
+frame_signal signal_in(const pmt::pmt_t& description)
+{
+    const auto name = entry(description, "mode");
+    const auto mode =
+        pmt::is_symbol(name) ? mode_number(pmt::symbol_to_string(name)) : std::nullopt;
+    require(mode.has_value(), "a frame's tag names no mode: give every block of the chain the "
+                              "frames or the air of one signalled profile");
+    const auto number = [&](const char* key) {
+        return whole_number(entry(description, key)).value_or(0);
+    };
+    return { *mode, number("periods"), static_cast<int>(number("redundancy") & 3),
+             static_cast<std::uint16_t>(number("station")),
+             static_cast<std::uint16_t>(number("sequence")) };
+}
+
+pmt::pmt_t with_file_place(const pmt::pmt_t& description, const frame_header& header)
+{
+    const auto placed =
+        with_entries(description, { { "offset", pmt::from_uint64(header.offset) },
+                                    { "transfer_id", pmt::from_uint64(header.transfer_id) },
+                                    { "end_of_file", pmt::from_bool(header.end_of_file) } });
+    return header.total_size
+               ? with_entries(placed, { { "total_size", pmt::from_uint64(*header.total_size) } })
+               : placed;
+}
+
 pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format)
 {
-    return with_entries(pmt::make_dict(),
+    auto description = pmt::make_dict();
+    if (frame.signal) {
+        const char* header = frame.header == header_state::read      ? "read"
+                             : frame.header == header_state::guessed ? "guessed"
+                                                                     : "unknown";
+        description = with_entries(with_signal(description, *frame.signal),
+                                   { { "header", pmt::intern(header) } });
+    }
+    if (frame.other_format)
+        description = with_entries(description, { { "other_format", pmt::PMT_T } });
+    const long body_length =
+        frame.signal ? static_cast<long>(
+                           format.settings().frames->design(frame.signal->periods).body_length())
+                     : format.settings().body_length;
+    return with_entries(description,
                         { { "first_sample", pmt::from_long(frame.first_sample) },
                           { "cfo_hz", pmt::from_double(frame.carrier_offset) },
                           { "cfo_doubt_hz", pmt::from_double(frame.carrier_doubt) },
@@ -97,7 +166,7 @@ pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& for
                           { "doppler_reach_hz", pmt::from_double(frame.doppler_reach) },
                           { "symbol_rate", pmt::from_double(format.settings().symbol_rate) },
                           { "lead", pmt::from_long(static_cast<long>(format.lead())) },
-                          { "body_length", pmt::from_long(format.settings().body_length) } });
+                          { "body_length", pmt::from_long(body_length) } });
 }
 
 pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_state& channel)

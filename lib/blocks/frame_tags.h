@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/byte_fields.h"
+#include <gnuradio/ddwave/frame_code.h>
+#include <gnuradio/ddwave/frame_signal.h>
 #include <gnuradio/ddwave/tap_channel.h>
 #include <pmt/pmt.h>
 
@@ -19,6 +22,8 @@ struct shared_names {
     pmt::pmt_t pdus = pmt::intern("pdus");
     pmt::pmt_t failures = pmt::intern("failures");
     pmt::pmt_t monitor = pmt::intern("monitor");
+    pmt::pmt_t frames = pmt::intern("frames");
+    pmt::pmt_t packet_length = pmt::intern("packet_len");
 };
 const shared_names& names();
 
@@ -27,6 +32,15 @@ pmt::pmt_t with_entries(pmt::pmt_t dictionary,
                         std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries);
 pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key,
                  const pmt::pmt_t& otherwise = pmt::PMT_NIL);
+//! Of any type of PMT number that holds one.
+std::optional<long> whole_number(const pmt::pmt_t& value);
+//! Valid while the vector lives.
+bytes_in bytes_of(const pmt::pmt_t& u8vector);
+
+pmt::pmt_t with_signal(const pmt::pmt_t& description, const frame_signal& signal);
+//! Refuses a description that names no mode and length.
+frame_signal signal_in(const pmt::pmt_t& description);
+pmt::pmt_t with_file_place(const pmt::pmt_t& description, const frame_header& header);
 
 //! The value of the "frame" tag, which becomes the metadata of the frame's PDU.
 pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format);

@@ -54,69 +54,65 @@ private:
 class demodulator_block final : public frame_block
 {
 public:
-    demodulator_block(waveform::sptr wave, std::size_t body_length, std::size_t antennas)
+    demodulator_block(const frame_choice& choice, std::size_t antennas)
         : gr::block("demodulator", streams<sample>(antennas), streams<sample>(antennas)),
-          frame_block(body_length), d_wave(std::move(wave)), d_body_length(body_length)
+          frame_block(choice, body_size)
     {
         for (std::size_t port = 0; port < antennas; ++port)
-            prefer_room_for(d_wave->size(), port);
+            prefer_room_for(frame_size(parts()), port);
     }
 
 private:
     void process() override
     {
-        const scratch<sample> samples(d_wave->size());
+        const waveform& wave = *parts().wave;
+        const std::size_t length = parts().body_length();
+        const scratch<sample> samples(wave.size());
         for (std::size_t port = 0; connected(port); ++port) {
-            d_wave->remove_prefix(frame<sample>().subspan(port * d_body_length, d_body_length),
-                                  samples);
-            d_wave->demodulate(samples, emit<sample>(samples.size(), port));
+            wave.remove_prefix(frame<sample>().subspan(port * length, length), samples);
+            wave.demodulate(samples, emit<sample>(samples.size(), port));
         }
     }
-
-    waveform::sptr d_wave;
-    std::size_t d_body_length;
 };
 
 class estimator_block final : public frame_block
 {
 public:
-    estimator_block(estimator::sptr method, std::size_t antennas)
+    estimator_block(const frame_choice& choice, std::size_t antennas)
         : gr::block("channel_estimator", streams<sample>(antennas), streams<sample>(antennas)),
-          frame_block(method->layout()->size()), d_estimator(std::move(method))
+          frame_block(choice, frame_size)
     {
         for (std::size_t port = 0; port < antennas; ++port)
-            prefer_room_for(d_estimator->layout()->size(), port);
+            prefer_room_for(frame_size(parts()), port);
     }
 
 private:
     void process() override
     {
-        const waveform& wave = *d_estimator->layout()->wave();
+        const waveform& wave = *parts().wave;
         const samples_in symbols = frame<sample>();
         const scratch<sample> samples(symbols.size());
         modulate_each(wave, symbols, samples);
-        const channel_state channel = d_estimator->estimate_jointly(samples);
+        const channel_state channel = parts().channel_estimator->estimate_jointly(samples);
         set_frame_tag(names().channel, channel_to_pmt(channel));
         set_frame_tag(names().frame, with_channel_summary(frame_tag(names().frame), channel));
         for (std::size_t port = 0; connected(port); ++port)
             copy_samples(symbols.subspan(port * wave.size(), wave.size()),
                          emit<sample>(wave.size(), port).data());
     }
-
-    estimator::sptr d_estimator;
 };
 
 class detector_block final : public frame_block
 {
 public:
-    detector_block(detector::sptr method, std::size_t antennas)
+    detector_block(const frame_choice& choice, std::size_t antennas)
         : gr::block("detector", streams<sample>(antennas),
                     gr::io_signature::makev(1, 2, { sizeof(float), sizeof(sample) })),
-          frame_block(method->layout()->size()), d_detector(std::move(method))
+          frame_block(choice, frame_size)
     {
-        prefer_room_for(d_detector->layout()->data_size() *
-                        d_detector->points()->bits_per_symbol());
-        prefer_room_for(d_detector->layout()->data_size(), 1);
+        prefer_room_for(data_symbols(parts()) *
+                        parts().symbol_detector->points()->bits_per_symbol());
+        prefer_room_for(data_symbols(parts()), 1);
         message_port_register_out(names().monitor);
     }
 
@@ -129,8 +125,9 @@ private:
         d_tagged = true;
         remove_frame_tag(names().channel);
         const scratch<sample> samples(frame<sample>().size());
-        modulate_each(*d_detector->layout()->wave(), frame<sample>(), samples);
-        const detection result = d_detector->detect(samples, channel_from_pmt(channel));
+        modulate_each(*parts().wave, frame<sample>(), samples);
+        const detection result =
+            parts().symbol_detector->detect(samples, channel_from_pmt(channel));
         std::ranges::copy(result.soft_bits, emit<float>(result.soft_bits.size()).begin());
         if (connected(1))
             std::ranges::copy(result.symbols, emit<sample>(result.symbols.size(), 1).begin());
@@ -142,7 +139,6 @@ private:
                                              result.symbols));
     }
 
-    detector::sptr d_detector;
     monitor_pace d_pace;
     bool d_tagged = false;
 };
@@ -156,21 +152,37 @@ gr::block_sptr make_matched_filter(air_format::sptr format)
 
 gr::block_sptr make_demodulator(waveform::sptr wave, long prefix, long antennas)
 {
-    const std::size_t length = body_length(given(wave, "a waveform"), prefix);
-    return gnuradio::make_block_sptr<demodulator_block>(std::move(wave), length,
+    return gnuradio::make_block_sptr<demodulator_block>(parts_of(std::move(wave), prefix),
                                                         antenna_count(antennas));
+}
+
+gr::block_sptr make_demodulator(frame_set::sptr frames, long antennas)
+{
+    return gnuradio::make_block_sptr<demodulator_block>(std::move(frames), antenna_count(antennas));
 }
 
 gr::block_sptr make_channel_estimator(estimator::sptr method, long antennas)
 {
-    given(method, "an estimator");
-    return gnuradio::make_block_sptr<estimator_block>(std::move(method), antenna_count(antennas));
+    frame_parts parts = parts_of(given(method, "an estimator").layout());
+    parts.channel_estimator = std::move(method);
+    return gnuradio::make_block_sptr<estimator_block>(parts, antenna_count(antennas));
+}
+
+gr::block_sptr make_channel_estimator(frame_set::sptr frames, long antennas)
+{
+    return gnuradio::make_block_sptr<estimator_block>(std::move(frames), antenna_count(antennas));
 }
 
 gr::block_sptr make_detector(detector::sptr method, long antennas)
 {
-    given(method, "a detector");
-    return gnuradio::make_block_sptr<detector_block>(std::move(method), antenna_count(antennas));
+    frame_parts parts = parts_of(given(method, "a detector").layout());
+    parts.symbol_detector = std::move(method);
+    return gnuradio::make_block_sptr<detector_block>(parts, antenna_count(antennas));
+}
+
+gr::block_sptr make_detector(frame_set::sptr frames, long antennas)
+{
+    return gnuradio::make_block_sptr<detector_block>(std::move(frames), antenna_count(antennas));
 }
 
 } // namespace gr::ddwave

@@ -50,7 +50,7 @@ private:
 
     void send(const synchronised_frame& frame)
     {
-        const std::size_t length = d_format->settings().body_length;
+        const std::size_t length = frame.body.size() / d_antennas;
         const auto description = describe_frame(frame, *d_format);
         for (std::size_t port = 0; port < d_antennas; ++port) {
             this->add_item_tag(port, this->output_position(port), names().frame, description);

@@ -10,36 +10,40 @@ namespace {
 class windower_block final : public frame_block
 {
 public:
-    windower_block(receive_window::sptr window, std::size_t body_length, std::size_t antennas)
+    windower_block(const frame_choice& choice, std::size_t antennas)
         : gr::block("windower", streams<sample>(antennas), streams<sample>(antennas)),
-          frame_block(body_length), d_window(std::move(window)), d_body_length(body_length)
+          frame_block(choice, body_size)
     {
+        const std::size_t overlap = given(parts().window, "a window").overlap();
+        require(parts().prefix >= overlap, "the window overlaps ", overlap,
+                " samples of a prefix of ", parts().prefix,
+                ": make the prefix that much longer than the channel");
         for (std::size_t port = 0; port < antennas; ++port)
-            prefer_room_for(body_length, port);
+            prefer_room_for(parts().body_length(), port);
     }
 
 private:
     void process() override
     {
+        const std::size_t length = parts().body_length();
         for (std::size_t port = 0; connected(port); ++port)
-            d_window->apply(frame<sample>().subspan(port * d_body_length, d_body_length),
-                            emit<sample>(d_body_length, port));
+            parts().window->apply(frame<sample>().subspan(port * length, length),
+                                  emit<sample>(length, port));
     }
-
-    receive_window::sptr d_window;
-    std::size_t d_body_length;
 };
 
 } // namespace
 
 gr::block_sptr make_windower(receive_window::sptr window, long prefix, long antennas)
 {
-    const std::size_t length = body_length(*given(window, "a window").wave(), prefix);
-    require(prefix >= static_cast<long>(window->overlap()), "the window overlaps ",
-            window->overlap(), " samples of a prefix of ", prefix,
-            ": make the prefix that much longer than the channel");
-    return gnuradio::make_block_sptr<windower_block>(std::move(window), length,
-                                                     antenna_count(antennas));
+    frame_parts parts = parts_of(given(window, "a window").wave(), prefix);
+    parts.window = std::move(window);
+    return gnuradio::make_block_sptr<windower_block>(parts, antenna_count(antennas));
+}
+
+gr::block_sptr make_windower(frame_set::sptr frames, long antennas)
+{
+    return gnuradio::make_block_sptr<windower_block>(std::move(frames), antenna_count(antennas));
 }
 
 } // namespace gr::ddwave

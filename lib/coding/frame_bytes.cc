@@ -4,49 +4,34 @@
 #include "support/require.h"
 
 #include <algorithm>
-#include <boost/crc.hpp>
 
 namespace gr::ddwave {
 namespace {
 
-constexpr std::uint64_t format_version = 1;
-constexpr std::uint64_t end_of_file_flag = 1, size_known_flag = 2;
+constexpr std::uint8_t end_of_file_flag = 1, size_known_flag = 2;
 constexpr std::uint64_t largest_file = (std::uint64_t{ 1 } << 48) - 1;
 
-//! An unsigned number, most significant byte first.
-struct field {
-    std::size_t start;
-    std::size_t size;
+constexpr byte_field version_field{ 0, 1 };
+constexpr byte_field flags_field{ 1, 1 }, fixed_length_field{ 2, 3 };
+constexpr byte_field signalled_length_field{ 1, 3 }, station_field{ 4, 2 }, sequence_field{ 6, 2 };
+constexpr byte_field offset_field{ 0, 6 }, total_field{ 6, 6 }, transfer_field{ 12, 4 };
 
-    void write(std::span<std::uint8_t> frame, std::uint64_t value) const
-    {
-        for (std::size_t i = 0; i < size; ++i)
-            frame[start + i] = static_cast<std::uint8_t>(value >> (8 * (size - 1 - i)));
-    }
-    std::uint64_t read(std::span<const std::uint8_t> frame) const
-    {
-        std::uint64_t value = 0;
-        for (const std::uint8_t byte : frame.subspan(start, size))
-            value = value << 8 | byte;
-        return value;
-    }
-};
-constexpr field version_field{ 0, 1 }, flags_field{ 1, 1 }, length_field{ 2, 3 },
-    offset_field{ 5, 6 }, total_field{ 11, 6 }, transfer_field{ 17, 4 };
-
-field crc_field(std::span<const std::uint8_t> frame)
+byte_field length_field(frame_format format)
 {
-    return { frame.size() - crc_bytes, crc_bytes };
+    return format == frame_format::fixed ? fixed_length_field : signalled_length_field;
 }
 
-std::uint64_t checksum(std::span<const std::uint8_t> frame)
+std::size_t payload_start(frame_format format)
 {
-    boost::crc_32_type crc;
-    crc.process_bytes(frame.data(), frame.size() - crc_bytes);
-    return crc.checksum();
+    return format == frame_format::fixed ? fixed_length_field.end() + file_place_bytes
+                                         : sequence_field.end();
 }
 
-bool consistent(const frame_header& header, std::uint64_t length)
+} // namespace
+
+std::size_t frame_overhead(frame_format format) { return payload_start(format) + crc_bytes; }
+
+bool fits_its_file(const frame_header& header, std::uint64_t length)
 {
     const std::uint64_t total = header.total_size.value_or(largest_file);
     if (total > largest_file || header.offset > total || length > total - header.offset)
@@ -54,53 +39,78 @@ bool consistent(const frame_header& header, std::uint64_t length)
     return !(header.end_of_file && header.total_size) || header.offset + length == total;
 }
 
-} // namespace
-
-void pack_frame(const frame_header& header, std::span<const std::uint8_t> payload,
-                std::span<std::uint8_t> frame)
+std::uint8_t file_flags(const frame_header& header)
 {
-    const std::size_t room = frame.size() - header_bytes - crc_bytes;
-    require(payload.size() <= room, "a payload of ", payload.size(),
-            " bytes does not fit a frame of ", room, ": split it");
-    require(consistent(header, payload.size()), "a payload of ", payload.size(),
-            " bytes at offset ", header.offset,
-            " contradicts the header: it must lie within total_size (below 2^48), and end there if "
-            "end_of_file is set");
-    version_field.write(frame, format_version);
-    flags_field.write(frame, (header.end_of_file ? end_of_file_flag : 0) |
-                                 (header.total_size ? size_known_flag : 0));
-    length_field.write(frame, payload.size());
-    offset_field.write(frame, header.offset);
-    total_field.write(frame, header.total_size.value_or(0));
-    transfer_field.write(frame, header.transfer_id);
-    std::fill(std::copy(payload.begin(), payload.end(), frame.begin() + header_bytes), frame.end(),
-              0);
-    crc_field(frame).write(frame, checksum(frame));
+    return (header.end_of_file ? end_of_file_flag : 0) | (header.total_size ? size_known_flag : 0);
 }
 
-std::optional<decoded_frame> unpack_frame(std::span<const std::uint8_t> frame, int& foreign_version)
+void write_file_place(const frame_header& header, bytes_out place)
 {
-    if (crc_field(frame).read(frame) != checksum(frame))
-        return std::nullopt;
-    if (version_field.read(frame) != format_version) {
-        foreign_version = static_cast<int>(version_field.read(frame));
-        return std::nullopt;
-    }
-    const std::uint64_t flags = flags_field.read(frame), length = length_field.read(frame),
-                        total = total_field.read(frame);
+    offset_field.write(place, header.offset);
+    total_field.write(place, header.total_size.value_or(0));
+    transfer_field.write(place, header.transfer_id);
+}
+
+std::optional<frame_header> read_file_place(std::uint8_t flags, bytes_in place, std::size_t length)
+{
+    const std::uint64_t total = total_field.read(place);
     frame_header header;
-    header.offset = offset_field.read(frame);
-    header.transfer_id = static_cast<std::uint32_t>(transfer_field.read(frame));
+    header.offset = offset_field.read(place);
+    header.transfer_id = static_cast<std::uint32_t>(transfer_field.read(place));
     header.end_of_file = (flags & end_of_file_flag) != 0;
     if ((flags & size_known_flag) != 0)
         header.total_size = total;
-    const bool stray_fields =
-        flags > (end_of_file_flag | size_known_flag) || total != header.total_size.value_or(0);
-    if (stray_fields || length > frame.size() - header_bytes - crc_bytes ||
-        !consistent(header, length))
+    if (flags != file_flags(header) || total != header.total_size.value_or(0) ||
+        !fits_its_file(header, length))
         return std::nullopt;
-    const auto payload = frame.subspan(header_bytes, length);
-    return decoded_frame{ header, { payload.begin(), payload.end() } };
+    return header;
+}
+
+void pack_frame(frame_format format, const frame_header& header, bytes_in payload, bytes_out frame)
+{
+    const std::size_t room = frame.size() - frame_overhead(format);
+    require(payload.size() <= room, "a payload of ", payload.size(),
+            " bytes does not fit a frame of ", room, ": split it");
+    version_field.write(frame, static_cast<std::uint64_t>(format));
+    length_field(format).write(frame, payload.size());
+    if (format == frame_format::fixed) {
+        require(fits_its_file(header, payload.size()), "a payload of ", payload.size(),
+                " bytes at offset ", header.offset,
+                " contradicts the header: it must lie within total_size (below 2^48), and end "
+                "there if end_of_file is set");
+        flags_field.write(frame, file_flags(header));
+        write_file_place(header, frame.subspan(fixed_length_field.end()));
+    } else {
+        station_field.write(frame, header.station);
+        sequence_field.write(frame, header.sequence);
+    }
+    const bytes_out rest = frame.subspan(payload_start(format));
+    std::fill(std::ranges::copy(payload, rest.begin()).out, rest.end(), 0);
+    seal(frame);
+}
+
+std::optional<decoded_frame> unpack_frame(frame_format format, bytes_in frame, int& foreign_version)
+{
+    if (!is_sealed(frame))
+        return std::nullopt;
+    if (version_field.read(frame) != static_cast<std::uint64_t>(format)) {
+        foreign_version = static_cast<int>(version_field.read(frame));
+        return std::nullopt;
+    }
+    const std::uint64_t length = length_field(format).read(frame);
+    std::optional<frame_header> header;
+    if (format == frame_format::fixed) {
+        const auto flags = static_cast<std::uint8_t>(flags_field.read(frame));
+        header = read_file_place(flags, frame.subspan(fixed_length_field.end()), length);
+    } else {
+        header.emplace();
+        header->station = static_cast<std::uint16_t>(station_field.read(frame));
+        header->sequence = static_cast<std::uint16_t>(sequence_field.read(frame));
+    }
+    if (!header || length > frame.size() - frame_overhead(format))
+        return std::nullopt;
+    const auto payload = frame.subspan(payload_start(format), length);
+    return decoded_frame{ *header, { payload.begin(), payload.end() } };
 }
 
 } // namespace gr::ddwave

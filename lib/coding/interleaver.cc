@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/interleaver.h"
 
+#include "coding/gold_sequence.h"
 #include "simd/ldpc_kernels.h"
 
 #include <algorithm>
@@ -11,6 +12,8 @@ namespace gr::ddwave {
 namespace {
 
 using simd::inverted_bit;
+
+constexpr std::uint32_t scrambler_seed = 0x44445756; // "DDWV"
 
 // A step near the golden section spreads any run of symbols evenly over the code blocks.
 std::size_t symbol_stride(std::uint64_t symbols)
@@ -28,36 +31,13 @@ std::size_t standard_position(std::size_t bit, std::size_t bits_per_symbol)
     return bits_per_symbol % 2 == 1 ? bit : 2 * (bit % per_axis) + bit / per_axis;
 }
 
-//! The Gold sequence of TS 38.211, 5.2.1.
-class gold_sequence
-{
-public:
-    gold_sequence()
-    {
-        for (int skipped = 0; skipped < 1600; ++skipped)
-            next();
-    }
-    bool next()
-    {
-        const bool bit = ((d_first ^ d_second) & 1U) != 0;
-        d_first = d_first >> 1 | ((d_first ^ d_first >> 3) & 1U) << 30;
-        d_second = d_second >> 1 | ((d_second ^ d_second >> 1 ^ d_second >> 2 ^ d_second >> 3) & 1U)
-                                       << 30;
-        return bit;
-    }
-
-private:
-    std::uint32_t d_first = 1;
-    std::uint32_t d_second = 0x44445756; // c_init, "DDWV"
-};
-
 } // namespace
 
 interleaver::interleaver(const std::vector<std::size_t>& block_starts, std::size_t bits_per_symbol)
 {
     const std::size_t symbols = block_starts.back() / bits_per_symbol,
                       stride = symbol_stride(symbols);
-    gold_sequence scrambler;
+    gold_sequence scrambler(scrambler_seed);
     d_table.reserve(block_starts.back());
     for (std::size_t n = 0, source = 0; n < symbols; ++n, source = (source + stride) % symbols) {
         const auto end =

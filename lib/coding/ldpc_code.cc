@@ -12,6 +12,11 @@ namespace {
 
 constexpr std::size_t core_rows = 4;
 constexpr std::size_t punctured_columns = 2;
+//! The column at which each redundancy version starts (TS 38.212, table 5.4.2.1-2).
+constexpr std::array<std::size_t, 4> starts_in_graph_1{ 0, 17, 33, 56 },
+    starts_in_graph_2{ 0, 13, 25, 43 };
+//! The soft bits of a repeated bit add up to this at most, which leaves room for the checks'.
+constexpr int repeated_limit = 2 * simd::ldpc_channel_limit;
 
 struct lifting_choice {
     std::size_t size;
@@ -106,15 +111,18 @@ void ldpc_code::plan_layers()
 }
 
 template <class Visit>
-void ldpc_code::for_each_run(std::size_t sent_bits, Visit visit) const
+void ldpc_code::for_each_run(std::size_t sent_bits, int redundancy, Visit visit) const
 {
-    std::size_t done = 0;
+    const bool first_graph = d_message_columns == base_graph_1().message_columns;
+    const std::size_t column = (first_graph ? starts_in_graph_1 : starts_in_graph_2).at(redundancy);
+    std::size_t done = 0, start = (punctured_columns + column) * d_lifting;
     const auto run = [&](std::size_t first, std::size_t end) {
+        first = std::clamp(start, first, end);
         const std::size_t count = std::min(end - first, sent_bits - done);
         visit(first, done, count);
         done += count;
     };
-    while (done < sent_bits) {
+    for (; done < sent_bits; start = 0) {
         run(punctured_columns * d_lifting, d_message_bits);
         run(d_message_columns * d_lifting, codeword_bits());
     }
@@ -147,7 +155,8 @@ void ldpc_code::add_parity(std::uint8_t* codeword) const
     }
 }
 
-void ldpc_code::encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> sent) const
+void ldpc_code::encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> sent,
+                       int redundancy) const
 {
     const scratch<std::uint8_t> codeword(codeword_bits());
     std::uint8_t* next = codeword.data();
@@ -155,7 +164,7 @@ void ldpc_code::encode(std::span<const std::uint8_t> message, std::span<std::uin
         next = std::copy_n(bits_of_byte[byte].data(), 8, next);
     std::fill(next, codeword.data() + codeword.size(), 0);
     add_parity(codeword.data());
-    for_each_run(sent.size(), [&](std::size_t from, std::size_t to, std::size_t count) {
+    for_each_run(sent.size(), redundancy, [&](std::size_t from, std::size_t to, std::size_t count) {
         std::copy_n(codeword.data() + from, count, sent.data() + to);
     });
 }
@@ -192,7 +201,7 @@ std::size_t ldpc_code::failed_checks(const std::int8_t* beliefs, bool count_all)
 }
 
 ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, int max_iterations, int offset,
-                                     std::span<std::uint8_t> message) const
+                                     std::span<std::uint8_t> message, int redundancy) const
 {
     const std::size_t belief_bytes = 2 * d_padded * d_rest_shifts.size(),
                       message_bytes = d_padded * d_edge_count;
@@ -207,11 +216,12 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, int max_iterat
     std::fill_n(codeword, linear.size(), 0);
     std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting,
               std::numeric_limits<std::int8_t>::max());
-    for_each_run(
-        sent.size(), [codeword, sent](std::size_t to, std::size_t from, std::size_t count) {
-            for (std::size_t i = 0; i < count; ++i)
-                codeword[to + i] = static_cast<std::int8_t>(codeword[to + i] + sent[from + i]);
-        });
+    for_each_run(sent.size(), redundancy,
+                 [codeword, sent](std::size_t to, std::size_t from, std::size_t count) {
+                     for (std::size_t i = 0; i < count; ++i)
+                         codeword[to + i] = static_cast<std::int8_t>(std::clamp(
+                             codeword[to + i] + sent[from + i], -repeated_limit, repeated_limit));
+                 });
     store_columns(codeword, beliefs);
     std::fill_n(beliefs + belief_bytes, message_bytes, 0);
 
@@ -231,9 +241,10 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, int max_iterat
     for (std::size_t byte = 0; byte < message.size(); ++byte)
         message[byte] = byte_of_signs(codeword + 8 * byte);
     if (failed > 0)
-        for_each_run(sent.size(), [&](std::size_t from, std::size_t to, std::size_t count) {
-            std::copy_n(codeword + from, count, sent.data() + to);
-        });
+        for_each_run(sent.size(), redundancy,
+                     [&](std::size_t from, std::size_t to, std::size_t count) {
+                         std::copy_n(codeword + from, count, sent.data() + to);
+                     });
     return { iterations,
              static_cast<float>(failed) / static_cast<float>(d_rows.size() * d_lifting) };
 }

@@ -8,15 +8,16 @@
 
 namespace gr::ddwave {
 
-//! One code block: TS 38.212's encoding (5.3.2) and bit selection (5.4.2.1, redundancy version 0).
+//! One code block: TS 38.212's encoding (5.3.2) and bit selection (5.4.2.1).
 class ldpc_code
 {
 public:
-    //! Only the rows that `most_sent_bits` reach are kept.
+    //! Only the rows that `most_sent_bits` reach are kept. Any redundancy version but 0 needs all.
     ldpc_code(const base_graph& graph, std::size_t message_bytes, std::size_t most_sent_bits);
 
     //! One bit per byte out.
-    void encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> sent) const;
+    void encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> sent,
+                int redundancy) const;
 
     struct outcome {
         int iterations;
@@ -25,7 +26,7 @@ public:
     //! `sent` holds 8-bit beliefs, negative for 1. Without a codeword, they become the decoder's
     //! own.
     outcome decode(std::span<std::int8_t> sent, int max_iterations, int offset,
-                   std::span<std::uint8_t> message) const;
+                   std::span<std::uint8_t> message, int redundancy) const;
 
 private:
     struct circulant {
@@ -37,7 +38,7 @@ private:
     void add_parity(std::uint8_t* codeword) const;
     //! Calls visit(place in the codeword, place among the sent bits, count) for each unbroken run.
     template <class Visit>
-    void for_each_run(std::size_t sent_bits, Visit visit) const;
+    void for_each_run(std::size_t sent_bits, int redundancy, Visit visit) const;
     void store_columns(const std::int8_t* codeword, std::int8_t* beliefs) const;
     void fetch_columns(const std::int8_t* beliefs, std::size_t columns,
                        std::int8_t* codeword) const;

@@ -109,8 +109,8 @@ alphabet::alphabet(std::vector<sample> points) : d_points(std::move(points))
 alphabet::sptr alphabet::qam(int bits_per_symbol)
 {
     require(bits_per_symbol == 1 || bits_per_symbol == 2 || bits_per_symbol == 4 ||
-                bits_per_symbol == 6,
-            "choose 1, 2, 4 or 6 bits a symbol, not ", bits_per_symbol);
+                bits_per_symbol == 6 || bits_per_symbol == 8,
+            "choose 1, 2, 4, 6 or 8 bits a symbol, not ", bits_per_symbol);
     if (bits_per_symbol == 1)
         return std::make_shared<alphabet>(std::vector<sample>{ -1, 1 });
     const int side = 1 << (bits_per_symbol / 2);

@@ -9,11 +9,18 @@
 #include <numeric>
 
 namespace gr::ddwave {
+namespace {
+
+constexpr std::size_t fewest_periodogram_looks = 12, short_run_bins = 32;
+
+} // namespace
 
 doppler_smoother::doppler_smoother(std::size_t looks, std::size_t taps, double aperture)
-    : d_looks(looks), d_taps(taps), d_bins(std::bit_ceil(2 * looks)), d_fft(d_bins),
-      d_curve_fft(curve_length()), d_window(looks), d_aperture_correction(d_bins, 1)
+    : d_looks(looks), d_taps(taps), d_bins(std::max(std::bit_ceil(2 * looks), short_run_bins)),
+      d_fft(d_bins), d_curve_fft(curve_length()), d_window(looks), d_aperture_correction(d_bins, 1)
 {
+    if (looks < fewest_periodogram_looks)
+        d_short_run.emplace(looks, taps);
     const auto count = static_cast<double>(looks);
     for (std::size_t n = 0; n < looks; ++n) // Hann, of unit energy
         d_window[n] =
@@ -78,27 +85,62 @@ std::vector<float> doppler_smoother::doppler_spectrum(const std::vector<float>& 
     return shares;
 }
 
-doppler_smoother::fit doppler_smoother::smooth(samples_in looks) const
+doppler_smoother::statistics doppler_smoother::from_periodograms(samples_in looks) const
 {
     const std::vector<float> spectra = periodograms(looks);
-    fit result;
-    const float noise = result.look_noise = noise_floor(spectra);
-    const std::vector<float> shares = doppler_spectrum(spectra, noise);
+    const float noise = noise_floor(spectra);
+    statistics found{ noise, doppler_spectrum(spectra, noise), std::vector<float>(d_taps) };
     const auto bins = static_cast<float>(d_bins);
-    const float band = static_cast<float>(std::count_if(shares.begin(), shares.end(),
-                                                        [](float share) { return share > 0; })) /
-                       bins;
-
-    std::vector<double> loadings;
+    const auto occupied = std::ranges::count_if(found.shares, [](float s) { return s > 0; });
+    const float band = static_cast<float>(occupied) / bins;
     for (std::size_t tap = 0; tap < d_taps; ++tap) {
         float power = 0;
         for (std::size_t bin = 0; bin < d_bins; ++bin)
-            power += shares[bin] > 0 ? spectra[tap * d_bins + bin] - noise : 0;
+            power += found.shares[bin] > 0 ? spectra[tap * d_bins + bin] - noise : 0;
         power /= bins;
-        if (!(power > 0.5F * noise * band))
-            continue; // the fit would be mostly noise
+        found.tap_powers[tap] = power > 0.5F * noise * band ? power : 0;
+    }
+    return found;
+}
+
+doppler_smoother::statistics doppler_smoother::from_short_run(samples_in looks) const
+{
+    short_run_model::fit model = d_short_run->likeliest(looks);
+    statistics found{ model.noise, std::vector<float>(d_bins), std::move(model.tap_powers) };
+    const auto bins = static_cast<double>(d_bins);
+    for (std::size_t bin = 0; bin < d_bins; ++bin) {
+        const double off =
+            std::abs(std::remainder(static_cast<double>(bin) / bins - model.centre, 1));
+        found.shares[bin] =
+            static_cast<float>(std::clamp((model.half_width - off) * bins + 0.5, 0.0, 1.0));
+    }
+    // The frame goes on for most of a period after its last look. Without noise, the error of
+    // that guess is near -28 dB for 8 looks and a band of 0.2 each way.
+    found.missed_share = static_cast<float>(std::pow(model.half_width, 4) *
+                                            std::pow(8 / static_cast<double>(d_looks), 2));
+    const float total = std::reduce(found.shares.begin(), found.shares.end());
+    for (float& share : found.shares)
+        share /= total;
+    return found;
+}
+
+doppler_smoother::fit doppler_smoother::smooth(samples_in looks) const
+{
+    const auto [noise, shares, tap_powers, missed_share] =
+        d_short_run ? from_short_run(looks) : from_periodograms(looks);
+    fit result;
+    result.look_noise = noise;
+    const auto bins = static_cast<float>(d_bins);
+    // A short run's ends add about one unknown to those of its band.
+    const float end_error = d_short_run ? 0.5F * noise / static_cast<float>(d_looks) : 0;
+    std::vector<double> loadings;
+    for (std::size_t tap = 0; tap < d_taps; ++tap) {
+        const float power = tap_powers[tap];
+        if (!(power > 0))
+            continue;
         result.taps.push_back(tap);
         loadings.push_back(std::max(noise / power, 1e-5F));
+        result.error += end_error + missed_share * power;
         for (const float share : shares)
             result.error += power * share * noise / (bins * power * share + noise);
     }

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "estimate/short_run_model.h"
 #include "support/fft.h"
+
+#include <optional>
 
 namespace gr::ddwave {
 
@@ -33,6 +36,14 @@ public:
     std::size_t curve_pitch() const { return curve_length() + 8; }
 
 private:
+    struct statistics {
+        float noise;
+        std::vector<float> shares;     //!< the Doppler spectrum
+        std::vector<float> tap_powers; //!< 0 where a fit would be mostly noise
+        float missed_share = 0;        //!< of their power, which no fit can follow
+    };
+    statistics from_periodograms(samples_in looks) const;
+    statistics from_short_run(samples_in looks) const;
     std::vector<float> periodograms(samples_in looks) const;
     float noise_floor(const std::vector<float>& spectra) const;
     std::vector<float> doppler_spectrum(const std::vector<float>& spectra, float noise) const;
@@ -44,6 +55,7 @@ private:
     std::size_t d_looks, d_taps, d_bins;
     fft d_fft, d_curve_fft;
     std::vector<float> d_window, d_aperture_correction;
+    std::optional<short_run_model> d_short_run;
 };
 
 } // namespace gr::ddwave

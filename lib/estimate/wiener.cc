@@ -286,9 +286,9 @@ estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long pref
     require(layout != nullptr, "an estimator needs a pilot layout");
     const auto& windows = layout->settings().windows;
     const std::size_t blocks = layout->wave()->shape().blocks;
-    require(windows.length > 0 && windows.count >= 8,
-            "the Wiener estimator needs pilots that sound the channel at least 8 times a frame: "
-            "use embedded or superimposed pilots and 8 or more Doppler bins");
+    require(windows.length > 0 && windows.count >= 4,
+            "the Wiener estimator needs pilots that sound the channel at least 4 times a frame: "
+            "use embedded or superimposed pilots and 4 or more Doppler bins");
     require(blocks == 1 || blocks == windows.count, "a waveform of ", blocks,
             " blocks needs a pilot period for each, not ", windows.count);
     require(taps >= 1 && taps <= static_cast<long>(windows.length), "these pilots resolve 1 to ",

@@ -20,11 +20,15 @@ constexpr long brief_slots = 3;
 constexpr float start_ratio = 8;
 //! Where the power has dwindled before its end, as a frame's does when it fades.
 constexpr float fade_ratio = 12;
+//! A chirp that is weaker, against the level before the burst or against the burst's own, belongs
+//! to a frame that the burst has hit.
+constexpr float chirp_over_reference = 2, chirp_over_burst = 0.02F, chirp_over_peak = 0.1F;
 
 } // namespace
 
-burst_blanker::burst_blanker(long block, long longest, long context)
-    : d_block(block), d_longest(longest), d_context(context)
+burst_blanker::burst_blanker(long block, long longest, long context,
+                             std::shared_ptr<const chirp_spotter> own_chirp)
+    : d_block(block), d_longest(longest), d_context(context), d_own_chirp(std::move(own_chirp))
 {
 }
 
@@ -82,7 +86,7 @@ bool burst_blanker::opens()
     const float reference = std::max(level_before(), median_level(d_next - d_context, d_next));
     if (!(at(d_next).height > onset_ratio * reference))
         return false;
-    d_open = { reference, d_next + 1 };
+    d_open = { reference, d_next + 1, reference };
     d_last_onset = d_next - 1;
     return true;
 }
@@ -121,6 +125,20 @@ burst_blanker::verdict burst_blanker::judge(open_burst& burst, bool ended)
     return edges > needed * burst.reference ? verdict::burst : verdict::wanted;
 }
 
+bool burst_blanker::is_own(stream_window& stream, const open_burst& burst)
+{
+    // The chirp shows a peak of the channel's response as a short burst, with the frame behind it.
+    const bool frame_follows = burst.reference > burst.before;
+    if (!d_own_chirp ||
+        (!frame_follows && (burst.end - d_next) * slot_length() < d_own_chirp->length()))
+        return false;
+    const float least_power = std::max(chirp_over_reference * burst.before,
+                                       (frame_follows ? chirp_over_peak : chirp_over_burst) *
+                                           median_level(d_next, burst.end));
+    const stream_position onset = (d_next - 1) * slot_length();
+    return d_own_chirp->finds(stream, onset - look_back(), onset + 2 * slot_length(), least_power);
+}
+
 void burst_blanker::blank(stream_window& stream, const open_burst& burst, outcome& result)
 {
     const long last = std::min(burst.end, measured() - 1);
@@ -153,10 +171,12 @@ burst_blanker::outcome burst_blanker::advance(stream_window& stream, stream_posi
         const verdict found = judge(*d_open, ended);
         if (found == verdict::needs_more)
             break;
-        if (found == verdict::burst)
-            blank(stream, *d_open, result);
-        else if (d_longest > brief_slots)
+        if (found == verdict::wanted && d_longest > brief_slots)
             d_last_wanted = d_next;
+        else if (found == verdict::burst && is_own(stream, *d_open))
+            d_last_wanted = d_open->end - 3;
+        else if (found == verdict::burst)
+            blank(stream, *d_open, result);
         d_open.reset();
     }
     for (; d_settled < (ended ? d_next : d_next - 1); ++d_settled)

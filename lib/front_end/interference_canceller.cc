@@ -43,6 +43,10 @@ const canceller_config& checked(const canceller_config& c)
             " Hz or more at this sample rate, or 0 for the default");
     require(c.max_offset >= 0 && c.max_offset <= c.sample_rate, "max_offset is ", c.max_offset,
             " Hz: give 0 to the sample rate");
+    require(c.chirp_duration == 0 || (c.chirp_duration * c.sample_rate >= 4 && c.chirp_band > 0 &&
+                                      c.chirp_band <= c.sample_rate && c.echo_span > 0 &&
+                                      c.echo_span < c.chirp_duration),
+            "the wanted chirp must lie within the sample rate, and outlast its echoes");
     return c;
 }
 
@@ -58,12 +62,17 @@ long block_of(const canceller_config& c)
     return std::max(power_of_two_from(7 * c.sample_rate / c.bandwidth), 16L);
 }
 
+std::shared_ptr<const chirp_spotter> make_spotter(const canceller_config& c)
+{
+    return c.chirp_duration > 0 ? std::make_shared<chirp_spotter>(c) : nullptr;
+}
+
 burst_blanker make_burst_blanker(const canceller_config& c)
 {
     const long block = block_of(c);
     const auto slots = static_cast<long>(c.longest_burst * c.sample_rate) /
                        (block * burst_blanker::blocks_per_slot);
-    return { block, std::max(slots, click_slots), std::max(3 * slots / 4, 4L) };
+    return { block, std::max(slots, click_slots), std::max(3 * slots / 4, 4L), make_spotter(c) };
 }
 
 } // namespace
@@ -78,9 +87,15 @@ canceller_config canceller_config::suited_to(const air_format& format, double sa
                                    std::min(usual_band_bins, frame / 16));
     // A burst and the slots that show its end must fit into a frame, or a lone frame would wait.
     const double longest_burst = 0.4 * frame / air.symbol_rate;
-    return { sample_rate, std::min(air.symbol_rate * (1 + air.rolloff), sample_rate),
+    return { sample_rate,
+             std::min(air.symbol_rate * (1 + air.rolloff), sample_rate),
              std::min(longest_burst, longest_burst_samples / sample_rate),
-             std::max(air.symbol_rate / window, sample_rate / most_bins), air.max_carrier_offset };
+             std::max(air.symbol_rate / window, sample_rate / most_bins),
+             air.max_carrier_offset,
+             0.5 * static_cast<double>(air.preamble_length) / air.symbol_rate,
+             air.symbol_rate,
+             static_cast<double>(air.channel_taps - 2 * static_cast<long>(format.lead()) + 2) /
+                 air.symbol_rate };
 }
 
 /*!
@@ -94,7 +109,7 @@ public:
         : d_on_samples(std::move(on_samples)), d_hop(hop_of(settings)),
           d_stream(d_hop, block_of(settings)),
           d_balancer(static_cast<double>(d_hop) * settings.bandwidth / settings.sample_rate),
-          d_clicks(block_of(settings), click_slots, click_context),
+          d_clicks(block_of(settings), click_slots, click_context, make_spotter(settings)),
           d_excisor(d_hop, settings.bandwidth / settings.sample_rate,
                     settings.max_offset / settings.sample_rate),
           d_bursts(make_burst_blanker(settings)),
@@ -166,7 +181,7 @@ private:
         d_wary_for = std::max(d_wary_for - 1, 0L);
         run_stages(false);
         hand_over(d_bursts.settled());
-        d_stream.forget_before(std::min(d_bursts.settled(), d_excisor.settled()));
+        d_stream.forget_before(std::min(d_bursts.needed(), d_excisor.settled()));
     }
 
     void run_stages(bool ended)

@@ -72,6 +72,7 @@ public:
     reception run(const receive_options& options)
     {
         const int max_passes = d_detector && !d_detector->takes_priors() ? 1 : options.max_passes;
+        d_redundancy = options.redundancy;
         if (has_a_chance(max_passes))
             iterate(max_passes);
         else if (!options.skip_hopeless)
@@ -100,6 +101,7 @@ private:
         const scratch<float> soft_bits(d_code.coded_bits()), posterior(d_code.coded_bits());
         const auto detection = soft_detection::make(d_layout, d_points, d_detector);
         frame_code::progress progress;
+        progress.redundancy = d_redundancy;
         float last_variance = 1;
         for (bool last = max_passes == 1;;) {
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
@@ -185,7 +187,7 @@ private:
     {
         const scratch<std::uint8_t> bits(d_code.coded_bits());
         const scratch<sample> data(d_layout.data_size());
-        d_code.encode(d_result.frame->header, d_result.frame->payload, bits);
+        d_code.encode(d_result.frame->header, d_result.frame->payload, bits, d_redundancy);
         d_points.map(bits, data);
         d_layout.assemble(data, d_sent);
         d_estimator.refine(d_samples, { d_sent, 0 }, d_channel);
@@ -198,6 +200,7 @@ private:
     const pilot_layout& d_layout;
     samples_in d_received, d_samples; //!< the latter without the transmitter's image
     bool d_known;
+    int d_redundancy = 0;
     reception d_result;
     channel_state& d_channel;
     scratch<sample> d_sent, d_residual;

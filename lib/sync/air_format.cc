@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "signalling/header_code.h"
 #include "simd/filter_kernels.h"
 #include "simd/sample_kernels.h"
 #include "support/phase.h"
@@ -37,6 +38,11 @@ double root_raised_cosine(double t, double rolloff)
                      : away_from_poles(t);
 }
 
+long body_of_length(const frame_set& frames, long periods)
+{
+    return static_cast<long>(frames.design(periods).body_length());
+}
+
 void check_motion(const air_format::config& c)
 {
     constexpr double largest_clock_error = 5e-3;
@@ -53,6 +59,18 @@ void check_motion(const air_format::config& c)
     const long prefixes = c.body_length - static_cast<long>(wave.size());
     require(prefixes >= 0 && prefixes % static_cast<long>(wave.shape().blocks) == 0,
             "the pilots' frame of ", wave.size(), " symbols does not fit a body of ", c.body_length,
+            ": take both from one profile");
+}
+
+void check_header(const air_format::config& c)
+{
+    const bool none = c.header_length == 0 && !c.frames;
+    require(none || (c.header_length >= long{ header_coded_bits } && c.header_length <= 16384),
+            "the header must be ", header_coded_bits, " to 16384 symbols, not ", c.header_length);
+    require(c.header_doppler >= 0 && std::isfinite(c.header_doppler),
+            "header_doppler must be 0 or more, not ", c.header_doppler);
+    require(!c.frames || body_of_length(*c.frames, c.frames->longest()) == c.body_length,
+            "the longest of the frames does not fit a body of ", c.body_length,
             ": take both from one profile");
 }
 
@@ -88,6 +106,9 @@ air_format::air_format(const config& settings)
     require(c.peak_limit_db >= 2, "peaks can be reduced to 2 dB over the mean power, not ",
             c.peak_limit_db);
     check_motion(c);
+    check_header(c);
+    if (c.frames)
+        d_header_scrambler = header_scrambler(c.header_length);
     if (std::isfinite(c.peak_limit_db))
         d_peak_reducer = std::make_shared<peak_reducer>(*this);
 
@@ -101,9 +122,30 @@ air_format::air_format(const config& settings)
         d_pulse_phases[n % oversampling].push_back(gain * taps[n]);
 }
 
+std::size_t air_format::body_start() const
+{
+    return static_cast<std::size_t>(d_config.preamble_length) + d_header_scrambler.size();
+}
+
 std::size_t air_format::frame_symbols() const
 {
-    return static_cast<std::size_t>(d_config.preamble_length + d_config.body_length);
+    return body_start() + static_cast<std::size_t>(d_config.body_length);
+}
+
+std::size_t air_format::frame_periods(long periods) const
+{
+    require(d_config.frames != nullptr, "frames of format 1 have one length");
+    return body_start() + static_cast<std::size_t>(body_of_length(*d_config.frames, periods)) +
+           frame_gap;
+}
+
+air_format::sptr air_format::of_length(long periods) const
+{
+    require(d_config.frames != nullptr, "frames of format 1 have one length");
+    auto format = std::make_shared<air_format>(*this);
+    format->d_config.body_length = body_of_length(*d_config.frames, periods);
+    format->d_config.pilots = d_config.frames->design(periods).layout;
+    return format;
 }
 
 air_format::sptr air_format::at_rate(double sample_rate) const
@@ -128,16 +170,20 @@ air_format::sptr air_format::at_rate(double sample_rate) const
     return format;
 }
 
-// In samples from the start of the stream.
-long double air_format::frame_start(std::uint64_t frame) const
+long double air_format::in_samples(std::uint64_t periods) const
 {
-    return static_cast<long double>(frame * frame_periods()) * d_period;
+    return static_cast<long double>(periods) * d_period;
+}
+
+std::size_t air_format::samples_from(std::uint64_t start, std::size_t symbols) const
+{
+    return static_cast<std::size_t>(std::ceil(in_samples(start + symbols + frame_gap)) -
+                                    std::ceil(in_samples(start)));
 }
 
 std::size_t air_format::frame_samples(std::uint64_t frame) const
 {
-    return static_cast<std::size_t>(std::ceil(frame_start(frame + 1)) -
-                                    std::ceil(frame_start(frame)));
+    return samples_from(frame * frame_periods(), frame_symbols());
 }
 
 std::size_t air_format::lead() const
@@ -155,6 +201,18 @@ std::vector<sample> air_format::preamble(std::size_t antenna) const
         symbols[delayed] = phasor(0.5 * from_centre * from_centre / static_cast<double>(half));
         symbols[half + delayed] = std::conj(symbols[delayed]);
     }
+    return symbols;
+}
+
+std::vector<sample> air_format::header(const frame_signal& signal, std::size_t antenna) const
+{
+    require(d_config.frames != nullptr, "frames of format 1 have no header");
+    const header_soft_bits bits = encode_header(signal, d_config.frames->longest());
+    const float level = std::sqrt(1 - header_pilot_amplitude * header_pilot_amplitude);
+    std::vector<sample> symbols(d_header_scrambler.size());
+    for (std::size_t n = 0; n < symbols.size(); ++n)
+        symbols[(n + antenna) % symbols.size()] =
+            d_header_scrambler[n] * sample(header_pilot_amplitude, level * bits[n % bits.size()]);
     return symbols;
 }
 
@@ -179,27 +237,34 @@ void air_format::shape(samples_in symbols, samples_out samples, std::uint64_t fr
 {
     require(symbols.size() == frame_symbols() && samples.size() == frame_samples(frame),
             "a frame is ", frame_symbols(), " symbols, preamble included, not ", symbols.size());
+    shape_from(frame * frame_periods(), symbols, samples);
+}
+
+void air_format::shape_from(std::uint64_t start, samples_in symbols, samples_out samples) const
+{
+    require(samples.size() == samples_from(start, symbols.size()), "this frame has ",
+            samples_from(start, symbols.size()), " samples, not ", samples.size());
     if (!d_peak_reducer)
-        return shape_unreduced(symbols, samples, frame);
+        return shape_unreduced(start, symbols, samples);
     const scratch<sample> reduced(symbols.size());
     copy_samples(symbols, reduced.data());
     d_peak_reducer->reduce(reduced);
-    shape_unreduced(reduced, samples, frame);
+    shape_unreduced(start, reduced, samples);
 }
 
-void air_format::shape_unreduced(samples_in symbols, samples_out samples, std::uint64_t frame) const
+void air_format::shape_unreduced(std::uint64_t start, samples_in symbols, samples_out samples) const
 {
     if (has_whole_period())
         return shape_by_phases(symbols, samples);
-    const long double start = frame_start(frame);
-    shape_anywhere(symbols, samples, static_cast<double>(std::ceil(start) - start));
+    const long double first = in_samples(start);
+    shape_anywhere(symbols, samples, static_cast<double>(std::ceil(first) - first));
 }
 
 // The first sample is taken `lateness` samples after the frame's start.
 void air_format::shape_anywhere(samples_in symbols, samples_out samples, double lateness) const
 {
     constexpr std::size_t batch = 2048, history = 2 * pulse_span;
-    const scratch<sample> padded(history + frame_periods() + 2);
+    const scratch<sample> padded(history + symbols.size() + frame_gap + 2);
     std::fill_n(padded.data(), history, 0);
     std::fill(copy_samples(symbols, &padded[history]), padded.data() + padded.size(), 0);
     for (std::size_t start = 0; start < samples.size(); start += batch) {

@@ -2,6 +2,7 @@
 #include "sync/frame_lock.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
@@ -30,15 +31,16 @@ void frame_lock::follow(const preamble_measure& preamble, double evidence, const
     if (std::abs(error) > timing_jitter * period + max_clock_error * frame)
         anchor += error; // samples were lost
     // The drift since the run began, believed once it outweighs a symbol of timing noise.
-    const double elapsed = frame * frames, doubt = period / usual_clock_error;
+    const double doubt = period / usual_clock_error;
     const double drift = preamble.position - anchor - elapsed * (1 + first_clock);
     next.clock = std::clamp(first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt),
                             -max_clock_error, max_clock_error);
     // A satellite's stretch of time changes during its pass, so the older half is forgotten.
     if (elapsed > clock_memory * period && frames > 4) {
-        frames /= 2;
+        const int kept = frames / 2;
+        elapsed = elapsed * kept / std::exchange(frames, kept);
         first_clock = next.clock;
-        anchor = next.position - frame * frames * (1 + first_clock);
+        anchor = next.position - elapsed * (1 + first_clock);
     }
 }
 

@@ -24,6 +24,7 @@ struct frame_lock {
     sampling next;
     double anchor = 0, first_clock = 0; //!< the position and clock error at the run's start
     int frames = 0, seen = 0, missed = 0;
+    double elapsed = 0;    //!< samples in those frames, at the nominal clock
     bool looked = false;   //!< the next preamble was not where expected, so the search is on
     bool obscured = false; //!< and something hid it
     bool doubtful = false; //!< all that is known comes from one preamble, weak or with gaps

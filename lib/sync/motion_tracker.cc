@@ -53,8 +53,7 @@ std::size_t motion_tracker::slack(const air_format& format)
 
 motion_tracker::motion_tracker(const air_format& format, const pilot_sounder& sounder)
     : d_format(&format), d_sounder(&sounder), d_spacing(sounder.spacing()),
-      d_body_start(static_cast<double>(format.settings().preamble_length) -
-                   static_cast<double>(format.lead())),
+      d_body_start(static_cast<double>(format.body_start()) - static_cast<double>(format.lead())),
       d_first(d_body_start + sounder.first()), d_largest_rate(rate_in_periods(format, d_spacing))
 {
     const air_format::config& air = format.settings();
@@ -69,6 +68,20 @@ motion_tracker::motion_tracker(const air_format& format, const pilot_sounder& so
     d_times.push_back(d_times[0] + static_cast<double>(format.frame_periods()) / d_spacing);
     d_frequencies.resize(d_times.size());
     restart(0);
+}
+
+void motion_tracker::change_length(const air_format& format, const pilot_sounder& sounder)
+{
+    if (&format == d_format)
+        return;
+    motion_tracker other(format, sounder);
+    const double r = other.d_spacing / d_spacing; // time is counted in pilot periods
+    other.d_belief = { r * d_belief.frequency, square(r) * d_belief.rate,
+                       square(r) * d_belief.frequency_variance, r * square(r) * d_belief.covariance,
+                       square(square(r)) * d_belief.rate_variance };
+    other.d_clock = d_clock;
+    other.d_clock_variance = d_clock_variance;
+    *this = std::move(other);
 }
 
 void motion_tracker::restart(double frequency)

@@ -22,6 +22,8 @@ public:
     //! Both must outlive this object.
     motion_tracker(const air_format& format, const pilot_sounder& sounder);
 
+    //! The coming frames have this other length.
+    void change_length(const air_format& format, const pilot_sounder& sounder);
     //! Forgets the frames before. The clock's own error, which changes slowly, is kept as a guess.
     void restart(double frequency);
     //! Takes in the offset that the coming frame's preamble showed, in cycles per symbol.

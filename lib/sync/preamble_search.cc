@@ -4,6 +4,8 @@
 #include "support/scratch.h"
 #include "support/vectors.h"
 
+#include <gnuradio/ddwave/frame_set.h>
+
 #include <algorithm>
 #include <bit>
 #include <numeric>
@@ -43,6 +45,19 @@ std::size_t window_length(const air_format::config& c, std::size_t echo_span)
     return (echo_span + shifts + cell - 1) / cell * cell;
 }
 
+// No longer than a frame, so that a lone burst is found with no samples after it. Short frames
+// limit it to where one preamble at most can start, since a scan gives only the strongest.
+std::size_t scan_span(const air_format& format, std::size_t half, std::size_t window)
+{
+    const std::size_t span = std::min(std::bit_ceil(16 * half), format.frame_symbols() / 16 * 16);
+    const auto& frames = format.settings().frames;
+    if (!frames)
+        return span;
+    const std::size_t most = format.frame_periods(frames->lengths().front()) + 2 * half + window;
+    const std::size_t unit = std::bit_floor(most) / 4; // which keeps the FFT's factors small
+    return std::min(span, most / unit * unit);
+}
+
 void add_cell_powers(samples_in values, std::span<float> cells)
 {
     const float* x = as_floats(values.data());
@@ -79,8 +94,7 @@ preamble_search::preamble_search(const air_format& format)
     : d_period(format.period()), d_half(format.settings().preamble_length / 2),
       d_echo_span(format.settings().channel_taps - 2 * format.lead() + 2),
       d_window(window_length(format.settings(), d_echo_span)),
-      // No longer than a frame, so that a lone burst is found with no samples after it.
-      d_span(std::min(std::bit_ceil(16 * d_half), format.frame_symbols() / 16 * 16)),
+      d_span(scan_span(format, d_half, d_window)),
       d_acquisition_size(std::bit_ceil(std::max(4 * d_half, acquisition_span()))),
       d_offset_bins(
           std::lround(offset_range(format.settings()) * static_cast<double>(d_acquisition_size))),

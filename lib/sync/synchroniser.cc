@@ -3,7 +3,9 @@
 #include "support/vectors.h"
 #include "sync/carrier_leak.h"
 #include "sync/channel_survey.h"
+#include "sync/frame_lengths.h"
 #include "sync/frame_lock.h"
+#include "sync/header_follower.h"
 #include "sync/motion_tracker.h"
 #include "sync/preamble_search.h"
 #include <gnuradio/ddwave/synchroniser.h>
@@ -36,7 +38,8 @@ class synchroniser::tracker
 public:
     tracker(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame)
         : d_format(std::move(format)), d_on_frame(std::move(on_frame)), d_search(*d_format),
-          d_meter(*d_format), d_period(d_format->period()),
+          d_meter(*d_format), d_headers(*d_format), d_lengths(d_format),
+          d_period(d_format->period()),
           d_preamble(static_cast<double>(d_format->settings().preamble_length) * d_period),
           d_frame(static_cast<double>(d_format->frame_periods()) * d_period),
           d_max_clock_error(d_format->settings().max_clock_error),
@@ -50,10 +53,8 @@ public:
           d_body(antennas * d_format->settings().body_length),
           d_searched(-static_cast<double>(d_search.margin()) * d_period)
     {
-        if (pilot_sounder::suits(*d_format))
-            d_sounder.emplace(*d_format);
-        if (d_sounder && motion_tracker::is_needed(*d_format))
-            d_motion.emplace(*d_format, *d_sounder);
+        if (motion_tracker::is_needed(*d_format))
+            d_motion.emplace(*d_format, *d_lengths.longest().sounder);
     }
 
     void push(std::span<const sample* const> antennas, std::size_t count)
@@ -81,12 +82,22 @@ public:
     {
         d_stream.append_silence(static_cast<std::size_t>(d_margin));
         work();
+        if (!d_format->settings().frames)
+            return;
+        // A short frame may end inside the last stretch to be searched, or inside a long frame
+        // that was only guessed.
+        d_ended = true;
+        d_stream.append_silence(
+            static_cast<std::size_t>(static_cast<double>(d_search.span()) * d_period));
+        work();
     }
 
 private:
     struct found_frame {
         sampling at;
         bool predicted;
+        bool starts_run = false;
+        std::optional<frame_identity> identity = std::nullopt;
     };
 
     void work()
@@ -150,7 +161,7 @@ private:
     bool look_where_expected(frame_lock& lock)
     {
         if (!can_measure(lock.next))
-            return false;
+            return lock.looked = d_ended;
         sampling at = lock.next;
         const preamble_measure seen = d_meter.measure_either_way(d_stream, at);
         if (seen.significance > hold_significance && seen.coherence > preamble_measure::coherent &&
@@ -208,7 +219,7 @@ private:
         }
         if (d_candidate) {
             if (!d_stream.reaches({ d_candidate->position + d_margin },
-                                  d_search.acquisition_span()))
+                                  std::max(d_search.acquisition_span(), d_headers.span())))
                 return false;
             const sampling candidate = *d_candidate;
             d_candidate.reset();
@@ -224,27 +235,38 @@ private:
         return true;
     }
 
+    //! It may be whole although its preamble was faded or cut off.
+    void send_frame_before(const sampling& here, const preamble_measure& seen, bool misjudged)
+    {
+        const auto before = d_headers.before(d_stream, here);
+        if (!before)
+            return;
+        const double position = before->at.position;
+        const bool sent = std::abs(position - d_last_sent) <= timing_jitter * d_period;
+        const double length = d_lengths.of(before->identity.signal).samples();
+        const bool unclaimed =
+            misjudged || (sent ? d_last_unknown : position > d_last_seen + length / 8);
+        if (!unclaimed || position + d_preamble <= 0)
+            return;
+        const double expected_power =
+            read_body(shifted(here, -static_cast<double>(d_format->body_start())),
+                      d_format->settings().preamble_length);
+        std::optional<motion_tracker> motion = d_motion;
+        if (motion)
+            motion->restart(seen.frequency);
+        send(before->at, before->identity, motion, silence_level(expected_power, seen.noise), true,
+             seen.power);
+    }
+
     void start_run(const preamble_measure& seen, bool certain)
     {
         const double run_clock = d_lock ? d_lock->next.clock : 0;
         const double clock = d_motion ? d_motion->clock_for(seen.frequency) : run_clock;
         const sampling here{ seen.position, seen.frequency, clock };
-        // The frame before may be whole although its preamble was faded or cut off.
-        const sampling before{ seen.position - frame_period(clock), seen.frequency, clock };
         const bool misjudged =
             certain && d_lock && d_lock->doubtful && !within_retries(seen.frequency);
-        const bool unclaimed =
-            misjudged || (before.position > d_last_seen + d_frame / 8 &&
-                          std::abs(before.position - d_last_sent) > timing_jitter * d_period);
-        if (unclaimed && (certain || d_lock) && before.position + d_preamble > 0) {
-            const double expected_power =
-                read_body(shifted(here, -static_cast<double>(d_format->settings().preamble_length)),
-                          d_format->settings().preamble_length);
-            std::optional<motion_tracker> motion = d_motion;
-            if (motion)
-                motion->restart(seen.frequency);
-            send(before, motion, silence_level(expected_power, seen.noise), true, seen.power);
-        }
+        if (certain || d_lock || d_last_unknown)
+            send_frame_before(here, seen, misjudged);
         if (!misjudged && expected(seen.position)) {
             follow(seen); // moved by the clock, or turned by a fade
             return;
@@ -260,7 +282,7 @@ private:
                              .last_frequency = seen.frequency };
         if (d_motion)
             d_motion->restart(seen.frequency);
-        d_found = { here, false };
+        d_found = { here, false, true };
     }
 
     void follow(const preamble_measure& seen)
@@ -277,33 +299,78 @@ private:
 
     sampling body_of(const sampling& frame) const
     {
-        return shifted(frame, static_cast<double>(d_format->settings().preamble_length) -
+        return shifted(frame, static_cast<double>(d_format->body_start()) -
                                   static_cast<double>(d_format->lead()));
+    }
+
+    //! False if the samples are yet to come. At the stream's end the frame is given up.
+    bool wait_for_more()
+    {
+        if (!d_ended)
+            return false;
+        if (!d_found->predicted)
+            claim(d_found->at);
+        end_run();
+        return true;
+    }
+
+    void end_run()
+    {
+        d_found.reset();
+        d_lock.reset();
+    }
+
+    //! The preamble that began this run was faded, so the next one will overrule it.
+    void retune(double frequency)
+    {
+        d_found->at.frequency = d_lock->next.frequency = d_lock->last_frequency = frequency;
+        d_lock->weight = 0;
+        if (d_motion)
+            d_motion->restart(frequency);
+    }
+
+    void claim(const sampling& frame)
+    {
+        d_last_seen = frame.position;
+        // If samples are lost, the next preamble lies inside this frame: any search starts here.
+        d_searched = frame.position + 2 * echo_clearance();
     }
 
     bool deliver()
     {
+        if (!d_found->identity) {
+            if (!d_stream.reaches(d_found->at, d_headers.span()))
+                return wait_for_more();
+            d_found->identity =
+                d_headers.identify(d_stream, d_found->at, d_found->predicted, d_found->starts_run);
+            if (!d_found->identity) {
+                end_run();
+                return true;
+            }
+            if (const auto frequency = d_found->identity->frequency)
+                retune(*frequency);
+        }
         const found_frame frame = *d_found;
+        const frame_length& length = d_lengths.of(frame.identity->signal);
         frame_lock& lock = *d_lock;
-        if (!d_stream.reaches(body_of(frame.at), d_format->settings().body_length + d_slack))
-            return false;
+        if (!d_stream.reaches(body_of(frame.at), length.format->settings().body_length + d_slack))
+            return wait_for_more();
         d_found.reset();
         const double least_power = frame.predicted ? silence_level(lock.power, lock.noise) : 0;
-        const double power =
-            send(frame.at, d_motion, least_power, frame.predicted || !lock.certain, lock.weight);
+        const double power = send(frame.at, *frame.identity, d_motion, least_power,
+                                  frame.predicted || !lock.certain, lock.weight);
         if (!frame.predicted) {
             lock.power = power;
-            d_last_seen = frame.at.position;
-            // If samples are lost, the next preamble lies inside this frame: any search starts
-            // here.
-            d_searched = frame.at.position + 2 * echo_clearance();
+            claim(frame.at);
         }
-        lock.next.position += frame_period(lock.next.clock);
+        lock.next.position += length.samples() * (1 + lock.next.clock);
         if (d_motion)
             lock.next = d_motion->next();
         lock.looked = false;
         ++lock.frames;
-        if (frame.predicted && ++lock.missed >= (lock.obscured ? 2 : 1) * most_predicted)
+        lock.elapsed += length.samples();
+        if (frame.identity->header == header_state::unknown ||
+            (frame.predicted && ++lock.missed >= (lock.obscured ? 2 : 1) * most_predicted))
             d_lock.reset();
         return true;
     }
@@ -317,22 +384,28 @@ private:
     }
 
     //! Sends the frame if it is above `least_power`, and gives its power.
-    double send(const sampling& start, std::optional<motion_tracker>& motion, double least_power,
-                bool predicted, double preamble_weight)
+    double send(const sampling& start, const frame_identity& identity,
+                std::optional<motion_tracker>& motion, double least_power, bool predicted,
+                double preamble_weight)
     {
-        const air_format::config& settings = d_format->settings();
+        const auto& [format, sounder] = d_lengths.of(identity.signal);
+        const air_format::config& settings = format->settings();
         const auto length = static_cast<std::size_t>(settings.body_length);
-        const sampling at = motion ? motion->read(d_stream, start.position, d_body) : start;
-        const double power = motion ? mean_power(d_body) : read_body(at, length);
+        const samples_out body = samples_out(d_body).first(length * d_stream.antennas());
+        if (motion)
+            motion->change_length(*format, *sounder);
+        const sampling at = motion ? motion->read(d_stream, start.position, body) : start;
+        const double power = motion ? mean_power(body) : read_body(at, length);
         if (!(power > least_power + 1e-36))
             return power;
-        scale(d_body, static_cast<float>(1 / std::sqrt(power)), d_body.data());
-        for (std::size_t first = 0; first < d_body.size(); first += length)
-            remove_carrier_leak(samples_out(d_body).subspan(first, length));
+        scale(body, static_cast<float>(1 / std::sqrt(power)), body.data());
+        for (std::size_t first = 0; first < body.size(); first += length)
+            remove_carrier_leak(body.subspan(first, length));
         d_last_sent = at.position;
+        d_last_unknown = identity.header == header_state::unknown;
         d_last_doubted = preamble_weight < faded_share * power;
         synchronised_frame frame{
-            .body = d_body,
+            .body = body,
             .first_sample = std::llround(at.position - air_format::pulse_span * d_period),
             .carrier_offset = at.frequency * settings.symbol_rate,
             .clock_error = at.clock,
@@ -340,9 +413,15 @@ private:
             .predicted = predicted,
             .carrier_doubt = d_last_doubted ? settings.symbol_rate /
                                                   static_cast<double>(2 * settings.preamble_length)
-                                            : 0
+                                            : 0,
+            .signal = identity.signal,
+            .header = identity.header,
+            .other_format = identity.other_format
         };
-        d_survey.add_to(frame, *d_format, d_sounder ? &*d_sounder : nullptr, d_stream, start);
+        // The pilots of a frame that was misjudged would show a channel that is not there.
+        const bool sounds =
+            sounder && identity.header == header_state::read && !identity.other_format;
+        d_survey.add_to(frame, *format, sounds ? &*sounder : nullptr, d_stream, start);
         d_on_frame(frame);
         return power;
     }
@@ -351,7 +430,9 @@ private:
     frame_handler d_on_frame;
     preamble_search d_search;
     preamble_meter d_meter;
-    double d_period, d_preamble, d_frame; //!< in samples, as are all positions
+    header_follower d_headers;
+    frame_lengths d_lengths;
+    double d_period, d_preamble, d_frame; //!< in samples, as are all positions; the longest frame
     double d_max_clock_error;
     std::size_t d_slack; //!< symbols by which a frame that is followed may outlast its forecast
     double d_margin;
@@ -360,10 +441,11 @@ private:
     double d_searched; //!< no new preamble starts before this
     double d_last_seen = -1e18, d_last_sent = -1e18;
     bool d_last_doubted = false; //!< the last frame went out with a carrier_doubt
-    bool d_nulling = false;      //!< the search is on its second look at this stretch
+    bool d_last_unknown = false; //!< and with no idea of its mode or length
+    bool d_ended = false;
+    bool d_nulling = false; //!< the search is on its second look at this stretch
     std::optional<sampling> d_candidate;
     channel_survey d_survey;
-    std::optional<pilot_sounder> d_sounder;
     std::optional<motion_tracker> d_motion;
     std::optional<frame_lock> d_lock;
     std::optional<found_frame> d_found;

@@ -64,6 +64,7 @@ from .blocks.transmit import (
     preamble_inserter,
     pulse_shaper,
 )
+from .link.file_reader import file_reader
 from .link.file_writer import file_writer
 from .link.flowgraph import start
 from .link.on_radios import radio_receiver, radio_transmitter

@@ -52,86 +52,6 @@ class waveform:
     def spare_cells(self) -> int:
         """The last symbols of the frame, which are sent as zeros."""
 
-class air_format:
-    """A frame on the air: preamble, body and pulse."""
-
-    def __init__(
-        self,
-        body_length: int,
-        preamble_length: int = 512,
-        channel_taps: int = 32,
-        samples_per_symbol: int = 2,
-        rolloff: float = 0.1,
-        symbol_rate: float = 7680000.0,
-        max_carrier_offset: float = 100000.0,
-        amplitude: float = 0.25,
-        peak_limit: float | None = None,
-        max_clock_error: float = 150.0,
-        pilots: typing.Any | None = None,
-        max_doppler_rate: float = 0.0,
-        doppler_spread: float = 0.0,
-        stretch_per_hz: float = 0.0,
-    ) -> None: ...
-    def at_rate(self, sample_rate: float) -> air_format:
-        """The same frames in a stream of another rate, in Hz."""
-
-    def preamble(self, antenna: int = 0) -> NDArray[numpy.complex64]:
-        """Its symbols."""
-
-    def pulse(self) -> NDArray[numpy.float32]:
-        """The taps of the SRRC pulse."""
-
-    def shape(self, symbols: ArrayLike) -> NDArray[numpy.complex64]:
-        """Preamble and body to the samples sent."""
-
-    @property
-    def amplitude(self) -> float:
-        """RMS of the samples sent."""
-
-    @property
-    def body_length(self) -> int:
-        """Symbols, with the prefixes."""
-
-    @property
-    def channel_taps(self) -> int:
-        """The delays that the receiver models."""
-
-    @property
-    def frame_samples(self) -> int:
-        """From one frame to the next."""
-
-    @property
-    def frame_symbols(self) -> int:
-        """Preamble and body."""
-
-    @property
-    def lead(self) -> int:
-        """The tap at which the synchroniser puts the first path."""
-
-    @property
-    def max_carrier_offset(self) -> float:
-        """Hz searched either way."""
-
-    @property
-    def preamble_length(self) -> int:
-        """In symbols."""
-
-    @property
-    def rolloff(self) -> float:
-        """Of the SRRC pulse."""
-
-    @property
-    def sample_rate(self) -> float:
-        """In Hz."""
-
-    @property
-    def samples_per_symbol(self) -> int:
-        """At the profile's own rate."""
-
-    @property
-    def symbol_rate(self) -> float:
-        """In Bd."""
-
 class frame_header:
     """Where a frame's bytes belong."""
 
@@ -184,6 +104,8 @@ class frame_code:
     class progress:
         """What the attempts on one frame have reached."""
 
+        redundancy: int
+
         def __init__(self) -> None: ...
         @property
         def foreign_version(self) -> int: ...
@@ -202,8 +124,10 @@ class frame_code:
     ) -> decoded_frame | None:
         """The frame, or None; then `posterior` (float32) receives the decoder's soft bits."""
 
-    def encode(self, header: frame_header, payload: typing.Any) -> NDArray[numpy.uint8]:
-        """One bit per byte."""
+    def encode(
+        self, header: frame_header, payload: typing.Any, redundancy: int = 0
+    ) -> NDArray[numpy.uint8]:
+        """One bit per byte. `redundancy` is the 5G code's version, 0 to 3."""
 
     @property
     def coded_bits(self) -> int:
@@ -517,7 +441,129 @@ class receive_window:
     def waveform(self) -> waveform:
         """The one that it was made for."""
 
+class frame_design:
+    def __init__(
+        self,
+        arg0: int,
+        arg1: int,
+        arg2: alphabet,
+        arg3: estimator,
+        arg4: detector,
+        arg5: bool,
+        arg6: typing.Any | None,
+        arg7: receive_window | None,
+    ) -> None: ...
+
+class frame_set:
+    """Every frame that a signalled profile can send. The blocks take it."""
+
+    def __init__(self, arg0: typing.Sequence[frame_design], arg1: str) -> None: ...
+    def capacity(self, mode: str, periods: int | None = None) -> int:
+        """The bytes in such a frame, by default the longest; 0 if there is none."""
+
+    def code(self, mode: str, periods: int | None = None) -> frame_code:
+        """The frame code of such a frame."""
+
+    @property
+    def lengths(self) -> list[int]:
+        """In pilot periods, rising."""
+
+    @property
+    def modes(self) -> list[str]:
+        """Their names, such as qpsk-1/2."""
+
+class air_format:
+    """A frame on the air: preamble, body and pulse."""
+
+    def __init__(
+        self,
+        body_length: int,
+        preamble_length: int = 512,
+        channel_taps: int = 32,
+        samples_per_symbol: int = 2,
+        rolloff: float = 0.1,
+        symbol_rate: float = 7680000.0,
+        max_carrier_offset: float = 100000.0,
+        amplitude: float = 0.25,
+        peak_limit: float | None = None,
+        max_clock_error: float = 150.0,
+        pilots: pilot_layout | None = None,
+        max_doppler_rate: float = 0.0,
+        doppler_spread: float = 0.0,
+        stretch_per_hz: float = 0.0,
+        header_length: int = 0,
+        header_doppler: float = 0.0,
+        frames: frame_set | None = None,
+    ) -> None: ...
+    def at_rate(self, sample_rate: float) -> air_format:
+        """The same frames in a stream of another rate, in Hz."""
+
+    def of_length(self, periods: int) -> air_format:
+        """The same for signalled frames of so many pilot periods."""
+
+    def preamble(self, antenna: int = 0) -> NDArray[numpy.complex64]:
+        """Its symbols."""
+
+    def pulse(self) -> NDArray[numpy.float32]:
+        """The taps of the SRRC pulse."""
+
+    def shape(self, symbols: ArrayLike) -> NDArray[numpy.complex64]:
+        """Preamble and body to the samples sent."""
+
+    @property
+    def amplitude(self) -> float:
+        """RMS of the samples sent."""
+
+    @property
+    def body_length(self) -> int:
+        """Symbols, with the prefixes."""
+
+    @property
+    def channel_taps(self) -> int:
+        """The delays that the receiver models."""
+
+    @property
+    def frame_samples(self) -> int:
+        """From one frame to the next."""
+
+    @property
+    def frame_symbols(self) -> int:
+        """Preamble, any header, and body."""
+
+    @property
+    def header_length(self) -> int:
+        """Symbols in a signalled frame's header."""
+
+    @property
+    def lead(self) -> int:
+        """The tap at which the synchroniser puts the first path."""
+
+    @property
+    def max_carrier_offset(self) -> float:
+        """Hz searched either way."""
+
+    @property
+    def preamble_length(self) -> int:
+        """In symbols."""
+
+    @property
+    def rolloff(self) -> float:
+        """Of the SRRC pulse."""
+
+    @property
+    def sample_rate(self) -> float:
+        """In Hz."""
+
+    @property
+    def samples_per_symbol(self) -> int:
+        """At the profile's own rate."""
+
+    @property
+    def symbol_rate(self) -> float:
+        """In Bd."""
+
 class frame_encoder(gr.block, gr.basic_block):
+    @typing.overload
     def __init__(
         self,
         arg0: frame_code,
@@ -528,9 +574,26 @@ class frame_encoder(gr.block, gr.basic_block):
         arg5: int,
         arg6: bool,
     ) -> None: ...
+    @typing.overload
+    def __init__(
+        self,
+        arg0: frame_set,
+        arg1: bool,
+        arg2: int | None,
+        arg3: int,
+        arg4: float | None,
+        arg5: int,
+        arg6: bool,
+        arg7: float,
+        arg8: int,
+        arg9: float,
+    ) -> None: ...
     def bytes_sent(self) -> int: ...
+    def choose(self, arg0: typing.Any) -> None: ...
     def frames_sent(self) -> int: ...
     def pdus_dropped(self) -> int: ...
+    def post_now(self, arg0: str, arg1: typing.Any) -> None: ...
+    def send(self, arg0: typing.Any, arg1: str) -> None: ...
 
 class frame_counts:
     """A receiver's frames so far."""
@@ -546,12 +609,25 @@ class frame_counts:
     @property
     def hurried(self) -> int: ...
     @property
+    def missed(self) -> int: ...
+    @property
     def ok(self) -> int: ...
     @property
+    def other_format(self) -> int: ...
+    @property
+    def packets(self) -> int: ...
+    @property
+    def packets_broken(self) -> int: ...
+    @property
     def payload_bytes(self) -> int: ...
+    @property
+    def rebuilt(self) -> int: ...
 
 class frame_decoder(gr.block, gr.basic_block):
+    @typing.overload
     def __init__(self, arg0: frame_code, arg1: int) -> None: ...
+    @typing.overload
+    def __init__(self, arg0: frame_set, arg1: int) -> None: ...
     def counts(self) -> frame_counts: ...
     def error(self) -> str: ...
 
@@ -823,10 +899,18 @@ def alamouti_decoder(arg0: alamouti_combiner) -> gr.block: ...
 def alamouti_otfs(waveform: waveform, frames: int = 2) -> antenna_code:
     """Alamouti's code on OTFS symbols, over two frames or within one."""
 
+@typing.overload
 def antenna_precoder(code: antenna_code) -> gr.block:
     """The block that applies an antenna code: one input, an output for each antenna."""
 
+@typing.overload
+def antenna_precoder(frames: frame_set) -> gr.block:
+    """The same for a signalled profile's frames."""
+
+@typing.overload
 def body_builder(arg0: alphabet, arg1: pilot_layout, arg2: int) -> gr.block: ...
+@typing.overload
+def body_builder(arg0: frame_set) -> gr.block: ...
 def cancel_interference(
     settings: canceller_settings, samples: ArrayLike, chunk: int = 0
 ) -> NDArray[numpy.complex64]: ...
@@ -841,7 +925,10 @@ def cdds_time_domain(
 ) -> antenna_code:
     """Shifts samples, prefixes included, by each antenna's (Doppler, delay)."""
 
+@typing.overload
 def channel_estimator(arg0: estimator, arg1: int) -> gr.block: ...
+@typing.overload
+def channel_estimator(arg0: frame_set, arg1: int) -> gr.block: ...
 def chirp_zak_transform(
     delay_bins: int, doppler_bins: int, max_doppler: int | None = None
 ) -> waveform:
@@ -859,8 +946,14 @@ def cross_ambiguity(
 ) -> NDArray[numpy.complex64]:
     """The gain of a lone path, for each [delay, Doppler from -max_doppler]."""
 
+@typing.overload
 def demodulator(arg0: waveform, arg1: int, arg2: int) -> gr.block: ...
+@typing.overload
+def demodulator(arg0: frame_set, arg1: int) -> gr.block: ...
+@typing.overload
 def detector_block(arg0: detector, arg1: int) -> gr.block: ...
+@typing.overload
+def detector_block(arg0: frame_set, arg1: int) -> gr.block: ...
 def detector_correlation(
     layout: pilot_layout, constellation: alphabet, delay_bins: int
 ) -> detector:
@@ -943,18 +1036,34 @@ def estimator_wiener(layout: pilot_layout, taps: int, prefix: int = 0) -> estima
     """Fits each tap with the Doppler spectrum and tap powers that it learns from the frame."""
 
 def following_dsk_detector(arg0: dsk, arg1: str, arg2: str, arg3: int, arg4: int) -> gr.block: ...
+def frame_modes() -> dict: ...
 def frame_synchroniser(arg0: air_format, arg1: int, arg2: bool) -> gr.block: ...
 def guarded_start(arg0: gr.top_block_pb, arg1: float, arg2: int) -> str: ...
+def idle_filler(arg0: int, arg1: int) -> gr.block: ...
 def instruction_set() -> str: ...
 def instruction_sets() -> list[str]: ...
+@typing.overload
 def iterative_receiver(
     arg0: frame_receiver, arg1: int, arg2: int, arg3: int, arg4: int, arg5: bool
 ) -> frame_decoder: ...
+@typing.overload
+def iterative_receiver(
+    arg0: frame_set, arg1: int, arg2: int, arg3: int, arg4: int, arg5: bool
+) -> frame_decoder: ...
 def make_waveform(name: str, arguments: typing.Sequence[float]) -> waveform: ...
+@typing.overload
 def mapper(arg0: alphabet, arg1: int) -> gr.block: ...
+@typing.overload
+def mapper(arg0: frame_set) -> gr.block: ...
 def matched_filter(arg0: air_format) -> gr.block: ...
+@typing.overload
 def modulator(arg0: waveform, arg1: int) -> gr.block: ...
+@typing.overload
+def modulator(arg0: frame_set) -> gr.block: ...
+@typing.overload
 def pilot_inserter(arg0: pilot_layout) -> gr.block: ...
+@typing.overload
+def pilot_inserter(arg0: frame_set) -> gr.block: ...
 def preamble_inserter(arg0: air_format, arg1: int, arg2: int) -> gr.block: ...
 def pulse_shaper(arg0: air_format) -> gr.block: ...
 def python_detector(arg0: pilot_layout, arg1: alphabet, arg2: typing.Any) -> detector: ...
@@ -970,6 +1079,7 @@ def python_waveform(
     arg7: typing.Callable,
 ) -> waveform: ...
 def require_sparse_grid(delay_bins: int, doppler_bins: int) -> None: ...
+def short_lengths() -> list[int]: ...
 def stop_reason(arg0: gr.basic_block) -> str: ...
 def summarise(channel: channel_state) -> channel_summary: ...
 def synchronise(
@@ -1008,7 +1118,12 @@ def window_kaiser(waveform: waveform, beta: float, overlap: int = 0) -> receive_
 def window_raised_cosine(waveform: waveform, overlap: int) -> receive_window:
     """A flat window with edges of `overlap` samples."""
 
+@typing.overload
 def windower(window: receive_window, prefix: int, antennas: int = 1) -> gr.block:
     """The block that windows frames with their prefixes, before the demodulator."""
+
+@typing.overload
+def windower(frames: frame_set, antennas: int = 1) -> gr.block:
+    """The same for a signalled profile's frames."""
 
 max_frame_size: int

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ddwave/types.h>
+#include <gnuradio/ddwave/frame_signal.h>
 
 #include <limits>
 
 namespace gr::ddwave {
 
+class frame_set;
 class peak_reducer;
 class pilot_layout;
 class polyphase_filter;
@@ -34,9 +35,15 @@ public:
         double doppler_spread = 0;   //!< Hz by which the paths' own shifts differ from it
         //! For sound, 1 over the carrier: a shift of it compresses time by the same share.
         double stretch_per_hz = 0;
+        //! Symbols in the header of format 2. A receiver of format 1 only recognises it.
+        long header_length = 0;
+        double header_doppler = 0; //!< Hz: the largest shift that the header's receiver follows
+        //! Given for format 2, whose frames have a header and a body of up to `body_length`.
+        std::shared_ptr<frame_set> frames = nullptr;
     };
     static constexpr std::size_t pulse_span = 16; //!< symbols on each side of the pulse's peak
     static constexpr std::size_t silence = 48; //!< symbols; lets the last echo reach the receiver
+    static constexpr std::size_t frame_gap = 2 * pulse_span + silence;
 
     explicit air_format(const config& settings);
     const config& settings() const { return d_config; }
@@ -47,31 +54,44 @@ public:
     double period() const { return d_period; }
     bool has_whole_period() const { return d_fractional_pulse == nullptr; }
 
-    //! Preamble and body.
+    //! The same for signalled frames of so many periods.
+    sptr of_length(long periods) const;
+
+    //! The symbols before the body: the preamble and, in format 2, the header.
+    std::size_t body_start() const;
+    //! Those and the body.
     std::size_t frame_symbols() const;
     //! From one frame to the next: those, the pulse's ramps and the silence.
-    std::size_t frame_periods() const { return frame_symbols() + 2 * pulse_span + silence; }
+    std::size_t frame_periods() const { return frame_symbols() + frame_gap; }
+    //! The same for a signalled frame whose length is `periods`.
+    std::size_t frame_periods(long periods) const;
     //! Of the frame with this number. Unless the period is whole, some have one sample fewer.
     std::size_t frame_samples(std::uint64_t frame = 0) const;
     //! The tap at which the synchroniser puts the first path, to leave room for the pulse's tail.
     std::size_t lead() const;
     //! Transmit antennas after the first get it cyclically delayed, so that they never cancel.
     std::vector<sample> preamble(std::size_t antenna = 0) const;
+    //! What follows the preamble in format 2, delayed likewise.
+    std::vector<sample> header(const frame_signal& signal, std::size_t antenna = 0) const;
     //! The SRRC pulse of unit energy, `distance` samples from its peak.
     double pulse_at(double distance) const;
     //! Its samples, delayed by a fraction of one.
     std::vector<float> pulse(double delay = 0) const;
     //! frame_symbols() in, frame_samples(frame) out, no magnitude above 1.
     void shape(samples_in symbols, samples_out samples, std::uint64_t frame = 0) const;
+    //! The same for a frame of any length, which starts so many symbol periods into the stream.
+    std::size_t samples_from(std::uint64_t start, std::size_t symbols) const;
+    void shape_from(std::uint64_t start, samples_in symbols, samples_out samples) const;
 
 private:
-    long double frame_start(std::uint64_t frame) const;
-    void shape_unreduced(samples_in symbols, samples_out samples, std::uint64_t frame) const;
+    long double in_samples(std::uint64_t periods) const;
+    void shape_unreduced(std::uint64_t start, samples_in symbols, samples_out samples) const;
     void shape_by_phases(samples_in symbols, samples_out samples) const;
     void shape_anywhere(samples_in symbols, samples_out samples, double lateness) const;
 
     config d_config;
     double d_period;
+    std::vector<sample> d_header_scrambler;
     std::vector<std::vector<float>> d_pulse_phases;
     std::shared_ptr<const polyphase_filter> d_fractional_pulse;
     std::shared_ptr<const peak_reducer> d_peak_reducer;

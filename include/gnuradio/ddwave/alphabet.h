@@ -11,7 +11,7 @@ class alphabet
 public:
     using sptr = std::shared_ptr<alphabet>;
     explicit alphabet(std::vector<sample> points);
-    //! Gray-coded BPSK (1 bit) or square QAM (2, 4, 6): the first half of the bits choose I.
+    //! Gray-coded BPSK (1 bit) or square QAM (2 to 8): the first half of the bits choose I.
     static sptr qam(int bits_per_symbol);
 
     const std::vector<sample>& points() const { return d_points; }

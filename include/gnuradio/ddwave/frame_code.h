@@ -7,11 +7,15 @@
 
 namespace gr::ddwave {
 
+//! A fixed frame carries a piece of a file. A signalled one carries opaque bytes.
+enum class frame_format { fixed = 1, signalled = 2 };
+
 struct frame_header {
     std::uint64_t offset = 0;                //!< of this frame's bytes in the file
     std::optional<std::uint64_t> total_size; //!< of the file, if the sender knows it
     std::uint32_t transfer_id = 0;           //!< tells one file from another
     bool end_of_file = false;
+    std::uint16_t station = 0, sequence = 0; //!< all that a signalled frame has
 };
 
 struct decoded_frame {
@@ -24,15 +28,18 @@ class frame_code
 {
 public:
     using sptr = std::shared_ptr<frame_code>;
-    frame_code(long coded_bits, double code_rate, long bits_per_symbol);
+    frame_code(long coded_bits, double code_rate, long bits_per_symbol,
+               frame_format format = frame_format::fixed);
     ~frame_code();
+    //! The payload_size() of such a signalled code; 0 if there is none.
+    static std::size_t signalled_payload_size(long coded_bits, double code_rate);
 
     std::size_t coded_bits() const;
     //! The most bytes that a frame carries.
     std::size_t payload_size() const;
-    //! One bit per byte out.
+    //! One bit per byte out. `redundancy` is the version, 0 to 3, of TS 38.212, 5.4.2.1.
     void encode(const frame_header& header, std::span<const std::uint8_t> payload,
-                std::span<std::uint8_t> bits) const;
+                std::span<std::uint8_t> bits, int redundancy = 0) const;
 
     //! One frame's attempts: code blocks that have passed their checks are not decoded again.
     struct progress {
@@ -40,6 +47,7 @@ public:
         int iterations = 0;          //!< the most that a code block needed in the last attempt
         float unsatisfied_share = 1; //!< of the parity checks, after the last attempt
         int foreign_version = 0;     //!< set if the CRC held but the header's version is unknown
+        int redundancy = 0;          //!< the caller sets the version that was sent
     };
     /*!
      * Gives the frame only if its CRC holds. On failure, `posterior` (if not empty) receives the

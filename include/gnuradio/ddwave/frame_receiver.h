@@ -38,6 +38,7 @@ struct receive_options {
     //! In cycles per sample. A frame that fails is tried at once and twice this to either side.
     double carrier_doubt = 0;
     bool skip_hopeless = true; //!< a frame far below capacity gets no pass, and no soft bits
+    int redundancy = 0;        //!< the version of the code that was sent
 };
 
 //! Iterates between estimator, detector and decoder while a frame still fails.

@@ -39,6 +39,9 @@ public:
         //! Hz between the bins of the spectrum, at most. 0 gives about a thousand in the band.
         double resolution = 0;
         double max_offset = 0; //!< Hz by which the wanted signal may lie off the centre
+        //! A burst that starts with this up-chirp is wanted, however short. In seconds and Hz; 0
+        //! for none. `echo_span` is the time over which the channel may spread it.
+        double chirp_duration = 0, chirp_band = 0, echo_span = 0;
 
         //! The settings that leave our own frames alone, in a stream of this rate.
         static config suited_to(const air_format& format, double sample_rate);

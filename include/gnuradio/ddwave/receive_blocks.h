@@ -5,9 +5,10 @@
 #include <gnuradio/ddwave/air_format.h>
 #include <gnuradio/ddwave/canceller_block.h>
 #include <gnuradio/ddwave/detector.h>
-#include <gnuradio/ddwave/frame_receiver.h>
+#include <gnuradio/ddwave/frame_set.h>
 
 // The receiver's blocks, in order. docs/blocks.md describes their streams, tags and messages.
+// Given a frame_set, a block works on signalled frames, each as its tag "frame" says.
 namespace gr::ddwave {
 
 //! The SRRC filter, without decimation. The output is longer than the input by the filter's tail.
@@ -18,10 +19,13 @@ gr::block_sptr make_frame_synchroniser(air_format::sptr format, long antennas = 
 //! A canceller_block and a frame synchroniser in one, which spares the buffer between them.
 canceller_block::sptr make_cancelling_synchroniser(air_format::sptr format, long antennas = 1);
 gr::block_sptr make_demodulator(waveform::sptr wave, long prefix, long antennas = 1);
+gr::block_sptr make_demodulator(frame_set::sptr frames, long antennas = 1);
 //! Passes symbols on, tagged "channel".
 gr::block_sptr make_channel_estimator(estimator::sptr method, long antennas = 1);
+gr::block_sptr make_channel_estimator(frame_set::sptr frames, long antennas = 1);
 //! Symbols tagged "channel" to soft bits and, on an optional second output, equalised symbols.
 gr::block_sptr make_detector(detector::sptr method, long antennas = 1);
+gr::block_sptr make_detector(frame_set::sptr frames, long antennas = 1);
 
 struct frame_counts {
     std::uint64_t ok = 0;
@@ -31,15 +35,23 @@ struct frame_counts {
     std::uint64_t foreign = 0; //!< intact, but of a format version that this release cannot read
     int foreign_version = 0;   //!< of the last such frame
     std::uint64_t payload_bytes = 0;
+    std::uint64_t other_format = 0; //!< of those that failed: they have the other framing
+    // For signalled frames alone.
+    std::uint64_t packets = 0;        //!< delivered, apart from those of files
+    std::uint64_t packets_broken = 0; //!< of which only a part came
+    std::uint64_t rebuilt = 0;        //!< frames that a stream's repair frames stood in for
+    std::uint64_t missed = 0; //!< frames between two good ones whose packets are lost for good
 };
 
-//! Ends a receiver: messages "pdus", "failures" and "monitor", and an optional stream of bytes.
+//! Ends a receiver: messages "pdus", "frames", "failures" and "monitor", and an optional stream of
+//! bytes.
 class frame_decoder : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_decoder>;
     //! Takes soft bits.
     static sptr make(frame_code::sptr code, long max_iterations = 30);
+    static sptr make(frame_set::sptr frames, long max_iterations = 30);
 
     virtual frame_counts counts() const = 0;
     //! Why the block ended its stream early; empty if it did not.
@@ -55,6 +67,8 @@ struct iterative_receiver_config {
 };
 //! Takes the bodies of frames, and stands in for demodulator, estimator, detector and decoder.
 frame_decoder::sptr make_iterative_receiver(frame_receiver::sptr receiver,
+                                            const iterative_receiver_config& settings);
+frame_decoder::sptr make_iterative_receiver(frame_set::sptr frames,
                                             const iterative_receiver_config& settings);
 
 } // namespace gr::ddwave

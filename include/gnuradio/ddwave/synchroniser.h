@@ -7,8 +7,15 @@
 
 namespace gr::ddwave {
 
+//! How the mode and length of a signalled frame are known.
+enum class header_state {
+    read,
+    guessed, //!< from its neighbour's, since its own header failed
+    unknown  //!< not at all, so the frame only serves to be measured and counted
+};
+
 struct synchronised_frame {
-    samples_in body;           //!< body_length symbols for each antenna, at unit mean power
+    samples_in body;           //!< its symbols for each antenna, at unit mean power
     std::int64_t first_sample; //!< where the frame's samples start in the input
     double carrier_offset;     //!< Hz
     double clock_error;        //!< relative
@@ -19,6 +26,9 @@ struct synchronised_frame {
     //! Over recent frames: the seconds from the first echo to the last, and the Hz of Doppler
     //! spread that the pilots show. Both reach beyond what a frame can hold. 0 if not yet known.
     double echo_span = 0, doppler_reach = 0;
+    std::optional<frame_signal> signal = std::nullopt; //!< in format 2
+    header_state header = header_state::read;
+    bool other_format = false; //!< it looks like format 2 to a receiver of format 1, or the reverse
 };
 
 //! Finds and holds frames in a stream. Unlike the other objects it has state: one for each stream.

@@ -14,8 +14,9 @@ from scipy import fft, signal
 
 from ..link.flowgraph import Flowgraph
 from ..link.front_end import Signal, centred
+from ..link.payload import open_payload
 from ..link.receiving import Reception
-from ..link.sending import open_payload, send
+from ..link.sending import FileFeed, send
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 from ..propagation.channel_block import channel
@@ -53,7 +54,7 @@ def _ours(name: str, profile: Profile, frames: int, path: Path) -> _Modem:
     top, sink = Flowgraph("hf"), blocks.file_sink(gr.sizeof_gr_complex, os.fspath(path))
     data = np.random.default_rng(0).bytes(frames * profile.code.payload_size)
     with open_payload(data) as payload:
-        top.connect(send(top, profile, payload, sample_rate=RATE)[0], sink)
+        top.connect(send(top, profile, FileFeed(profile, payload), sample_rate=RATE)[0], sink)
         top.run_until()
     sink.close()
     sink.do_update()

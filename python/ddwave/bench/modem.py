@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from ..link.flowgraph import Flowgraph
-from ..link.sending import open_payload, send
+from ..link.payload import open_payload
+from ..link.sending import FileFeed, send
 from ..link.simulation import simulated_air
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
@@ -52,7 +53,7 @@ class _Station:
         with open_payload(self._input) as payload:
             ports = simulated_air(
                 top,
-                [send(top, profile, payload)],
+                [send(top, profile, FileFeed(profile, payload))],
                 profile,
                 1,
                 snr_db,

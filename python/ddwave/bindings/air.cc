@@ -2,7 +2,7 @@
 // The frame on the air, and the synchroniser that finds it.
 #include "registry.h"
 #include "support/require.h"
-#include <gnuradio/ddwave/pilot_layout.h>
+#include <gnuradio/ddwave/frame_set.h>
 #include <gnuradio/ddwave/synchroniser.h>
 
 namespace gr::ddwave::bindings {
@@ -45,11 +45,13 @@ void bind_air(py::module_& m)
                          double rate, double offset, double amplitude,
                          std::optional<double> peak_limit, double clock_ppm,
                          std::optional<pilot_layout::sptr> pilots, double doppler_rate,
-                         double spread, double stretch) {
+                         double spread, double stretch, long header_length, double header_doppler,
+                         std::optional<frame_set::sptr> frames) {
                  return std::make_shared<air_format>(
                      config{ body, preamble, taps, oversampling, rolloff, rate, offset, amplitude,
                              peak_limit.value_or(config().peak_limit_db), clock_ppm / 1e6,
-                             pilots.value_or(nullptr), doppler_rate, spread, stretch });
+                             pilots.value_or(nullptr), doppler_rate, spread, stretch, header_length,
+                             header_doppler, frames.value_or(nullptr) });
              }),
              arg("body_length"), arg("preamble_length") = usual.preamble_length,
              arg("channel_taps") = usual.channel_taps,
@@ -59,8 +61,10 @@ void bind_air(py::module_& m)
              arg("amplitude") = usual.amplitude, arg("peak_limit") = py::none(),
              arg("max_clock_error") = 150.0, arg("pilots") = py::none(),
              arg("max_doppler_rate") = 0.0, arg("doppler_spread") = 0.0,
-             arg("stretch_per_hz") = 0.0)
-        .def_property_readonly("frame_symbols", &air_format::frame_symbols, "Preamble and body.")
+             arg("stretch_per_hz") = 0.0, arg("header_length") = 0, arg("header_doppler") = 0.0,
+             arg("frames") = py::none())
+        .def_property_readonly("frame_symbols", &air_format::frame_symbols,
+                               "Preamble, any header, and body.")
         .def_property_readonly(
             "frame_samples", [](const air_format& f) { return f.frame_samples(); },
             "From one frame to the next.")
@@ -72,6 +76,8 @@ void bind_air(py::module_& m)
              })
         .def("at_rate", &air_format::at_rate, arg("sample_rate"),
              "The same frames in a stream of another rate, in Hz.")
+        .def("of_length", &air_format::of_length, arg("periods"),
+             "The same for signalled frames of so many pilot periods.")
         .def_property_readonly("lead", &air_format::lead,
                                "The tap at which the synchroniser puts the first path.")
         .def(
@@ -95,6 +101,7 @@ void bind_air(py::module_& m)
     };
     field("body_length", &config::body_length, "Symbols, with the prefixes.");
     field("preamble_length", &config::preamble_length, "In symbols.");
+    field("header_length", &config::header_length, "Symbols in a signalled frame's header.");
     field("channel_taps", &config::channel_taps, "The delays that the receiver models.");
     field("samples_per_symbol", &config::samples_per_symbol, "At the profile's own rate.");
     field("rolloff", &config::rolloff, "Of the SRRC pulse.");
@@ -105,7 +112,7 @@ void bind_air(py::module_& m)
           arg("filtered") = false);
 }
 
-const registration air_entry(stage::core, bind_air);
+const registration air_entry(stage::blocks - 1, bind_air);
 
 } // namespace
 } // namespace gr::ddwave::bindings

@@ -19,6 +19,8 @@ py::object to_python(const pmt::pmt_t& value)
         return py::int_(pmt::to_long(value));
     if (pmt::is_uint64(value))
         return py::int_(pmt::to_uint64(value));
+    if (pmt::is_symbol(value))
+        return py::str(pmt::symbol_to_string(value));
     if (pmt::is_real(value))
         return py::float_(pmt::to_double(value));
     return py::module_::import("pmt").attr("to_python")(value);
@@ -55,6 +57,14 @@ py::list pop(pdu_queue& queue, double timeout)
     return pdus;
 }
 
+template <class Receiver>
+frame_decoder::sptr iterative_receiver(std::shared_ptr<Receiver> receiver, long prefix,
+                                       long antennas, long max_passes, long workers, bool realtime)
+{
+    return make_iterative_receiver(std::move(receiver),
+                                   { prefix, antennas, max_passes, workers, realtime });
+}
+
 void bind_blocks(py::module_& module)
 {
     block_class<frame_encoder>(module, "frame_encoder")
@@ -64,13 +74,37 @@ void bind_blocks(py::module_& module)
             return frame_encoder::make(std::move(code), { pdus, total_size, transfer_id, start_time,
                                                           queue_size, burst_tags });
         }))
+        .def(py::init([](frame_set::sptr frames, bool pdus, std::optional<std::uint64_t> total_size,
+                         std::uint32_t transfer_id, std::optional<double> start_time,
+                         long queue_size, bool burst_tags, double repair, std::size_t window_frames,
+                         double window_seconds) {
+            return frame_encoder::make(std::move(frames),
+                                       { pdus, total_size, transfer_id, start_time, queue_size,
+                                         burst_tags, repair, window_frames, window_seconds });
+        }))
+        .def("send",
+             [](frame_encoder& encoder, const pmt::pmt_t& metadata, const std::string& bytes) {
+                 const auto* data = reinterpret_cast<const std::uint8_t*>(bytes.data());
+                 encoder.post(pmt::intern("pdus"),
+                              pmt::cons(metadata, pmt::init_u8vector(bytes.size(), data)));
+             })
+        .def("post_now",
+             [](frame_encoder& encoder, const std::string& port, const pmt::pmt_t& message) {
+                 encoder.post(pmt::intern(port), message);
+             })
+        .def("choose", &frame_encoder::choose)
         .def("frames_sent", &frame_encoder::frames_sent)
         .def("bytes_sent", &frame_encoder::bytes_sent)
         .def("pdus_dropped", &frame_encoder::pdus_dropped);
-    module.def("mapper", &make_mapper);
-    module.def("pilot_inserter", &make_pilot_inserter);
-    module.def("modulator", &make_modulator);
-    module.def("body_builder", &make_body_builder);
+    module.def("mapper", py::overload_cast<alphabet::sptr, long>(&make_mapper));
+    module.def("mapper", py::overload_cast<frame_set::sptr>(&make_mapper));
+    module.def("pilot_inserter", py::overload_cast<pilot_layout::sptr>(&make_pilot_inserter));
+    module.def("pilot_inserter", py::overload_cast<frame_set::sptr>(&make_pilot_inserter));
+    module.def("modulator", py::overload_cast<waveform::sptr, long>(&make_modulator));
+    module.def("modulator", py::overload_cast<frame_set::sptr>(&make_modulator));
+    module.def("body_builder",
+               py::overload_cast<alphabet::sptr, pilot_layout::sptr, long>(&make_body_builder));
+    module.def("body_builder", py::overload_cast<frame_set::sptr>(&make_body_builder));
     module.def("preamble_inserter", &make_preamble_inserter);
     module.def("pulse_shaper", &make_pulse_shaper);
 
@@ -80,9 +114,14 @@ void bind_blocks(py::module_& module)
     });
     module.def("matched_filter", &make_matched_filter);
     module.def("frame_synchroniser", &make_frame_synchroniser);
-    module.def("demodulator", &make_demodulator);
-    module.def("channel_estimator", &make_channel_estimator);
-    module.def("detector_block", &make_detector);
+    module.def("demodulator", py::overload_cast<waveform::sptr, long, long>(&make_demodulator));
+    module.def("demodulator", py::overload_cast<frame_set::sptr, long>(&make_demodulator));
+    module.def("channel_estimator",
+               py::overload_cast<estimator::sptr, long>(&make_channel_estimator));
+    module.def("channel_estimator",
+               py::overload_cast<frame_set::sptr, long>(&make_channel_estimator));
+    module.def("detector_block", py::overload_cast<detector::sptr, long>(&make_detector));
+    module.def("detector_block", py::overload_cast<frame_set::sptr, long>(&make_detector));
     py::class_<frame_counts>(module, "frame_counts", "A receiver's frames so far.")
         .def("__repr__",
              [](const frame_counts& c) {
@@ -95,16 +134,19 @@ void bind_blocks(py::module_& module)
         .def_readonly("hurried", &frame_counts::hurried)
         .def_readonly("foreign", &frame_counts::foreign)
         .def_readonly("foreign_version", &frame_counts::foreign_version)
-        .def_readonly("payload_bytes", &frame_counts::payload_bytes);
+        .def_readonly("payload_bytes", &frame_counts::payload_bytes)
+        .def_readonly("other_format", &frame_counts::other_format)
+        .def_readonly("packets", &frame_counts::packets)
+        .def_readonly("packets_broken", &frame_counts::packets_broken)
+        .def_readonly("rebuilt", &frame_counts::rebuilt)
+        .def_readonly("missed", &frame_counts::missed);
     block_class<frame_decoder>(module, "frame_decoder")
-        .def(py::init(&frame_decoder::make))
+        .def(py::init(py::overload_cast<frame_code::sptr, long>(&frame_decoder::make)))
+        .def(py::init(py::overload_cast<frame_set::sptr, long>(&frame_decoder::make)))
         .def("counts", &frame_decoder::counts)
         .def("error", &frame_decoder::error);
-    module.def("iterative_receiver", [](frame_receiver::sptr receiver, long prefix, long antennas,
-                                        long max_passes, long workers, bool realtime) {
-        return make_iterative_receiver(std::move(receiver),
-                                       { prefix, antennas, max_passes, workers, realtime });
-    });
+    module.def("iterative_receiver", &iterative_receiver<frame_receiver>);
+    module.def("iterative_receiver", &iterative_receiver<frame_set>);
 
     block_class<pdu_queue>(module, "pdu_queue", "A block that hands PDUs to Python.")
         .def(py::init(&pdu_queue::make), py::arg("capacity") = 256,

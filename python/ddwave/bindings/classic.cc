@@ -92,7 +92,8 @@ void bind_windows(py::module_& module)
                "A Kaiser window; beta 0 is flat.");
     module.def("window_raised_cosine", &window_raised_cosine, "waveform"_a, "overlap"_a,
                "A flat window with edges of `overlap` samples.");
-    module.def("windower", &make_windower, "window"_a, "prefix"_a, "antennas"_a = 1,
+    module.def("windower", py::overload_cast<receive_window::sptr, long, long>(&make_windower),
+               "window"_a, "prefix"_a, "antennas"_a = 1,
                "The block that windows frames with their prefixes, before the demodulator.");
     module.def("detector_whitened", &detector_whitened, "detector"_a, "window"_a,
                "white_share"_a = 0.0,

@@ -5,7 +5,8 @@
 namespace gr::ddwave::bindings {
 namespace {
 
-byte_array encode(const frame_code& code, const frame_header& header, const py::buffer& payload)
+byte_array encode(const frame_code& code, const frame_header& header, const py::buffer& payload,
+                  int redundancy)
 {
     if (payload.request().itemsize != 1)
         throw py::value_error("the payload must be bytes or an array of uint8");
@@ -15,7 +16,7 @@ byte_array encode(const frame_code& code, const frame_header& header, const py::
     {
         const py::gil_scoped_release unlocked;
         code.encode(header, { reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size() },
-                    out);
+                    out, redundancy);
     }
     return bits;
 }
@@ -71,6 +72,7 @@ void bind_coding(py::module_& module)
     py::class_<frame_code::progress>(code, "progress",
                                      "What the attempts on one frame have reached.")
         .def(py::init())
+        .def_readwrite("redundancy", &frame_code::progress::redundancy)
         .def_readonly("iterations", &frame_code::progress::iterations)
         .def_readonly("unsatisfied_share", &frame_code::progress::unsatisfied_share)
         .def_readonly("foreign_version", &frame_code::progress::foreign_version);
@@ -84,7 +86,8 @@ void bind_coding(py::module_& module)
                  return describe("frame_code: {} bytes in {} bits", c.payload_size(),
                                  c.coded_bits());
              })
-        .def("encode", &encode, py::arg("header"), py::arg("payload"), "One bit per byte.")
+        .def("encode", &encode, py::arg("header"), py::arg("payload"), py::arg("redundancy") = 0,
+             "One bit per byte. `redundancy` is the 5G code's version, 0 to 3.")
         .def("decode", &decode, py::arg("soft_bits"), py::arg("max_iterations") = 30,
              py::arg("progress") = nullptr, py::arg("posterior").noconvert() = py::none(),
              "The frame, or None; then `posterior` (float32) receives the decoder's soft bits.");

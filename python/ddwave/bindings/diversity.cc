@@ -61,7 +61,8 @@ void bind_diversity(py::module_& module)
             },
             py::arg("samples"), py::call_guard<py::gil_scoped_release>());
     module.def("alamouti_decoder", &make_alamouti_decoder);
-    module.def("antenna_precoder", &make_antenna_precoder, py::arg("code"),
+    module.def("antenna_precoder", py::overload_cast<antenna_code::sptr>(&make_antenna_precoder),
+               py::arg("code"),
                "The block that applies an antenna code: one input, an output for each antenna.");
 }
 

@@ -2,6 +2,7 @@
 // The ends of a flowgraph: files, pipes and radios.
 #include "block_class.h"
 #include "io/guarded_start.h"
+#include "io/idle_filler.h"
 #include "io/radio_feeder.h"
 #include "io/sample_sink.h"
 #include "io/sample_source.h"
@@ -21,6 +22,7 @@ complex_array to_samples(const sample_format& format, const byte_array& stored)
 
 void bind_io(py::module_& module)
 {
+    module.def("idle_filler", &make_idle_filler);
     py::class_<sample_format>(module, "sample_format")
         .def(py::init([](std::size_t bytes, bool floating, bool big_endian, double full_scale,
                          double zero, bool real) {

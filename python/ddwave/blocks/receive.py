@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver's blocks, in order. `antennas` is the number of streams in."""
+"""The receiver's blocks, in order. `antennas` is the number of streams in.
+
+For signalled frames, give each block the profile's `frames` in place of its first object.
+"""
 
 import os
 from typing import Any
@@ -7,6 +10,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from .transmit import is_frame_set
 
 MAX_AUTOMATIC_WORKERS = 8  # beyond this, one synchroniser cannot feed them
 
@@ -30,6 +34,8 @@ def frame_synchroniser(air: Any, antennas: int = 1, filtered: bool = False) -> g
 
 def demodulator(waveform: Any, prefix: int = 0, antennas: int = 1) -> gr.basic_block:
     """Samples with their prefixes to the waveform's symbols."""
+    if is_frame_set(waveform):
+        return _native.demodulator(waveform, antennas)
     return _native.demodulator(waveform, prefix, antennas)
 
 
@@ -47,9 +53,10 @@ def detector(method: Any, antennas: int = 1) -> gr.basic_block:
 
 
 def frame_decoder(code: Any, max_iterations: int = 30) -> Any:
-    """Soft bits to messages "pdus", "failures" and "monitor", and to an optional stream of bytes.
+    """Soft bits to messages "pdus", "frames", "failures" and "monitor", and optionally bytes.
 
-    counts() has the fields ok, failed, dropped, foreign, foreign_version and payload_bytes.
+    counts() has the fields ok, failed, dropped, foreign, foreign_version, other_format and
+    payload_bytes; for signalled frames also packets, packets_broken, rebuilt and missed.
     """
     return _native.frame_decoder(code, max_iterations)
 

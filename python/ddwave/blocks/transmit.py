@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The transmitter's blocks, in order."""
+"""The transmitter's blocks, in order.
+
+For signalled frames, give each block the profile's `frames` in place of its first object.
+"""
 
 from typing import Any
 
@@ -7,6 +10,12 @@ from gnuradio import gr
 
 from .. import _native
 from ..support.constellations import as_alphabet
+
+WINDOW_SECONDS, WINDOW_FRAMES = 0.2, 64  # the most that a stream's repair frames cover
+
+
+def is_frame_set(value: object) -> bool:
+    return isinstance(value, _native.frame_set)
 
 
 def frame_encoder(
@@ -17,6 +26,8 @@ def frame_encoder(
     start_time: float | None = None,
     queue_size: int = 256,
     burst_tags: bool = True,
+    repair: float = 0,
+    repair_window: float = WINDOW_SECONDS,
 ) -> Any:
     """Bytes to frames of coded bits, one bit per byte.
 
@@ -24,18 +35,27 @@ def frame_encoder(
     PDU on port "pdus" is a transfer; at most `queue_size` wait, and more are dropped. `burst_tags`
     marks each transfer as a burst, the first at `start_time` seconds of the radio's clock.
     Counters: frames_sent(), bytes_sent(), pdus_dropped().
+
+    With a signalled profile's `frames` for `code`, PDUs and packets tagged "packet_len" are packed
+    into frames, and port "mode" or a PDU's metadata choose `mode` and `periods`. `repair` adds that
+    share of repair frames after every 64 frames, or `repair_window` seconds if that is sooner.
     """
     if total_size is not None and not 0 <= total_size < 1 << 63:
         raise ValueError(f"total_size must be a count of bytes or None, not {total_size}")
     if not 0 <= transfer_id < 1 << 32:
         raise ValueError(f"transfer_id must be 0 to {(1 << 32) - 1}, not {transfer_id}")
-    return _native.frame_encoder(
-        code, pdus, total_size, transfer_id, start_time, queue_size, burst_tags
-    )
+    settings = (pdus, total_size, transfer_id, start_time, queue_size, burst_tags)
+    if is_frame_set(code):
+        return _native.frame_encoder(code, *settings, repair, WINDOW_FRAMES, repair_window)
+    if repair:
+        raise ValueError("repair needs signalled frames: set the profile's framing to signalled")
+    return _native.frame_encoder(code, *settings)
 
 
-def mapper(constellation: Any, frame_symbols: int) -> gr.basic_block:
+def mapper(constellation: Any, frame_symbols: int = 0) -> gr.basic_block:
     """Bits to symbols at unit mean power. `frame_symbols` is the pilot layout's data_size."""
+    if is_frame_set(constellation):
+        return _native.mapper(constellation)
     return _native.mapper(as_alphabet(constellation), frame_symbols)
 
 
@@ -46,11 +66,13 @@ def pilot_inserter(layout: Any) -> gr.basic_block:
 
 def modulator(waveform: Any, prefix: int = 0) -> gr.basic_block:
     """Symbols to samples, with `prefix` samples before each of the waveform's blocks."""
+    if is_frame_set(waveform):
+        return _native.modulator(waveform)
     return _native.modulator(waveform, prefix)
 
 
 def preamble_inserter(air: Any, antenna: int = 0, antennas: int = 1) -> gr.basic_block:
-    """Puts the preamble before each frame. `antenna` counts from 0, among `antennas`."""
+    """Puts the preamble, and any header, before each frame. `antenna` counts from 0."""
     return _native.preamble_inserter(air, antenna, antennas)
 
 

@@ -9,8 +9,9 @@ from ..link import limits
 from ..link.flowgraph import Flowgraph
 from ..link.front_end import Signal
 from ..link.outputs import user_outputs
+from ..link.payload import open_payload
 from ..link.receiving import Reception
-from ..link.sending import open_payload, send
+from ..link.sending import FileFeed, send
 from ..link.simulation import simulated_air
 from ..profiles.profile import Profile
 from ..propagation import models
@@ -49,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="of the channel and the noise",
     )
+    options.add_repair(parser)
     options.add_canceller(parser)
     view.add_arguments(parser)
     air_options.add_arguments(parser)
@@ -76,6 +78,8 @@ def _extent(
 def _simulate(args: argparse.Namespace) -> int:
     view.check(args)
     profile = options.chosen_profile(args)
+    if args.repair:
+        profile._require_signalled("--repair")
     speed = profile.speed if args.speed is None else args.speed
     args.channel = args.channel or profile.channel
     model = models.chosen(args.channel)
@@ -85,7 +89,7 @@ def _simulate(args: argparse.Namespace) -> int:
     options.check_outputs(
         filter(None, [*outputs, args.plot]), inputs + air_options.files_read(args)
     )
-    built_in_size = min(BUILT_IN_FRAMES * profile.code.payload_size, 1 << 20)
+    built_in_size = min(BUILT_IN_FRAMES * profile._piece_bytes, 1 << 20)
     if args.gui:
         built_in_size *= 20  # long enough to watch
 
@@ -94,7 +98,8 @@ def _simulate(args: argparse.Namespace) -> int:
         console.logs_to_stderr(),
     ):
         top = Flowgraph("ddwave link")
-        senders = [send(top, profile, payload, user) for user in range(profile.users)]
+        feed = FileFeed(profile, payload, repair=args.repair)
+        senders = [send(top, profile, feed, user) for user in range(profile.users)]
         ports = simulated_air(
             top,
             senders,
@@ -120,7 +125,7 @@ def _simulate(args: argparse.Namespace) -> int:
     reception.notes += limits.beyond(profile, extent, not reception.complete)
     if args.speed is not None and not model.has_speed and model.name != "awgn":
         reception.notes.append("this channel has its own Doppler figures, so --speed did nothing")
-    frames = payload.frames(profile)
+    frames = feed.frames
     summary = report.summarise(
         reception, None if top.interrupted else frames * profile.frame_duration
     )

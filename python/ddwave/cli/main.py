@@ -15,8 +15,8 @@ from ..schemes.plugins import load_plugin
 
 COMMANDS = {
     "link": "send a file through a simulated channel, in one flowgraph",
-    "tx": "send a file to a recording or a radio",
-    "rx": "receive a file from a recording or a radio",
+    "tx": "send a file or UDP datagrams to a recording or a radio",
+    "rx": "receive a file or UDP datagrams from a recording or a radio",
     "plan": "design a profile from carrier, bandwidth, speed and delay spread",
     "ber": "run Monte Carlo error-rate sweeps",
     "reproduce": "redraw a paper's figures and try its claims",

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from ..link.fountain import MAX_SHARE
 from ..link.reassembly import DEFAULT_MAX_SIZE
 from ..profiles.built_in import BUILT_IN
 from ..profiles.loading import load_profile
@@ -106,6 +107,24 @@ def add_max_size(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_MAX_SIZE,
         metavar="BYTES",
         help="refuse frames of a larger file (default: 1GiB)",
+    )
+
+
+def _share(text: str) -> float:
+    share = units.ratio(text)
+    if not 0 <= share <= MAX_SHARE:
+        raise ValueError(f"give a share from 0 to {MAX_SHARE:.0%}, such as 25% or 0.25, not {text}")
+    return share
+
+
+def add_repair(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--repair",
+        type=typed(_share),
+        default=0,
+        metavar="SHARE",
+        help="add this share of repair frames, such as 25%%, which stand in for any that are "
+        "lost; needs framing=signalled",
     )
 
 

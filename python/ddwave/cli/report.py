@@ -4,27 +4,33 @@
 import contextlib
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ..link.packet_stream import PacketStream
 from ..link.reassembly import Reassembly
 from ..link.receiving import Reception
 from ..profiles.profile import Profile
+from ..profiles.signalling import piece_bytes
 from ..support import units
 from .console import print_json, print_rows, shown
 
 _RANGES_SHOWN = 20
 
 
-def describe(profile: Profile) -> str:
+def describe(profile: Profile, modes: Iterable[str] | None = None) -> str:
+    """A signalled receiver has no mode of its own: it gives the `modes` that it heard."""
     rate = Fraction(profile.code_rate).limit_denominator(100)
     users = f"{profile.users} users" if profile.users > 1 else "one user"
     carries = profile.constellation if profile._modem.has_constellation else users
+    carries = f"{carries}, rate {rate}"
+    if profile._signalled:
+        carries = ", ".join(["signalled", *([carries] if modes is None else modes)])
     return (
         f"{profile.waveform}, {profile.delay_bins} x {profile.doppler_bins}, "
-        f"{units.pretty(profile.symbol_rate, 'Bd')}, {carries}, rate {rate}"
+        f"{units.pretty(profile.symbol_rate, 'Bd')}, {carries}"
     ) + (f", {profile.antennas} antennas" if profile.antennas > 1 else "")
 
 
@@ -38,12 +44,17 @@ def status(reception: Reception, faults: Mapping[str, int | None]) -> str:
     parts = [f"{counts.ok} frames good, {counts.failed} failed"]
     if latest:
         received, size = reception.total("payload_bytes"), reception.total("size")
-        parts.append(f"{units.pretty(received, 'B')} of {units.pretty(size, 'B')}")
+        parts.append(
+            f"{reception.stream.packets} packets"
+            if reception.stream
+            else f"{units.pretty(received, 'B')} of {units.pretty(size, 'B')}"
+        )
+        parts += [latest["mode"]] if "mode" in latest else []
         parts.append(
             f"SNR {latest['snr_db']:.1f} dB, offset {units.pretty(latest['cfo_hz'], 'Hz')}"
         )
     else:
-        parts.append("searching")
+        parts.append("other framing" if reception.hears_other_format else "searching")
     findings = reception.findings()
     if findings.clipping:
         parts.append("clipping")
@@ -51,6 +62,25 @@ def status(reception: Reception, faults: Mapping[str, int | None]) -> str:
         parts.append("interference")
     faults = {**faults, "hurried": counts.hurried, "dropped": counts.dropped}
     return " | ".join(parts + [f"{count} {name}" for name, count in faults.items() if count])
+
+
+def _framing_notes(reception: Reception) -> list[str]:
+    notes, stream = [], reception.stream
+    if reception.hears_other_format:
+        number, framing = (1, "fixed") if reception.profile._signalled else (2, "signalled")
+        notes.append(
+            f"{reception.receiver.counts().other_format} frames have format {number}: "
+            f"use --set framing={framing}"
+        )
+    if reception.left_out:
+        notes.append(
+            f"{reception.left_out} frames of a file were left out: --output FILE takes them"
+            if stream
+            else f"{reception.left_out} packets were left out: --output udp:HOST:PORT takes them"
+        )
+    if stream and stream.output.unsent:
+        notes.append(f"{stream.output.unsent} packets could not be sent on: {stream.output.cause}")
+    return notes
 
 
 def _notes(reception: Reception) -> list[str]:
@@ -68,6 +98,9 @@ def _notes(reception: Reception) -> list[str]:
             )
         if file.frames_ok and file.total_size is None:
             notes.append("the end of the file never came, so its size is unknown")
+        if file.blocks_refused:
+            notes.append("some repair frames were not the sender's, and were thrown away")
+    notes += _framing_notes(reception)
     if counts.foreign:
         notes.append(
             f"{counts.foreign} frames have header version {counts.foreign_version}: update ddwave"
@@ -97,6 +130,29 @@ def _file_summary(file: Reassembly) -> dict[str, Any]:
     return {key: getattr(file, key) for key in keys}
 
 
+def _stream_summary(reception: Reception, stream: PacketStream) -> dict[str, Any]:
+    """The sender numbers its frames, so those that are lost between two others are known."""
+    counts = reception.receiver.counts()
+    whole = not (counts.missed or counts.packets_broken or stream.output.unsent)
+    return {
+        "frames_ok": counts.ok,
+        "frames_lost": counts.missed + counts.rebuilt if counts.ok else counts.failed,
+        "frames_rebuilt": counts.rebuilt,
+        "packets": stream.packets,
+        "packets_broken": counts.packets_broken,
+        "payload_bytes": stream.payload_bytes,
+        "complete": whole and stream.packets > 0,
+    }
+
+
+def _bit_rate(reception: Reception) -> float:
+    """Of a file, in the mode that most frames had."""
+    profile = reception.profile
+    for mode, _ in reception.modes.most_common(1):
+        return 8 * piece_bytes(profile.frames.capacity(mode)) / profile.frame_duration
+    return profile.bit_rate
+
+
 def _finite(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
@@ -118,6 +174,8 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
         summary[key] = reception.total(key)
     if not summary["frames_ok"]:  # with no header to go by, only the frames seen can be counted
         summary["frames_lost"] = counts.failed + counts.dropped + summary["frames_refused"]
+    if reception.profile._signalled:
+        summary |= {"frames_rebuilt": reception.total("frames_rebuilt"), "modes": reception.modes}
     return (
         summary
         | {key: _finite(mean) for key, mean in reception.means().items()}
@@ -128,13 +186,14 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
             "clipped_share": findings.clipped_share,
             "frames_hurried": counts.hurried,
             "frames_dropped": counts.dropped,
-            "bit_rate": reception.profile.bit_rate,
+            "bit_rate": _bit_rate(reception),
             "air_seconds": air_seconds,
             "seconds": reception.top.seconds,
             "cpu_seconds": reception.top.cpu_seconds,
             "peak_memory_bytes": _peak_memory(),
             "notes": reception.notes + _notes(reception),
         }
+        | (_stream_summary(reception, reception.stream) if reception.stream else {})
     )
 
 
@@ -165,14 +224,29 @@ def _file_rows(file: Reassembly, label: str) -> list[tuple[str, str]]:
 def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]]:
     profile = reception.profile
     rows = [("frames", f"{summary['frames_ok']} good, {summary['frames_lost']} lost")]
-    for user, file in enumerate(reception.files):
+    if summary.get("frames_rebuilt"):
+        rows[0] = ("frames", f"{rows[0][1]}, of which {summary['frames_rebuilt']} were rebuilt")
+    if stream := reception.stream:
+        where = f" to {shown(stream.output.name)}" if stream.output.name else ""
+        broken = f"; {summary['packets_broken']} came only in part" * bool(
+            summary["packets_broken"]
+        )
+        rows.append(
+            ("packets", f"{stream.packets:,}, {stream.payload_bytes:,} bytes{where}{broken}")
+        )
+    for user, file in enumerate([] if stream else reception.files):
         label = f"user {user}" if profile.users > 1 else "file"
         rows += [(label, "absent")] if user in reception.absent else _file_rows(file, label)
     if summary["snr_db"] is not None:
         offset = units.pretty(round(summary["cfo_hz"]), "Hz")
         rows.append(("measured", f"SNR {summary['snr_db']:.1f} dB, carrier offset {offset}"))
-        rate, bits = units.pretty(profile.bit_rate, "bit/s"), profile.bit_rate / profile.symbol_rate
-        rows.append(("rate", f"{rate}, {bits:.2f} bit per symbol with all overheads"))
+        rate, bits = (
+            units.pretty(summary["bit_rate"], "bit/s"),
+            summary["bit_rate"] / profile.symbol_rate,
+        )
+        rows += (
+            [] if stream else [("rate", f"{rate}, {bits:.2f} bit per symbol with all overheads")]
+        )
     rows += reception.findings().lines(len(reception.ports))
     if air := summary["air_seconds"]:
         times = f"{units.pretty(air, 's')} of signal in {units.pretty(summary['seconds'], 's')}"
@@ -191,5 +265,6 @@ def finish(
         clips = [text for label, text in reception.findings().lines() if label == "clipping"]
         print_json(summary, clips + summary["notes"])
     else:
-        print_rows([("profile", describe(reception.profile)), *heading, *_rows(reception, summary)])
+        profile = describe(reception.profile, [mode for mode, _ in reception.modes.most_common(3)])
+        print_rows([("profile", profile), *heading, *_rows(reception, summary)])
     return 0 if summary["complete"] else 1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""ddwave rx: receive a file from a recording or a radio."""
+"""ddwave rx: receive a file, or datagrams, from a recording or a radio."""
 
 import argparse
 import contextlib
@@ -9,11 +9,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..link import front_end, limits, on_radios
+from ..link import front_end, limits, on_radios, udp
 from ..link.capture import Capture
 from ..link.diagnosis import diagnose, what_was_seen
 from ..link.flowgraph import Flowgraph
 from ..link.outputs import user_outputs
+from ..link.packet_stream import PacketStream
 from ..link.receiving import Reception
 from ..profiles.profile import Profile
 from ..radio import device, pipes
@@ -37,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         required=True,
         metavar="F",
-        help="- for a pipe. With several users, {user} stands for the number",
+        help="a file, - for a pipe, or udp:HOST:PORT to send each packet there. With "
+        " several users, {user} stands for the number",
     )
     options.add_profile(parser)
     options.add_max_size(parser)
@@ -86,16 +88,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _files(args: argparse.Namespace, profile: Profile) -> list[Path | None]:
+    return user_outputs(None if udp.is_udp(args.output) else args.output, profile.users)
+
+
 def _reception(
-    args: argparse.Namespace, top: Flowgraph, signal: front_end.Signal, profile: Profile, live: bool
+    args: argparse.Namespace,
+    top: Flowgraph,
+    signal: front_end.Signal,
+    profile: Profile,
+    live: bool,
+    paced: bool = False,
 ) -> Reception:
+    stream = None
+    if udp.is_udp(args.output):
+        stream = PacketStream(udp.UdpOutput(args.output), signal.sample_rate if paced else None)
     return Reception(
         top,
         signal,
         profile,
-        user_outputs(args.output, profile.users),
+        _files(args, profile),
         args.max_size,
         args.transfer,
+        stream,
         workers=args.workers,
         realtime=live,
         cancel_interference=args.cancel_interference,
@@ -124,7 +139,7 @@ def _receive(
     ):
         view.run(args, reception, done)
     extent = reception.channel.extent()
-    reception.notes += limits.beyond(reception.profile, extent, not reception.complete)
+    reception.notes += limits.beyond(reception.profile, extent, reception.lost_frames)
 
 
 def _note_silence(reception: Reception) -> None:
@@ -186,7 +201,7 @@ def _from_recording(
             )
         except ValueError as error:
             raise ValueError("; ".join([str(error), *recording.notes])) from None
-        reception = _reception(args, top, signal, profile, live=False)
+        reception = _reception(args, top, signal, profile, live=False, paced=not found.pipe)
         reception.notes += recording.notes
         first = recording.sections[0]
         frequency = args.frequency if first.centre is None else first.centre + first.offset
@@ -198,7 +213,7 @@ def _from_recording(
             _note_silence(reception)
         elif reception.latest is None and not cut_short and not reception.receiver.counts().foreign:
             reception.notes.append(diagnose(recording, reception, args.swap_iq))
-        if cut_short and not top.interrupted and not reception.complete:
+        if cut_short and not (top.interrupted or reception.complete or reception.stream):
             reception.notes.append("--duration ended the run")
     rate = recording.sample_rate or profile.sample_rate
     air_seconds = None if cut_short else (recording.samples or 0) / rate
@@ -206,13 +221,16 @@ def _from_recording(
 
 
 def _written(args: argparse.Namespace, profile: Profile) -> list[Path]:
-    outputs = filter(None, [*user_outputs(args.output, profile.users), args.plot])
+    outputs = filter(None, [*_files(args, profile), args.plot])
     return [*outputs, *(files_of(args.capture) if args.capture else [])]
 
 
 def run(args: argparse.Namespace) -> int:
     view.check(args)
     profile = options.chosen_profile(args)
+    if udp.is_udp(args.output):
+        profile._require_signalled("--output udp:")
+        udp.resolve(args.output)
     path = pipes.STDIN if args.source == "-" else Path(args.source)
     with console.data_on_stdout(args, "output", "capture"):
         options.check_outputs(_written(args, profile), files_of(path) + options.profile_files(args))

@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""ddwave tx: send a file to a recording or a radio."""
+"""ddwave tx: send a file, or datagrams, to a recording or a radio."""
 
 import argparse
+import contextlib
+import math
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..link import front_end
+from .. import _native
+from ..link import front_end, udp
 from ..link.flowgraph import Flowgraph
 from ..link.on_radios import radio_transmitter
-from ..link.sending import Payload, open_payload, play_payload, send
+from ..link.payload import open_payload
+from ..link.sending import DatagramFeed, Feed, FileFeed, send
 from ..profiles.profile import Profile
 from ..radio import device, pipes, playback, sound, wav
 from ..radio.file_names import read_name
@@ -23,10 +27,16 @@ from . import console, options, report
 from .options import typed
 
 _LEAST_GAP = 0.01  # seconds: the host's clock cannot vouch for less
+_SILENT_PREAMBLES = 16  # after a burst, so that a receiver behind a pipe can finish it
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--input", type=Path, required=True, metavar="F", help="- for a pipe")
+    parser.add_argument(
+        "--input",
+        required=True,
+        metavar="F",
+        help="a file, - for a pipe, or udp:HOST:PORT to listen there for datagrams",
+    )
     parser.add_argument(
         "--to",
         required=True,
@@ -49,6 +59,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="send the file N times: a receiver fills its gaps from later rounds",
     )
+    options.add_repair(parser)
+    parser.add_argument(
+        "--duration",
+        type=typed(units.seconds, 0),
+        metavar="S",
+        help="listen for datagrams this long (default: until Ctrl-C)",
+    )
     radio = options.add_radio(parser)
     radio.add_argument(
         "--start-time",
@@ -64,9 +81,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _status(meter: Any, expected: float, faults: Mapping[str, int | None]) -> str:
+def _status(feed: Feed, share: float, faults: Mapping[str, int | None]) -> str:
     counts = [f"{count} {name}" for name, count in faults.items() if count]
-    return " | ".join([f"{min(1, meter.samples / expected):.0%} sent", *counts])
+    if isinstance(feed, DatagramFeed):
+        return " | ".join([f"{feed.datagrams} datagrams", *counts])
+    return " | ".join([f"{min(1, share):.0%} sent", *counts])
 
 
 def _summary(meter: Any, rate: float, notes: list[str]) -> dict[str, Any]:
@@ -106,7 +125,7 @@ def _recording_notes(args: argparse.Namespace, recorder: Recorder, rate: float) 
 
 
 def _to_recording(
-    args: argparse.Namespace, top: Flowgraph, profile: Profile, payload: Payload
+    args: argparse.Namespace, top: Flowgraph, profile: Profile, feed: Feed
 ) -> dict[str, Any]:
     options.refuse_radio_options(args)
     options.refuse_given(args, ("start_time", "burst_period"), "needs a uhd: device")
@@ -114,17 +133,22 @@ def _to_recording(
     as_sound = names_wav(path) and profile.carrier_frequency < wav.SOUND_RATE / 2
     rate = args.sample_rate or (wav.SOUND_RATE if as_sound else profile.sample_rate)
     front_end.check_rate(profile, rate)
-    options.check_outputs(files_of(path), [args.input, *options.profile_files(args)])
-    ports = send(top, profile, payload, args.user, args.repeat, rate)
+    options.check_outputs(files_of(path), [Path(args.input), *options.profile_files(args)])
+    ports = send(top, profile, feed, args.user, rate)
+    if isinstance(feed, DatagramFeed) and pipes.is_stream(path):
+        preambles = _SILENT_PREAMBLES * profile.preamble_length / profile.symbol_rate
+        filler = _native.idle_filler(len(ports), int(max(profile.frame_duration, preambles) * rate))
+        playback.feed(top, ports, filler)
+        ports = [(filler, antenna) for antenna in range(len(ports))]
     if as_sound:
         ports = _as_sound(top, ports, profile, args.frequency or profile.carrier_frequency, rate)
     recorder = Recorder(path, rate, len(ports), args.format, as_sound)
-    samples = payload.frames(profile) * args.repeat * profile.frame_duration * rate
+    samples = feed.frames * profile.frame_duration * rate
     _check_room(recorder, samples * len(ports) * recorder.format.size)
     playback.feed(top, ports, recorder.sink)
     recorder.open()
-    with console.status_line(lambda: _status(recorder.sink, samples, {})):
-        top.run_until()
+    with console.status_line(lambda: _status(feed, recorder.sink.samples / max(samples, 1), {})):
+        feed.run(top)
     notes = _recording_notes(args, recorder, rate)
     try:
         recorder.close(profile.to_yaml(), args.frequency)
@@ -135,27 +159,28 @@ def _to_recording(
 
 
 def _to_radio(
-    args: argparse.Namespace, top: Flowgraph, profile: Profile, payload: Payload
+    args: argparse.Namespace, top: Flowgraph, profile: Profile, feed: Feed
 ) -> dict[str, Any]:
     modem = radio_transmitter(
         profile,
         args.to,
         **options.radio_settings(args, args.to),
         user=args.user,
-        total_size=payload.size,
-        transfer_id=payload.transfer_id,
         start_time=args.start_time,
         burst_period=args.burst_period,
+        **feed.modem_options,
     )
-    play_payload(top, payload, modem, args.repeat)
-    radio, meter, frames = modem._radio, modem._feeder, payload.frames(profile) * args.repeat
+    feed.connect(top, modem)
+    radio, meter, frames = modem._radio, modem._feeder, feed.frames
     # A device may take every burst at once, and hold them until their time.
     pause = frames * (args.burst_period or 0)
     pause += args.start_time - radio.now() if args.start_time else 0
     watchdog = Watchdog(lambda: radio.block.nitems_read(0), pause)
     samples = frames * profile.frame_duration * radio.sample_rate
-    with console.status_line(lambda: _status(meter, samples, radio.faults()), radio.console_filter):
-        top.run_until(watchdog.check)
+    with console.status_line(
+        lambda: _status(feed, meter.samples / max(samples, 1), radio.faults()), radio.console_filter
+    ):
+        feed.run(top, watchdog.check)
     if watchdog.tripped:
         raise OSError("the radio stopped taking samples: check its cable and power")
     faults, notes = radio.faults(), []
@@ -173,6 +198,8 @@ def _to_radio(
 def _print(args: argparse.Namespace, profile: Profile, summary: dict[str, Any]) -> None:
     seconds = units.pretty(summary["samples"] / summary["sample_rate"], "s")
     sent = f"{summary['payload_bytes']:,} bytes in {summary['frames']} frames"
+    if "packets" in summary:
+        sent = f"{summary['packets']:,} datagrams, {sent}"
     rows = [
         ("profile", report.describe(profile)),
         ("sent", f"{sent} to {console.shown(args.to)}"),
@@ -192,26 +219,77 @@ def _print(args: argparse.Namespace, profile: Profile, summary: dict[str, Any]) 
     console.print_rows(rows + [("note", note) for note in summary["notes"]])
 
 
-def _transmit(args: argparse.Namespace) -> int:
-    profile = options.chosen_profile(args)
-    with open_payload(args.input) as payload, console.logs_to_stderr():
-        top = Flowgraph("ddwave tx")
-        args.repeat = args.repeat if payload.size else 1
-        deliver = _to_radio if device.is_radio(args.to) else _to_recording
-        summary = deliver(args, top, profile, payload)
-    frames = payload.frames(profile) * args.repeat
-    if summary.pop("cut_short", False) or top.interrupted:
+@contextlib.contextmanager
+def _open_feed(args: argparse.Namespace, profile: Profile) -> Iterator[Feed]:
+    if args.repair:
+        profile._require_signalled("--repair")
+    if not udp.is_udp(args.input):
+        options.refuse_given(
+            args, ["duration"], "is for --input udp:HOST:PORT: a file ends by itself"
+        )
+        with open_payload(Path(args.input)) as payload:
+            yield FileFeed(profile, payload, args.repeat, args.repair)
+        return
+    profile._require_signalled("--input udp:")
+    if args.repeat > 1:
+        raise ValueError("--repeat is for a file: protect datagrams with --repair")
+    with udp.listen(args.input) as listener:
+        duration = math.inf if args.duration is None else args.duration
+        yield DatagramFeed(profile, listener, args.repair, duration)
+
+
+def _file_outcome(
+    feed: FileFeed, profile: Profile, summary: dict[str, Any], interrupted: bool
+) -> bool:
+    """Adds to the summary. True if all was sent."""
+    frames = feed.frames
+    if summary.pop("cut_short", False) or interrupted:
         frames = min(
             frames, int(summary["samples"] / summary["sample_rate"] / profile.frame_duration)
         )
-    if top.interrupted:
+    elif profile._signalled:
+        frames = feed.modem.frames_sent()
+    whole = frames >= feed.payload.frames(profile) or frames == feed.frames
+    if interrupted:
         summary["notes"].append("interrupted before the end of the file")
     summary |= {
         "frames": frames,
-        "payload_bytes": min(payload.size, frames * profile.code.payload_size),
+        "payload_bytes": feed.payload.size if whole else frames * profile._piece_bytes,
+        "transfer_id": feed.payload.transfer_id,
+    }
+    return whole
+
+
+def _stream_outcome(feed: DatagramFeed, summary: dict[str, Any]) -> bool:
+    dropped = feed.modem.pdus_dropped()
+    if dropped:
+        summary["notes"].append(
+            f"{dropped} datagrams came faster than the link carries them, and were dropped: "
+            "lower the stream's rate, or use a faster mode"
+        )
+    summary |= {
+        "frames": feed.modem.frames_sent(),
+        "payload_bytes": feed.modem.bytes_sent(),
+        "packets": feed.datagrams - dropped,
+        "packets_dropped": dropped,
+    }
+    return not (summary.pop("cut_short", False) or dropped)
+
+
+def _transmit(args: argparse.Namespace) -> int:
+    profile = options.chosen_profile(args)
+    with _open_feed(args, profile) as feed, console.logs_to_stderr():
+        top = Flowgraph("ddwave tx")
+        deliver = _to_radio if device.is_radio(args.to) else _to_recording
+        summary = deliver(args, top, profile, feed)
+    all_sent = (
+        _file_outcome(feed, profile, summary, top.interrupted)
+        if isinstance(feed, FileFeed)
+        else _stream_outcome(feed, summary)
+    )
+    summary |= {
         "symbol_rate": profile.symbol_rate,
         "antennas": profile.antennas,
-        "transfer_id": payload.transfer_id,
         "seconds": top.seconds,
         "cpu_seconds": top.cpu_seconds,
         "interrupted": top.interrupted,
@@ -220,7 +298,7 @@ def _transmit(args: argparse.Namespace) -> int:
         console.print_json(summary, summary["notes"])
     else:
         _print(args, profile, summary)
-    unsent = top.interrupted or frames < payload.frames(profile) or summary.get("late_bursts")
+    unsent = top.interrupted or not all_sent or summary.get("late_bursts")
     return 1 if unsent else 0
 
 

@@ -24,6 +24,7 @@ _ANNOTATED = (
     "doppler_spread_hz",
     "iterations",
 )
+_OF_HEADERS = ("mode", "periods", "sequence")
 
 
 class Capture:
@@ -58,17 +59,21 @@ class Capture:
             if left > 0:
                 yield note | {"core:sample_count": min(note["core:sample_count"], left)}
 
+    def _samples_of(self, metadata: Metadata) -> int:
+        air = self._profile.air
+        return (air.of_length(metadata["periods"]) if "periods" in metadata else air).frame_samples
+
     def _annotate(self, metadata: Metadata) -> None:
         note = {
             "core:sample_start": max(0, metadata["first_sample"]),
-            "core:sample_count": self._profile.air.frame_samples,
+            "core:sample_count": self._samples_of(metadata),
             "core:label": "frame" if metadata["ok"] else "failed frame",
         }
         figures = {
             f"ddwave:{key}": metadata[key]
             for key in _ANNOTATED
             if math.isfinite(metadata.get(key, math.nan))
-        }
+        } | {f"ddwave:{key}": metadata[key] for key in _OF_HEADERS if key in metadata}
         heapq.heappush(self._recent, (note["core:sample_start"], json.dumps(note | figures) + "\n"))
         if len(self._recent) > _REORDERED:
             self._spool.write(heapq.heappop(self._recent)[1])

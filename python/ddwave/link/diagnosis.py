@@ -169,22 +169,34 @@ def _at_another_rate(
     return None
 
 
-def _other_profiles(profile: Profile, preambles_seen: bool) -> Iterator[tuple[str, Profile]]:
+def _other_profiles(
+    profile: Profile, preambles_seen: bool, signalled: bool
+) -> Iterator[tuple[str, Profile]]:
+    framings = {"fixed": "signalled", "signalled": "fixed"}
+    with contextlib.suppress(ValueError):
+        framing = framings[profile.framing]
+        yield f"--set framing={framing}", load_profile(profile, framing=framing)
     for name in BUILT_IN:
-        other = load_profile(name)
+        other, cure = load_profile(name), f"--profile {name}"
+        if signalled and other._modem.has_constellation:
+            other, cure = (
+                load_profile(other, framing="signalled"),
+                f"{cure} --set framing=signalled",
+            )
         same_preamble = (other.symbol_rate, other.preamble_length) == (
             profile.symbol_rate,
             profile.preamble_length,
         )
         if other != profile and (preambles_seen or not same_preamble):
-            yield f"--profile {name}", other
+            yield cure, other
     if not preambles_seen or profile.size > _LARGEST_FRAME:
         return
     changes = [{"pilot": name} for name in catalogue.PILOTS] + [
         {"prefix": name} for name in catalogue.PREFIXES
     ]
-    changes += [{"constellation": name} for name in CONSTELLATIONS]
-    changes += [{"code_rate": rate} for rate in _CODE_RATES]
+    if not signalled:
+        changes += [{"constellation": name} for name in CONSTELLATIONS]
+        changes += [{"code_rate": rate} for rate in _CODE_RATES]
     for change in changes:
         with contextlib.suppress(ValueError):
             if (other := load_profile(profile, **change)) != profile:
@@ -233,7 +245,8 @@ def _cure(
             return guess.cause
     if cause := _at_another_offset(recording, profile, swap_iq, place, bands):
         return cause
-    for cure, other in _other_profiles(profile, reception.first_failure is not None):
+    signalled = profile._signalled != reception.hears_other_format
+    for cure, other in _other_profiles(profile, reception.first_failure is not None, signalled):
         if _decoded(_Guess("", recording, other, swap_iq), place):
             return f"it was sent with another profile: use {cure}"
     return _at_another_rate(recording, profile, swap_iq, place, samples, bands)

@@ -10,11 +10,11 @@ from gnuradio import gr
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 from .outputs import user_outputs
-from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
+from .reassembly import DEFAULT_MAX_SIZE, Reassembly, frame_bytes_of
 
 
 class file_writer(gr.basic_block):
-    """Writes each of a receiver's "pdus" at its own offset, as `ddwave rx` does.
+    """Writes each of a receiver's "pdus" at its own offset, and repairs, as `ddwave rx` does.
 
     With several users, {user} in `path` stands for the number. Frames of a file larger than
     `max_size` bytes are refused. close() gives each file its full length; so does Python's exit.
@@ -34,7 +34,7 @@ class file_writer(gr.basic_block):
                     f"cannot write {each}: name a file in a folder that you may change"
                 )
         super().__init__("ddwave_file_writer", None, None)
-        self._files = [Reassembly(each, profile.code.payload_size, max_size) for each in paths]
+        self._files = [Reassembly(each, frame_bytes_of(profile), max_size) for each in paths]
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self._write)
         atexit.register(self.close)
@@ -45,7 +45,7 @@ class file_writer(gr.basic_block):
     def _write(self, pdu: object) -> None:
         metadata = pmt.to_python(pmt.car(pdu))
         file = self._files[metadata.get("user", 0)]
-        file.add(Fragment.of_pdu(metadata, bytes(pmt.u8vector_elements(pmt.cdr(pdu)))))
+        file.add_pdu(metadata, bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
         file.flush()
 
     def complete(self) -> bool:

@@ -31,6 +31,7 @@ class Flowgraph(gr.top_block):
         self._kept: list[Any] = []
         self._watched: list[Any] = []
         self.interrupted = False
+        self.tick = TICK  # 0 if `done` does the waiting
         self.seconds = self.cpu_seconds = 0.0
 
     def keep(self, block: Any) -> Any:
@@ -43,7 +44,9 @@ class Flowgraph(gr.top_block):
         self._watched.append(block)
         return block
 
-    def run_until(self, done: Callable[[], bool] = lambda: False) -> None:
+    def run_until(
+        self, done: Callable[[], bool] = lambda: False, stop_on_interrupt: bool = True
+    ) -> None:
         """Runs to the end of the stream, to a signal, or until `done`, asked every tick."""
 
         def interrupt(number: int, frame: object) -> None:
@@ -60,8 +63,8 @@ class Flowgraph(gr.top_block):
         try:
             start(self)
             waiter.start()
-            while waiter.is_alive() and not self.interrupted and not done():
-                waiter.join(TICK)
+            while waiter.is_alive() and not (self.interrupted and stop_on_interrupt) and not done():
+                waiter.join(self.tick)
         finally:
             if waiter.is_alive():
                 self.stop()

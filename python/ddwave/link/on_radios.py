@@ -11,11 +11,13 @@ from ..profiles.profile import Profile
 from ..radio import device, playback
 from ..support import units
 from . import front_end
-from .receiver import receiver
+from .receiver import PORTS, receiver
 from .transmitter import transmitter
 
 RADIO_BUFFER = 1 << 21  # samples that may wait while the receiver is busy
 _TRANSMIT_BUFFER = 1 << 19  # samples that bridge a pause of the transmitter
+_LIVE_BUFFER_SECONDS, _LEAST_BUFFER = 0.03, 1 << 14  # every packet waits behind that much silence
+_FOR_EVER = (1 << 64) - 1
 
 
 def open_radio(
@@ -76,7 +78,8 @@ class _on_radio(gr.hier_block2):
 
 
 class radio_transmitter(_on_radio):
-    """Bytes to the air. It ends once the last sample has left the device.
+    """Bytes, or with `pdus` the PDUs on port "pdus", to the air. It ends once the last sample
+    has left the device.
 
     `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
     is the profile's carrier.
@@ -100,8 +103,17 @@ class radio_transmitter(_on_radio):
         transfer_id: int = 0,
         start_time: float | None = None,
         burst_period: float | None = None,
+        pdus: bool = False,
+        queue_size: int = 256,
+        repair: float = 0,
     ) -> None:
         profile = load_profile(profile)
+        # Packets come when they will, so silence must keep the radio fed between them.
+        live = pdus or (profile._signalled and total_size is None)
+        if repair:
+            profile._require_signalled("repair")
+        if live and burst_period is not None:
+            raise ValueError("--burst-period is for a file: packets leave as they come")
         if (start_time, burst_period) != (None, None) and not device.lower().startswith("uhd:"):
             raise ValueError("--start-time and --burst-period need a uhd: device")
         if burst_period is not None and burst_period < profile.frame_duration:
@@ -123,10 +135,15 @@ class radio_transmitter(_on_radio):
             profile,
             total_size=total_size,
             transfer_id=transfer_id,
-            burst_tags=False,
+            burst_tags=live,
             user=user,
             sample_rate=radio.sample_rate,
+            pdus=pdus,
+            queue_size=queue_size,
+            repair=repair,
         )
+        if profile._signalled and burst_period is not None:
+            self._modem.set_mode(periods=profile.doppler_bins)
         now = radio.now() if radio.timed else None
         if start_time is not None and now is not None and start_time < now:
             raise ValueError(f"--start-time has passed: the device's clock reads {now:.3f} s")
@@ -134,17 +151,42 @@ class radio_transmitter(_on_radio):
             *(radio.sample_rate, profile.antennas, now, start_time, burst_period),
             profile.frame_duration * radio.sample_rate,
         )
+        inputs = 0 if pdus else 1
         super().__init__(
             "ddwave_radio_transmitter",
-            gr.io_signature(1, 1, gr.sizeof_char),
+            gr.io_signature(inputs, inputs, inputs * gr.sizeof_char),
             gr.io_signature(0, 0, 0),
         )
         radio.watch(self)
-        self.connect(self, self._modem)
+        if not pdus:
+            self.connect(self, self._modem)
+        for port in ["pdus"] * pdus + ["mode"] * profile._signalled:
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self._modem, port)
+        stages, buffer = [self._modem, self._feeder, radio.block], _TRANSMIT_BUFFER
+        if live:
+            stages.insert(1, _native.idle_filler(profile.antennas, _FOR_EVER))
+            buffer = min(max(int(_LIVE_BUFFER_SECONDS * radio.sample_rate), _LEAST_BUFFER), buffer)
         if radio.buffered:
-            playback.buffered(self._feeder, _TRANSMIT_BUFFER)
-        for port in range(profile.antennas):
-            self.connect((self._modem, port), (self._feeder, port), (radio.block, port))
+            playback.buffered(self._feeder, buffer)
+        for antenna in range(profile.antennas):
+            self.connect(*((stage, antenna) for stage in stages))
+
+    def send(self, packet: bytes, **metadata: Any) -> None:
+        """As transmitter.send()."""
+        self._modem.send(packet, **metadata)
+
+    def end(self) -> None:
+        """As transmitter.end()."""
+        self._modem.end()
+
+    def set_mode(self, mode: str | None = None, periods: int | None = None) -> None:
+        """As transmitter.set_mode()."""
+        self._modem.set_mode(mode, periods)
+
+    def pdus_dropped(self) -> int:
+        """Because the queue was full, or they were no PDUs."""
+        return self._modem.pdus_dropped()
 
     def frames_sent(self) -> int:
         """So far."""
@@ -205,7 +247,7 @@ class radio_receiver(_on_radio):
         )
         self._modem = receiver(profile, antennas, realtime=True, sample_rate=signal.sample_rate)
         playback.feed(self, signal.ports, self._modem)
-        for port in ("pdus", "failures", "monitor", "interference"):
+        for port in PORTS:
             self.message_port_register_hier_out(port)
             self.msg_connect(self._modem, port, self, port)
         if sample_output:

@@ -13,13 +13,17 @@ from ..radio import pipes
 _CHUNK = 1 << 20
 
 
-class FileOutput:
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._descriptor = self._open()
+def _temporary_file() -> int:
+    with tempfile.TemporaryFile() as spool:
+        return os.dup(spool.fileno())
 
-    def _open(self) -> int:
-        return os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+
+class FileOutput:
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+
+    def read(self, start: int, end: int) -> bytes:
+        return os.pread(self._descriptor, end - start, start)
 
     def write(self, data: bytes, offset: int) -> None:
         written = 0
@@ -43,9 +47,9 @@ class PipeOutput(FileOutput):
     _pipe: int | None = None
     _passed = 0
 
-    def _open(self) -> int:
-        with tempfile.TemporaryFile() as spool:
-            return os.dup(spool.fileno())
+    def __init__(self, path: Path) -> None:
+        super().__init__(_temporary_file())
+        self._path = path
 
     def _next(self, size: int) -> bytes:
         return os.pread(self._descriptor, min(size - self._passed, _CHUNK), self._passed)
@@ -71,8 +75,32 @@ class PipeOutput(FileOutput):
                 self._passed += len(data)
 
 
-def open_output(path: Path) -> FileOutput:
-    return PipeOutput(path) if pipes.is_stream(path) else FileOutput(path)
+class MirroredOutput(FileOutput):
+    """Keeps a copy of what goes where it cannot be read back, such as to a device."""
+
+    def __init__(self, output: FileOutput | None) -> None:
+        super().__init__(_temporary_file())
+        self._output = output
+
+    def write(self, data: bytes, offset: int) -> None:
+        super().write(data, offset)
+        if self._output:
+            self._output.write(data, offset)
+
+    def close(self, size: int) -> None:
+        os.close(self._descriptor)
+        if self._output:
+            self._output.close(size)
+
+
+def open_output(path: Path | None, readable: bool = False) -> FileOutput | None:
+    if path and pipes.is_stream(path):
+        return PipeOutput(path)
+    flags = os.O_CREAT | os.O_TRUNC
+    if readable and path and (not path.exists() or (path.is_file() and os.access(path, os.R_OK))):
+        return FileOutput(os.open(path, os.O_RDWR | flags, 0o666))
+    output = FileOutput(os.open(path, os.O_WRONLY | flags, 0o666)) if path else None
+    return MirroredOutput(output) if readable else output
 
 
 def leave_unwritten(path: Path) -> None:

@@ -12,14 +12,18 @@ from ..blocks import receive
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 
+PORTS = ("pdus", "frames", "failures", "monitor", "interference")
+
 
 class receiver(gr.hier_block2):
-    """A stream for each antenna to messages "pdus", "failures" and "monitor".
+    """A stream for each antenna to messages "pdus", "frames", "failures" and "monitor".
 
     `profile` is a built-in name, a YAML file or a Profile. `byte_output` adds a stream of the good
     frames' bytes. `max_passes`, `workers` and `realtime` are those of iterative_receiver(). With
     `cancel_interference` an interference_canceller() comes first, and speaks on "interference".
     `sample_rate` is the streams', in Hz, if it is not the profile's.
+
+    With a signalled profile each PDU is a whole packet, and "frames" has the frames' own bytes.
     """
 
     def __init__(
@@ -52,7 +56,11 @@ class receiver(gr.hier_block2):
                     "which limits the SNR to 9 to 17 dB: use window none",
                     stacklevel=2,
                 )
-            stages.append(windower(profile.receive_window, profile.prefix_length, antennas))
+            stages.append(
+                windower(profile.frames, antennas)
+                if profile._signalled
+                else windower(profile.receive_window, profile.prefix_length, antennas)
+            )
         outputs = 1 if byte_output else 0
         super().__init__(
             "ddwave_receiver",
@@ -61,14 +69,14 @@ class receiver(gr.hier_block2):
         )
         self.profile = profile
         self._forwarded = [(self._canceller, "interference")] if self._canceller else []
-        for port in ("pdus", "failures", "monitor", "interference"):
+        for port in PORTS:
             self.message_port_register_hier_out(port)
 
         self._decoder = profile._modem.receiver_block(profile, antennas, workers, realtime)
         stages.append(self._decoder)
         for antenna in range(antennas):
             self.connect(*((block, antenna) for block in (self, *stages)))
-        self._forwarded += [(self._decoder, port) for port in ("pdus", "failures", "monitor")]
+        self._forwarded += [(self._decoder, port) for port in PORTS[:-1]]
         for block, port in self._forwarded:
             self.msg_connect(block, port, self, port)
         if byte_output:
@@ -83,7 +91,7 @@ class receiver(gr.hier_block2):
         self.disconnect_all()
 
     def counts(self) -> Any:
-        """Frames so far: ok, failed, hurried, dropped, foreign; foreign_version, payload_bytes."""
+        """Frames so far: hurried, and the fields that frame_decoder() counts."""
         return self._decoder.counts()
 
     def interference(self) -> dict[str, Any] | None:

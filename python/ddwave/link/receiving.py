@@ -11,10 +11,11 @@ from .. import _native
 from ..profiles.profile import Profile
 from ..radio.playback import feed
 from .findings import Findings
-from .flowgraph import Flowgraph
+from .flowgraph import TICK, Flowgraph
 from .front_end import Signal
 from .limits import ChannelMeter
-from .reassembly import DEFAULT_MAX_SIZE, Fragment, Reassembly
+from .packet_stream import JoinedOutput, PacketStream
+from .reassembly import DEFAULT_MAX_SIZE, Reassembly, frame_bytes_of
 from .receiver import receiver
 
 Metadata = dict[str, Any]
@@ -23,7 +24,10 @@ _OF_NOISE = ("disturbed_share", "noise_spread_db")
 
 
 class Reception:
-    """Adds a receiver to a flowgraph, and writes what it decodes: one file for each user."""
+    """Adds a receiver to a flowgraph, and writes what it decodes: one file for each user.
+
+    Packets go to `stream`. With none, they are joined in the output, unless a file came first.
+    """
 
     def __init__(
         self,
@@ -33,6 +37,7 @@ class Reception:
         outputs: Sequence[Path | None] = (),
         max_size: int = DEFAULT_MAX_SIZE,
         transfer_id: int | None = None,
+        stream: PacketStream | None = None,
         **receiver_options: Any,
     ) -> None:
         self.top, self.signal, self.ports, self.profile = top, signal, signal.ports, profile
@@ -40,9 +45,12 @@ class Reception:
             profile, len(self.ports), sample_rate=signal.sample_rate, **receiver_options
         )
         self.files = [
-            Reassembly(path, profile.code.payload_size, max_size, transfer_id)
+            Reassembly(path, frame_bytes_of(profile), max_size, transfer_id)
             for path in outputs or [None] * profile.users
         ]
+        self.stream = stream
+        self.left_out = 0  # packets beside a file, or a file's beside packets
+        self.modes: collections.Counter[str] = collections.Counter()  # of the signalled frames
         self.on_frame: Callable[[Metadata], None] = lambda metadata: None
         self.latest: Metadata | None = None
         self.first_failure: Metadata | None = None
@@ -53,14 +61,16 @@ class Reception:
         self._sums: dict[str, float] = collections.defaultdict(float)
         self._queue = _native.pdu_queue()
         feed(top, self.ports, self.receiver)
-        for port in ("pdus", "failures"):
+        for port in ("pdus", "failures", *["frames"] * profile._signalled):
             top.msg_connect(self.receiver, port, self._queue, "pdus")
 
     def run(self, done: Callable[[], bool] = lambda: False) -> None:
         """To the end of the stream, to Ctrl-C, or until `done`. What arrived is always kept."""
 
         def tick() -> bool:
-            self._drain()
+            # Packets must not wait for the next tick.
+            self.top.tick = 0 if self.stream and not self._queue.finished() else TICK
+            self._drain(TICK - self.top.tick)
             for file in self.files:
                 file.flush()
             return done()
@@ -72,6 +82,8 @@ class Reception:
             self.receiver._release()
             for file in self.files:
                 file.close()
+            if self.stream:
+                self.stream.output.close()
         if cause := self.receiver.error():
             raise ValueError(cause)
         if self.signal.player and (error := self.signal.player.error):
@@ -80,6 +92,19 @@ class Reception:
     @property
     def complete(self) -> bool:
         return all(file.complete for file in self.files)
+
+    @property
+    def lost_frames(self) -> bool:
+        if not self.stream:
+            return not self.complete
+        counts = self.receiver.counts()
+        return counts.missed > 0 or counts.ok == 0
+
+    @property
+    def hears_other_format(self) -> bool:
+        """A burst that hides a header may pass for format 1, but not in most frames."""
+        counts = self.receiver.counts()
+        return counts.other_format > (counts.ok / 2 if self.profile._signalled else 0)
 
     @property
     def absent(self) -> list[int]:
@@ -109,18 +134,36 @@ class Reception:
             report["clipped_share"] = self.signal.tuner.clipped_share()
         return Findings(report, frames)
 
-    def _drain(self) -> None:
-        for metadata, payload in self._queue.pop(0):
-            self.on_frame(metadata)
-            self.channel.add(metadata)
-            if "user" in metadata:
-                self._heard[metadata["user"]] += 1
-            if not metadata["ok"]:
-                if "snr_db" in metadata:  # a DSK frame in which nobody was heard has none
-                    self.first_failure = self.first_failure or metadata
-                continue
-            self.latest = metadata
-            self._decoded += 1
-            for key in (*_AVERAGED, *_OF_NOISE):
-                self._sums[key] += metadata.get(key, 0)
-            self.files[metadata.get("user", 0)].add(Fragment.of_pdu(metadata, payload))
+    def _drain(self, patience: float = 0) -> None:
+        for metadata, payload in self._queue.pop(patience):
+            if "kind" not in metadata:
+                self._note_frame(metadata)
+            if "kind" in metadata or "offset" in metadata:
+                self._take_contents(metadata, payload)
+
+    def _note_frame(self, metadata: Metadata) -> None:
+        self.on_frame(metadata)
+        self.channel.add(metadata)
+        if "user" in metadata:
+            self._heard[metadata["user"]] += 1
+        if not metadata["ok"]:
+            if "snr_db" in metadata:  # a DSK frame in which nobody was heard has none
+                self.first_failure = self.first_failure or metadata
+            return
+        self.latest = metadata
+        self._decoded += 1
+        if "mode" in metadata:
+            self.modes[metadata["mode"]] += 1
+        for key in (*_AVERAGED, *_OF_NOISE):
+            self._sums[key] += metadata.get(key, 0)
+
+    def _take_contents(self, metadata: Metadata, payload: bytes) -> None:
+        file, is_packet = self.files[metadata.get("user", 0)], metadata.get("kind") == "packet"
+        if is_packet and not self.stream and not file.frames_ok:
+            self.stream = PacketStream(JoinedOutput(file.path))
+        if is_packet != bool(self.stream):
+            self.left_out += 1
+        elif self.stream:
+            self.stream.add(payload, metadata["first_sample"], lambda: self.top.interrupted)
+        else:
+            file.add_pdu(metadata, payload)

@@ -1,88 +1,114 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The sending end of a file transfer."""
+"""What `tx` and `link` feed to a transmitter: a file, or the datagrams that come to a port."""
 
 import contextlib
-import dataclasses
-import io
-import stat
-import sys
-import tempfile
-import zlib
-from collections.abc import Iterator
-from pathlib import Path
-from typing import IO, Any
+import math
+import socket
+import time
+from collections.abc import Callable
+from typing import Any
 
 from gnuradio import blocks
 
 from ..profiles.profile import Profile
 from ..radio.playback import Port
+from . import udp
+from .file_reader import file_reader
+from .flowgraph import Flowgraph
+from .payload import Payload
 from .transmitter import transmitter
 
-MAX_PIPED_BYTES = 1 << 30
-_CHUNK = 1 << 20
+_QUEUED_DATAGRAMS = 4096
+_LAST_FRAMES_SECONDS = 5  # for what is queued when a stream is ended
 
 
-@dataclasses.dataclass(frozen=True)
-class Payload:
-    """An open file. Its CRC-32 is the transfer's id, so that sending it again fills gaps."""
+class FileFeed:
+    def __init__(
+        self, profile: Profile, payload: Payload, repeats: int = 1, repair: float = 0
+    ) -> None:
+        self.payload, self._repeats = payload, repeats if payload.size else 1
+        self.modem_options: dict[str, Any] = {
+            "total_size": payload.size,
+            "transfer_id": payload.transfer_id,
+        }
+        self._reader = None
+        self.frames = payload.frames(profile) * self._repeats
+        if repair and payload.size:
+            self._reader = file_reader(profile, payload, repair, repeats)
+            self.frames = self._reader._frames
 
-    file: IO[bytes]
-    size: int
-    transfer_id: int
-
-    def frames(self, profile: Profile) -> int:
-        return max(1, -(-self.size // int(profile.code.payload_size)))
-
-
-@contextlib.contextmanager
-def open_payload(source: Path | bytes) -> Iterator[Payload]:
-    """Every header holds the file's size, so a pipe (or "-") is first copied to disk."""
-    with contextlib.ExitStack() as cleanup:
-        reader: IO[bytes]
-        if isinstance(source, bytes):
-            reader, in_place = io.BytesIO(source), False
-        elif str(source) == "-":
-            reader, in_place = sys.stdin.buffer, False
+    def connect(self, top: Any, modem: Any) -> None:
+        size, self.modem = self.payload.size, modem
+        if self._reader:
+            top.connect(top.watch(self._reader), top.watch(modem))
+        elif size == 0:
+            top.connect(blocks.vector_source_b([]), top.watch(modem))
         else:
-            reader = cleanup.enter_context(source.open("rb"))
-            status = source.stat()
-            in_place = stat.S_ISREG(status.st_mode) and status.st_size > 0
-        file = reader if in_place else cleanup.enter_context(tempfile.NamedTemporaryFile())
-        size = checksum = 0
-        while chunk := reader.read(_CHUNK):
-            size, checksum = size + len(chunk), zlib.crc32(chunk, checksum)
-            if not in_place:
-                if size > MAX_PIPED_BYTES:
-                    raise ValueError("a pipe may carry 1 GiB at most: send a file instead")
-                file.write(chunk)
-        file.flush()
-        yield Payload(file, size, checksum)
+            source = blocks.file_source(1, f"/dev/fd/{self.payload.file.fileno()}", True, 0, size)
+            top.connect(source, blocks.head(1, size * self._repeats), top.watch(modem))
+
+    def run(self, top: Flowgraph, failed: Callable[[], bool] = lambda: False) -> None:
+        top.run_until(failed)
 
 
-def play_payload(top: Any, payload: Payload, modem: Any, repeats: int = 1) -> None:
-    if payload.size == 0:
-        top.connect(blocks.vector_source_b([]), top.watch(modem))
-    else:
-        source = blocks.file_source(1, f"/dev/fd/{payload.file.fileno()}", True, 0, payload.size)
-        top.connect(source, blocks.head(1, payload.size * repeats), top.watch(modem))
+class DatagramFeed:
+    """It runs for `duration` seconds, or to Ctrl-C. What is queued by then is still sent."""
+
+    frames = 0  # that are known beforehand
+
+    def __init__(
+        self, profile: Profile, listener: socket.socket, repair: float, duration: float
+    ) -> None:
+        self.modem_options: dict[str, Any] = {
+            "pdus": True,
+            "repair": repair,
+            "queue_size": _QUEUED_DATAGRAMS,
+        }
+        self.datagrams = 0
+        self._listener, self._duration = listener, duration
+        self._patience = _LAST_FRAMES_SECONDS + 16 * profile.frame_duration
+
+    def connect(self, top: Any, modem: Any) -> None:
+        self.modem = top.watch(modem)
+
+    def _send(self, datagram: bytes) -> None:
+        self.datagrams += 1
+        self.modem.send(datagram)
+
+    def run(self, top: Flowgraph, failed: Callable[[], bool] = lambda: False) -> None:
+        deadline, given_up = time.monotonic() + self._duration, math.inf
+        sent = -1
+        with contextlib.ExitStack() as listening:
+            listening.enter_context(udp.relayed(self._listener, self._send))
+
+            def done() -> bool:
+                nonlocal given_up, sent
+                if not top.interrupted and time.monotonic() < deadline:
+                    return failed()
+                if given_up == math.inf:
+                    listening.close()
+                    self.modem.end()
+                if sent != (sent := self.modem.frames_sent()):
+                    given_up = time.monotonic() + self._patience
+                return failed() or time.monotonic() > given_up
+
+            top.run_until(done, stop_on_interrupt=False)
+        top.interrupted = given_up < time.monotonic()
+
+
+Feed = FileFeed | DatagramFeed
 
 
 def send(
-    top: Any,
-    profile: Profile,
-    payload: Payload,
-    user: int = 0,
-    repeats: int = 1,
-    sample_rate: float | None = None,
+    top: Any, profile: Profile, feed: Feed, user: int = 0, sample_rate: float | None = None
 ) -> list[Port]:
     """Adds a transmitter to the flowgraph, and gives a stream for each antenna."""
     modem = transmitter(
         profile,
-        total_size=payload.size,
-        transfer_id=payload.transfer_id,
-        burst_tags=False,
+        burst_tags=isinstance(feed, DatagramFeed),
         user=user,
         sample_rate=sample_rate,
+        **feed.modem_options,
     )
-    play_payload(top, payload, modem, repeats)
+    feed.connect(top, modem)
     return [(modem, antenna) for antenna in range(profile.antennas)]

@@ -14,7 +14,7 @@ from ..schemes.qam import QamModem
 from ..support import units
 from ..support.constellations import CONSTELLATIONS
 from ..support.keys import Parser, one_of, or_auto, within
-from . import antenna_steps
+from . import antenna_steps, signalling
 
 VERSION = 1
 MAX_FRAME_SIZE: int = _native.max_frame_size
@@ -32,7 +32,9 @@ _OR_PLUGIN = "; a name of your own needs --plugin FILE"
 def _code_rate(value: object) -> float:
     # Both ends must agree to the bit, so 0.667 means 2/3.
     rate = units.ratio(value)
-    return next((exact for exact in (1 / 3, 2 / 3, 5 / 6) if abs(rate - exact) < 0.004), rate)
+    return next(
+        (exact for exact in (1 / 12, 1 / 6, 1 / 3, 2 / 3, 5 / 6) if abs(rate - exact) < 0.004), rate
+    )
 
 
 def _version(value: object) -> int:
@@ -66,7 +68,7 @@ class _CommonKeys:
     window: str = _key("none", one_of(windows.WINDOWS))
     window_overlap: int = _key(64, within(units.whole, 0, MAX_FRAME_SIZE))
     constellation: str = _key("qpsk", one_of(CONSTELLATIONS))
-    code_rate: float = _key(1 / 2, within(_code_rate, 1 / 3, 5 / 6))
+    code_rate: float = _key(1 / 2, within(_code_rate, 1 / 12, 5 / 6))
     antennas: int = _key(1, within(units.whole, 1, 8))
     steps: str | None = _key(None, or_auto(antenna_steps.parse_steps))
     cdds_domain: str = _key("time", one_of(("time", "modulation")))
@@ -84,6 +86,10 @@ class _CommonKeys:
     wave_speed: float = _key(SPEED_OF_LIGHT, within(units.metres_per_second, 10, 3.1e8, "m/s"))
     doppler_spread: float | None = _key(None, or_auto(within(units.hertz, 0, 1e9, "Hz")))
     channel: str = _key("eva", models.built_in)
+    framing: str = _key("fixed", one_of(signalling.FRAMINGS))
+    header_length: int | None = _key(
+        None, or_auto(within(units.whole, signalling.HEADER_CODED_BITS, 1 << 14))
+    )
 
 
 if TYPE_CHECKING:
@@ -145,6 +151,36 @@ class Profile(_AllKeys):
             raise ValueError(
                 f"{self.waveform} uses one antenna: set antennas to 1, or use profile otfs-cdds"
             )
+        self._check_framing()
+
+    def _check_framing(self) -> None:
+        if not self._signalled:
+            if self.code_rate < 1 / 3:
+                raise ValueError(
+                    f"code_rate: {self.code_rate:.10g} is outside 0.3333333 to 0.8333333; "
+                    "lower rates are for bpsk with framing signalled"
+                )
+        elif not self._modem.has_constellation:
+            raise ValueError(f"{self.waveform} has one mode and one length: use framing fixed")
+        else:
+            signalling.mode_name(self.constellation, self.code_rate)
+
+    @property
+    def _signalled(self) -> bool:
+        return self.framing == "signalled"
+
+    def _require_signalled(self, wanted: str) -> None:
+        if not self._signalled:
+            raise ValueError(
+                f"{wanted} needs signalled frames: set framing=signalled at both ends, "
+                "as with --set framing=signalled"
+            )
+
+    @property
+    def _piece_bytes(self) -> int:
+        """Of a file, in each of the longest frames."""
+        room = int(self.code.payload_size)
+        return signalling.piece_bytes(room) if self._signalled else room
 
     @property
     def size(self) -> int:
@@ -220,13 +256,13 @@ class Profile(_AllKeys):
 
     @property
     def frame_duration(self) -> float:
-        """Seconds from one frame to the next."""
+        """Seconds from one frame to the next; of the longest, if they are signalled."""
         return float(self.air.frame_samples / self.sample_rate)
 
     @property
     def bit_rate(self) -> float:
         """Payload bits per second, every overhead counted."""
-        return float(8 * self.code.payload_size / self.frame_duration)
+        return float(8 * self._piece_bytes / self.frame_duration)
 
     @property
     def max_doppler_hz(self) -> float:
@@ -268,7 +304,15 @@ class Profile(_AllKeys):
     @cached_property
     def code(self) -> _native.frame_code:
         """Header, CRC and LDPC code."""
+        if self._signalled:
+            return self.frames.code(signalling.mode_name(self.constellation, self.code_rate))
         return self._modem.code(self)
+
+    @cached_property
+    def frames(self) -> _native.frame_set:
+        """Every mode and length of a signalled profile. Blocks take it in place of one object."""
+        self._require_signalled("a profile's `frames`")
+        return signalling.frame_set(self)
 
     @cached_property
     def antenna_code(self) -> _native.antenna_code:
@@ -296,6 +340,9 @@ class Profile(_AllKeys):
             max_doppler_rate=self._doppler_rate,
             doppler_spread=self._spread_hz + self._doppler_step,
             stretch_per_hz=1 / self.carrier_frequency if self._is_sound else 0,
+            header_length=signalling.header_length(self),
+            header_doppler=self._spread_hz,
+            frames=self.frames if self._signalled else None,
         )
 
     @cached_property

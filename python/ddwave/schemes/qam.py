@@ -32,13 +32,16 @@ class QamModem:
         return _native.frame_receiver(p.estimator, p.alphabet, p.code, detector)
 
     def body_blocks(self, p: Settings, user: int) -> list[gr.basic_block]:
+        if p._signalled:
+            return [_native.body_builder(p.frames)]
         return [_native.body_builder(p.alphabet, p.layout, p.prefix_length)]
 
     def receiver_block(
         self, p: Settings, antennas: int, workers: int | None, realtime: bool
     ) -> _native.frame_decoder:
+        receiver = p.frames if p._signalled else p.chosen_receiver
         return iterative_receiver(
-            p.chosen_receiver, p.prefix_length, antennas, p.max_passes, workers, realtime
+            receiver, p.prefix_length, antennas, p.max_passes, workers, realtime
         )
 
     def check_channel(self, p: Settings, model: Model) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _native
 
-CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6}  # bits in a symbol
+CONSTELLATIONS = {"bpsk": 1, "qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}  # bits in a symbol
 
 
 def as_alphabet(constellation: Any) -> _native.alphabet:

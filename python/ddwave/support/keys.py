@@ -10,6 +10,7 @@ from .text import bare
 Parser = Callable[[object], Any]
 
 _SYNONYMS = {"4qam": "qpsk", "qam4": "qpsk", "qam16": "16qam", "qam64": "64qam", "ls": "zf"}
+_SYNONYMS |= {"qam256": "256qam", "signaled": "signalled"}
 
 
 class Key(NamedTuple):

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_wishes.h"
+
+#include "frame_tags.h"
+#include "support/require.h"
+
+#include <cmath>
+
+namespace gr::ddwave {
+namespace {
+
+std::string text_of(const pmt::pmt_t& value)
+{
+    constexpr std::size_t longest = 40;
+    return pmt::write_string(value).substr(0, longest);
+}
+
+int named_mode(const std::string& name)
+{
+    const std::optional<int> mode = mode_number(name);
+    require(mode.has_value(), "there is no mode \"", name,
+            "\": name a constellation and a code rate, such as qpsk-1/2 or 64qam-3/4");
+    return *mode;
+}
+
+std::string rate_text(const pmt::pmt_t& rate)
+{
+    if (pmt::is_real(rate))
+        for (const frame_mode& mode : frame_modes())
+            if (std::abs(mode.code_rate - pmt::to_double(rate)) < 0.004)
+                return mode.name.substr(mode.name.find('-') + 1);
+    return text_of(rate);
+}
+
+} // namespace
+
+frame_wish changed_wish(frame_wish wish, const pmt::pmt_t& message)
+{
+    if (pmt::is_symbol(message))
+        return { named_mode(text_of(message)), wish.periods };
+    if (pmt::is_pair(message) && pmt::is_symbol(pmt::car(message)))
+        return changed_wish(wish, pmt::dcons(message, pmt::make_dict()));
+
+    const std::string& present = frame_modes()[wish.mode].name;
+    const std::size_t dash = present.find('-');
+    const auto constellation = entry(message, "constellation"), rate = entry(message, "code_rate");
+    if (const auto mode = entry(message, "mode"); !pmt::is_null(mode))
+        wish.mode = named_mode(text_of(mode));
+    else if (!pmt::is_null(constellation) || !pmt::is_null(rate))
+        wish.mode = named_mode(
+            (pmt::is_null(constellation) ? present.substr(0, dash) : text_of(constellation)) + '-' +
+            (pmt::is_null(rate) ? present.substr(dash + 1) : rate_text(rate)));
+    if (const auto periods = entry(message, "periods"); !pmt::is_null(periods)) {
+        const std::optional<long> count = whole_number(periods);
+        require(count >= 0, "periods must be a whole number, or 0 for the shortest frame, not ",
+                text_of(periods));
+        wish.periods = *count;
+    }
+    return wish;
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "signalling/header_code.h"
+
+#include "coding/gold_sequence.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr int field_bits = 24, check_bits = 12, header_bits = field_bits + check_bits;
+constexpr std::uint64_t check_polynomial = 0x80F, check_mask = (1U << check_bits) - 1;
+constexpr std::array<unsigned, 3> generators{ 0133, 0171, 0165 }; // TS 36.212, 5.1.3.1
+constexpr int memory_bits = 6;
+constexpr unsigned trellis_states = 1U << memory_bits;
+constexpr std::uint32_t header_scrambler_seed = 0x44445748; // "DDWH"
+
+std::uint64_t with_check(std::uint64_t fields)
+{
+    std::uint64_t remainder = check_mask;
+    for (int bit = field_bits; bit-- > 0;) {
+        const bool feedback = ((remainder >> (check_bits - 1) ^ fields >> bit) & 1U) != 0;
+        remainder = (remainder << 1 & check_mask) ^ (feedback ? check_polynomial : 0);
+    }
+    return fields << check_bits | remainder;
+}
+
+std::uint64_t header_word(const frame_signal& signal, long longest)
+{
+    const auto lengths = frame_set::short_lengths();
+    const long length = signal.periods == longest
+                            ? 0
+                            : 1 + (std::ranges::find(lengths, signal.periods) - lengths.begin());
+    return with_check(static_cast<std::uint64_t>(signal.mode) << 18 |
+                      static_cast<std::uint64_t>(length) << 14 |
+                      static_cast<std::uint64_t>(signal.redundancy) << 12 |
+                      (signal.station & 0xFU) << 8 | (signal.sequence & 0xFFU));
+}
+
+//! For each state of the register, newest bit highest: the three coded bits, the first highest.
+constexpr auto branch_bits = [] {
+    std::array<std::uint8_t, 2 * std::size_t{ trellis_states }> table{};
+    for (unsigned contents = 0; contents < table.size(); ++contents)
+        for (const unsigned generator : generators)
+            table[contents] = static_cast<std::uint8_t>(2 * table[contents] +
+                                                        std::popcount(contents & generator) % 2);
+    return table;
+}();
+
+//! Viterbi's algorithm, three times round the ring. The middle lap has forgotten the start.
+std::uint64_t likeliest_word(const header_soft_bits& soft_bits)
+{
+    constexpr std::size_t steps = std::size_t{ 3 } * header_bits;
+    std::array<float, trellis_states> metrics{}, next{};
+    std::array<std::uint64_t, steps> choices{};
+    for (std::size_t step = 0; step < steps; ++step) {
+        const float* three = &soft_bits[3 * (step % header_bits)];
+        std::array<float, 8> gains{};
+        for (unsigned bits = 0; bits < gains.size(); ++bits)
+            for (unsigned i = 0; i < 3; ++i)
+                gains[bits] += (bits >> (2 - i) & 1U) != 0 ? three[i] : -three[i];
+        for (unsigned state = 0; state < trellis_states; ++state) {
+            const unsigned contents = 2 * state, before = contents % trellis_states;
+            const float even = metrics[before] + gains[branch_bits[contents]],
+                        odd = metrics[before + 1] + gains[branch_bits[contents + 1]];
+            next[state] = std::max(even, odd);
+            choices[step] |= std::uint64_t{ odd > even } << state;
+        }
+        metrics = next;
+    }
+    auto state = static_cast<std::uint64_t>(std::ranges::max_element(metrics) - metrics.begin());
+    std::uint64_t word = 0;
+    for (std::size_t step = steps; step-- > header_bits;) {
+        if (step < std::size_t{ 2 } * header_bits)
+            word |= state >> (memory_bits - 1) << (2 * header_bits - 1 - step);
+        state = 2 * state % trellis_states + (choices[step] >> state & 1U);
+    }
+    return word;
+}
+
+} // namespace
+
+header_soft_bits encode_header(const frame_signal& signal, long longest)
+{
+    const std::uint64_t word = header_word(signal, longest);
+    header_soft_bits coded{};
+    std::uint64_t contents = 0;
+    // The register starts with the word's last bits, where it will also end.
+    for (int step = -memory_bits; step < header_bits; ++step) {
+        const int place = header_bits - 1 - (step + header_bits) % header_bits;
+        contents = contents >> 1 | (word >> place & 1U) << memory_bits;
+        for (int i = 0; step >= 0 && i < 3; ++i)
+            coded[3 * step + i] = (branch_bits[contents] >> (2 - i) & 1U) != 0 ? 1 : -1;
+    }
+    return coded;
+}
+
+std::optional<frame_signal> decode_header(const header_soft_bits& soft_bits, long longest)
+{
+    const std::uint64_t word = likeliest_word(soft_bits), fields = word >> check_bits;
+    const std::uint64_t mode = fields >> 18, length = fields >> 14 & 0xFU;
+    if (with_check(fields) != word || mode >= frame_modes().size())
+        return std::nullopt;
+    return frame_signal{ .mode = static_cast<int>(mode),
+                         .periods = length == 0 ? longest : frame_set::short_lengths()[length - 1],
+                         .redundancy = static_cast<int>(fields >> 12 & 3U),
+                         .station = static_cast<std::uint16_t>(fields >> 8 & 0xFU),
+                         .sequence = static_cast<std::uint16_t>(fields & 0xFFU) };
+}
+
+float header_fit(const header_soft_bits& soft_bits, const frame_signal& signal, long longest)
+{
+    const auto times = [&](const header_soft_bits& other) {
+        return std::transform_reduce(soft_bits.begin(), soft_bits.end(), other.begin(), 0.0F);
+    };
+    return times(encode_header(signal, longest)) / std::sqrt(times(soft_bits) + 1e-30F);
+}
+
+std::vector<sample> header_scrambler(std::size_t length)
+{
+    constexpr float level = std::numbers::sqrt2_v<float> / 2;
+    gold_sequence bits(header_scrambler_seed);
+    std::vector<sample> symbols(length);
+    for (sample& symbol : symbols) {
+        symbol.real(bits.next() ? level : -level);
+        symbol.imag(bits.next() ? level : -level);
+    }
+    return symbols;
+}
+
+} // namespace gr::ddwave

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The frames of format 2.
+#include "registry.h"
+#include "support/require.h"
+#include <gnuradio/ddwave/antenna_precoder.h>
+#include <gnuradio/ddwave/window_block.h>
+
+namespace gr::ddwave::bindings {
+namespace {
+
+using py::arg;
+
+int known_mode(const std::string& name)
+{
+    const std::optional<int> mode = mode_number(name);
+    require(mode.has_value(), "there is no mode ", name, ": choose one of `modes`");
+    return *mode;
+}
+
+std::vector<std::string> offered_modes(const frame_set& frames)
+{
+    std::vector<std::string> names;
+    for (int mode = 0; mode < std::ssize(frame_modes()); ++mode)
+        if (frames.capacity(mode, frames.longest()) > 0)
+            names.push_back(frame_modes()[mode].name);
+    return names;
+}
+
+void bind_frame_set(py::module_& m)
+{
+    m.def("frame_modes", [] {
+        py::dict modes;
+        for (const frame_mode& mode : frame_modes())
+            modes[mode.name.c_str()] = py::make_tuple(mode.bits_per_symbol, mode.code_rate);
+        return modes;
+    });
+    m.def("short_lengths", [] {
+        return std::vector(frame_set::short_lengths().begin(), frame_set::short_lengths().end());
+    });
+    py::class_<frame_design>(m, "frame_design")
+        .def(py::init([](long periods, std::size_t prefix, alphabet::sptr points,
+                         const estimator::sptr& method, detector::sptr symbol_detector, bool turbo,
+                         std::optional<antenna_code::sptr> precoder,
+                         std::optional<receive_window::sptr> window) {
+            return frame_design{ periods,
+                                 prefix,
+                                 std::move(points),
+                                 method->layout()->wave(),
+                                 method->layout(),
+                                 method,
+                                 std::move(symbol_detector),
+                                 turbo,
+                                 precoder.value_or(nullptr),
+                                 window.value_or(nullptr) };
+        }));
+    py::class_<frame_set, frame_set::sptr>(
+        m, "frame_set", "Every frame that a signalled profile can send. The blocks take it.")
+        .def(py::init<std::vector<frame_design>, std::string>())
+        .def_property_readonly("modes", &offered_modes, "Their names, such as qpsk-1/2.")
+        .def_property_readonly("lengths", &frame_set::lengths, "In pilot periods, rising.")
+        .def(
+            "capacity",
+            [](const frame_set& frames, const std::string& mode, std::optional<long> periods) {
+                return frames.capacity(known_mode(mode), periods.value_or(frames.longest()));
+            },
+            arg("mode"), arg("periods") = py::none(),
+            "The bytes in such a frame, by default the longest; 0 if there is none.")
+        .def(
+            "code",
+            [](const frame_set& frames, const std::string& mode, std::optional<long> periods) {
+                return frames.parts(known_mode(mode), periods.value_or(frames.longest()))->code;
+            },
+            arg("mode"), arg("periods") = py::none(), "The frame code of such a frame.")
+        .def("__repr__", [](const frame_set& frames) {
+            return describe("frame_set: {} modes, {} to {} periods", offered_modes(frames).size(),
+                            frames.lengths().front(), frames.longest());
+        });
+}
+
+void bind_signalled_blocks(py::module_& m)
+{
+    m.def("windower", py::overload_cast<frame_set::sptr, long>(&make_windower), arg("frames"),
+          arg("antennas") = 1, "The same for a signalled profile's frames.");
+    m.def("antenna_precoder", py::overload_cast<frame_set::sptr>(&make_antenna_precoder),
+          arg("frames"), "The same for a signalled profile's frames.");
+}
+
+const registration frame_set_entry(stage::blocks - 2, bind_frame_set);
+const registration signalled_blocks_entry(stage::blocks + 5, bind_signalled_blocks);
+
+} // namespace
+} // namespace gr::ddwave::bindings
