@@ -25,7 +25,8 @@ def arguments(function):
             default = "" if each.default is each.empty else f"={each.default!r}"
             yield f"{'*' if each.kind == each.KEYWORD_ONLY else place} {each.name}{default}"
         return
-    heading = (function.__doc__ or "").partition("\n")[0]
+    # Of an overloaded function, the first form is the released one.
+    heading = (function.__doc__ or "").split("\n1. ")[-1].partition("\n")[0]
     for place, (name, rest) in enumerate(
         re.findall(r"(\w+): (.*?)(?=, \*|, \w+: |\) ->)", heading)
     ):

@@ -136,7 +136,11 @@ bool burst_blanker::is_own(stream_window& stream, const open_burst& burst)
                                        (frame_follows ? chirp_over_peak : chirp_over_burst) *
                                            median_level(d_next, burst.end));
     const stream_position onset = (d_next - 1) * slot_length();
-    return d_own_chirp->finds(stream, onset - look_back(), onset + 2 * slot_length(), least_power);
+    // With little noise, what the spectral stage smears out of a chirp rises before the chirp does.
+    const stream_position latest =
+        std::clamp(burst.end * slot_length() - 2 * d_own_chirp->length(), onset + 2 * slot_length(),
+                   onset + 2 * slot_length() + 2 * stream.hop());
+    return d_own_chirp->finds(stream, onset - look_back(), latest, least_power);
 }
 
 void burst_blanker::blank(stream_window& stream, const open_burst& burst, outcome& result)

@@ -58,6 +58,7 @@ from .blocks.receive import (
 )
 from .blocks.transmit import (
     frame_encoder,
+    idle_filler,
     mapper,
     modulator,
     pilot_inserter,

@@ -1,61 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The frame code against a transmitter written from docs/frame-format.md on py3gpp."""
 
-import functools
 import math
-import zlib
 
 import numpy as np
-import py3gpp
 import pytest
+from documented_frames import reference_bits
 from gnuradio import ddwave
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from py3gpp.nrDLSCHInfo import getCBSInfo, getZarray
-from py3gpp.nrLDPCEncode import _encode_thangaraj, _load_basegraph
-
-MODULATIONS = {1: "BPSK", 2: "QPSK", 4: "16QAM", 6: "64QAM"}
-LABEL_ORDER = {1: [0], 2: [0, 1], 4: [0, 2, 1, 3], 6: [0, 2, 4, 1, 3, 5]}
 
 
 def header_bytes(version=1, flags=0, length=0, offset=0, total=0, transfer=0):
     fields = zip((version, flags, length, offset, total, transfer), (1, 1, 3, 6, 6, 4), strict=True)
     return b"".join(value.to_bytes(size, "big") for value, size in fields)
-
-
-@functools.cache
-def scrambler(count):
-    return np.array(py3gpp.nrPRBS(0x44445756, count), np.uint8)
-
-
-def codewords(messages, graph):
-    """py3gpp's nrLDPCEncode mistakes the lifting set of short blocks, so its parts are called."""
-    lifting = int(getCBSInfo(messages.shape[1], graph)["Zc"])
-    lifting_set = next(index for index, sizes in enumerate(getZarray()) if lifting in sizes)
-    shifts = _load_basegraph(lifting_set, graph)
-    fillers = (22 if graph == 1 else 10) * lifting - messages.shape[1]
-    words = np.array(
-        [_encode_thangaraj(shifts, lifting, np.pad(bits, (0, fillers))) for bits in messages]
-    )
-    words[:, messages.shape[1] : messages.shape[1] + fillers] = -1
-    return words[:, 2 * lifting :].T
-
-
-def reference_bits(contents, coded_bits, rate, width):
-    budget = int(coded_bits * rate / 8 + 1e-6)
-    graph = 2 if 8 * budget <= 292 or (8 * budget <= 3824 and rate <= 0.67) else 1
-    blocks = math.ceil(budget / (1056 if graph == 1 else 480))
-    frame = contents.ljust(budget // blocks * blocks - 4, b"\0")
-    frame += zlib.crc32(frame).to_bytes(4, "big")
-    messages = np.unpackbits(np.frombuffer(frame, np.uint8)).reshape(blocks, -1)
-    matched = py3gpp.nrRateMatchLDPC(
-        codewords(messages, graph), coded_bits, 0, MODULATIONS[width], 1
-    )
-    symbols = matched.astype(np.uint8).reshape(-1, width)[:, LABEL_ORDER[width]]
-    stride = len(symbols) * 618034 // 1000000
-    while math.gcd(stride, len(symbols)) != 1:
-        stride += 1
-    return symbols[np.arange(len(symbols)) * stride % len(symbols)].ravel() ^ scrambler(coded_bits)
 
 
 def clean(bits):

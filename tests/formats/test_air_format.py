@@ -6,17 +6,13 @@ import zlib
 import numpy as np
 import pytest
 from command_line import Bench
+from documented_frames import pulse, zadoff_chu
 from gnuradio import ddwave
 from scipy import signal
 
 M, K, L = 512, 32, 32
 N = M * K
 INDEX = np.arange(N)
-
-
-def zadoff_chu(n):
-    i = np.arange(n)
-    return np.exp(1j * np.pi * i * (i + n % 2) / n)
 
 
 def filled(reserved, data):
@@ -69,14 +65,6 @@ def precoded_ocdm(data):
     symbols = filled((INDEX + K - 1) % (N // L) < 2 * K - 1, data)
     pilot = np.sqrt((2 * K - 1) * L / N) * np.tile(zadoff_chu(L), N // L)
     return prefixed(fresnel(np.fft.ifft(symbols, norm="ortho")) + pilot)
-
-
-def pulse():
-    t = np.arange(-32, 33) / 2 + 1e-7
-    shape = (np.sin(0.9 * np.pi * t) + 0.4 * t * np.cos(1.1 * np.pi * t)) / (
-        np.pi * t * (1 - (0.4 * t) ** 2)
-    )
-    return shape * np.sin(np.pi / 2 * np.clip((16 - np.abs(t)) / 4, 0, 1))
 
 
 @pytest.mark.parametrize(

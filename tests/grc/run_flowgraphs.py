@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs compiled flowgraphs until each decoder in them has some frames, and prints the counts."""
 
+import inspect
 import json
 import os
 import runpy
+import socket
 import sys
 import time
 from pathlib import Path
@@ -12,10 +14,26 @@ from PyQt5 import QtWidgets
 
 FRAMES = 5
 
+
+def bound_socket():
+    own = socket.socket(type=socket.SOCK_DGRAM)
+    own.bind(("127.0.0.1", 0))
+    return own
+
+
+def free_port():
+    with bound_socket() as probe:
+        return probe.getsockname()[1]
+
+
+listener = bound_socket()
+listener.settimeout(60)
 application = QtWidgets.QApplication([])
 results, finished = {}, []
 for path in map(Path, sys.argv[1:]):
-    top = runpy.run_path(str(path))[path.stem]()
+    make = runpy.run_path(str(path))[path.stem]
+    udp = "listen_port" in inspect.signature(make).parameters
+    top = make(listen_port=free_port(), send_port=listener.getsockname()[1]) if udp else make()
     decoders = [block for block in vars(top).values() if hasattr(block, "counts")]
     top.start()
     # Moves each slider to where it stands, which runs its callbacks.
@@ -26,6 +44,10 @@ for path in map(Path, sys.argv[1:]):
     deadline = time.monotonic() + 120
     while time.monotonic() < deadline and any(block.counts().ok < FRAMES for block in decoders):
         time.sleep(0.02)
+        if udp:
+            listener.sendto(b"datagram", ("127.0.0.1", top.listen_port))
+    if udp:
+        assert listener.recv(99) == b"datagram"
     top.stop()
     top.wait()
     application.processEvents()

@@ -192,3 +192,10 @@ def test_the_report_says_when_the_input_clips(scene, datatype):
         assert ("lower the gain" in result.err) == clips
         expected = np.mean(np.abs(parts) >= limit)
         assert result["clipped_share"] == pytest.approx(expected, rel=0.3, abs=1e-4)
+
+
+def test_signalled_frames_deliver_95_percent_through_every_scene(scene):
+    link = scene(framing="signalled")
+    clean = link.noisy()
+    shares = {other: link.receive(clean + link.other(other))[0] for other in SCENES}
+    assert min(shares.values()) >= 0.95, shares

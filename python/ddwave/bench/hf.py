@@ -21,7 +21,7 @@ from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 from ..propagation.channel_block import channel
 from . import codec2
-from .row import Effort, Row
+from .row import Effort, Row, least_that_passes
 
 Sound = NDArray[np.float64]
 
@@ -72,16 +72,6 @@ def _ours(name: str, profile: Profile, frames: int, path: Path) -> _Modem:
     return _Modem(name, profile.bit_rate, sound, float(np.mean(sound**2)), frames_in)
 
 
-def _least(passes: Callable[[float], bool], low: float, high: float, halvings: int) -> float | None:
-    """The lowest value tried that passes; None if not even `high` does."""
-    if not passes(high):
-        return None
-    for _ in range(halvings):
-        middle = (low + high) / 2
-        low, high = (low, middle) if passes(middle) else (middle, high)
-    return high
-
-
 def _snr_needed(modem: _Modem, frames: int, halvings: int) -> float | None:
     """Every modem meets the same fading and the same noise."""
     sent = np.pad(_baseband(modem.sound), RATE)
@@ -93,7 +83,7 @@ def _snr_needed(modem: _Modem, frames: int, halvings: int) -> float | None:
     def delivers(snr_db: float) -> bool:
         return modem.frames_in(faded + noise * 10 ** (-snr_db / 20)) >= DELIVERED * frames
 
-    return _least(delivers, *_SNRS_DB, halvings)
+    return least_that_passes(delivers, *_SNRS_DB, halvings)
 
 
 def _backoff_needed(modem: _Modem) -> float | None:
@@ -108,7 +98,7 @@ def _backoff_needed(modem: _Modem) -> float | None:
         outside = powers[np.abs(hertz) > NOISE_BAND / 2].sum() / powers.sum()
         return bool(outside < 10 ** (EMISSION_DB / 10))
 
-    return _least(clean, *_BACKOFFS_DB, 8)
+    return least_that_passes(clean, *_BACKOFFS_DB, 8)
 
 
 def hf_rows(effort: Effort, folder: Path) -> Iterator[Row]:

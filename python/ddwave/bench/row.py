@@ -53,3 +53,15 @@ class Effort:
             call()
             times.append(time.perf_counter() - start)
         return min(times)
+
+
+def least_that_passes(
+    passes: Callable[[float], bool], low: float, high: float, halvings: int
+) -> float | None:
+    """The lowest value tried that passes; None if not even `high` does."""
+    if not passes(high):
+        return None
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        low, high = (low, middle) if passes(middle) else (middle, high)
+    return high

@@ -79,3 +79,11 @@ def preamble_inserter(air: Any, antenna: int = 0, antennas: int = 1) -> gr.basic
 def pulse_shaper(air: Any) -> gr.basic_block:
     """Shapes each frame with the SRRC pulse. No sample's magnitude is above 1."""
     return _native.pulse_shaper(air)
+
+
+def idle_filler(antennas: int = 1, longest: int | None = None) -> gr.basic_block:
+    """Sends silence between a transmitter's bursts, which must be tagged: `longest` samples each
+    time, or by default without end. A radio or a throttle after it then sets the pace."""
+    if longest is not None and not 0 <= longest < 1 << 62:
+        raise ValueError(f"longest must be a count of samples or None, not {longest}")
+    return _native.idle_filler(antennas, (1 << 64) - 1 if longest is None else longest)

@@ -14,10 +14,10 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import baselines, dsk, hf, kernels, modem, stages
+from ..bench import baselines, dsk, hf, kernels, modem, modes, packets, stages
 from ..bench.row import Effort, Row
 from ..support import units
-from . import console
+from . import console, view
 
 FORMAT_VERSION = 1
 SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
@@ -31,6 +31,8 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "transforms": lambda effort, _: kernels.transform_rows(effort),
     "kernels": lambda effort, _: kernels.kernel_rows(effort),
     "dsk": lambda effort, _: dsk.detection_rows(effort),
+    "packets": packets.packet_rows,
+    "modes": modes.mode_rows,
     "hf": hf.hf_rows,
 }
 
@@ -43,6 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--only", action="append", choices=SECTIONS, help="run this section; may be repeated"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE.png", help="draw the section modes: rate against SNR"
+    )
 
 
 def _machine() -> dict[str, object]:
@@ -61,6 +66,8 @@ def _line(row: Row) -> str:
         value = f"{row.value / 1e6:8.2f} M {row.unit}"
     elif row.unit == "dB":
         value = f"{row.value:8.1f} dB"
+    elif row.unit.startswith("packets"):
+        value = f"{row.value:8.0f} {row.unit}"
     else:
         number, unit = units.pretty(row.value, row.unit).split()
         value = f"{number:>8} {unit}"
@@ -71,6 +78,9 @@ def _line(row: Row) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
+    view.check_picture(args.plot)
+    if args.plot and "modes" not in (args.only or SECTIONS):
+        raise ValueError("--plot draws the section modes: add --only modes")
     machine, results = _machine(), []
     if not args.json:
         print(
@@ -80,6 +90,8 @@ def run(args: argparse.Namespace) -> int:
         for section in args.only or SECTIONS:
             with console.logs_to_stderr():
                 rows = list(SECTIONS[section](Effort(args.quick), Path(folder)))
+            if args.plot and section == "modes":
+                modes.plot_modes(rows, args.plot)
             results += [{"section": section} | dataclasses.asdict(row) for row in rows]
             if not args.json:
                 print(f"\n{section}", *map(_line, rows), sep="\n", flush=True)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import _native
+from ..blocks.transmit import idle_filler
 from ..link import front_end, udp
 from ..link.flowgraph import Flowgraph
 from ..link.on_radios import radio_transmitter
@@ -137,7 +137,7 @@ def _to_recording(
     ports = send(top, profile, feed, args.user, rate)
     if isinstance(feed, DatagramFeed) and pipes.is_stream(path):
         preambles = _SILENT_PREAMBLES * profile.preamble_length / profile.symbol_rate
-        filler = _native.idle_filler(len(ports), int(max(profile.frame_duration, preambles) * rate))
+        filler = idle_filler(len(ports), int(max(profile.frame_duration, preambles) * rate))
         playback.feed(top, ports, filler)
         ports = [(filler, antenna) for antenna in range(len(ports))]
     if as_sound:

@@ -31,12 +31,16 @@ def check(args: argparse.Namespace) -> None:
     """Refuses, before any work is done, what would fail after it."""
     if args.gui and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise ValueError("--gui needs a screen and DISPLAY is not set; --plot FILE.png needs none")
-    if args.plot is None:
+    check_picture(args.plot)
+
+
+def check_picture(path: Path | None) -> None:
+    if path is None:
         return
-    if args.plot.suffix.lower() not in PICTURE_FORMATS:
-        raise ValueError(f"--plot {args.plot}: end the name with {', '.join(PICTURE_FORMATS)}")
-    if args.plot.is_dir() or not os.access(args.plot.parent, os.W_OK):
-        raise ValueError(f"--plot {args.plot}: name a file in a folder that can be written to")
+    if path.suffix.lower() not in PICTURE_FORMATS:
+        raise ValueError(f"--plot {path}: end the name with {', '.join(PICTURE_FORMATS)}")
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise ValueError(f"--plot {path}: name a file in a folder that can be written to")
 
 
 def run(

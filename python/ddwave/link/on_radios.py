@@ -6,6 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from ..blocks.transmit import idle_filler
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 from ..radio import device, playback
@@ -17,7 +18,6 @@ from .transmitter import transmitter
 RADIO_BUFFER = 1 << 21  # samples that may wait while the receiver is busy
 _TRANSMIT_BUFFER = 1 << 19  # samples that bridge a pause of the transmitter
 _LIVE_BUFFER_SECONDS, _LEAST_BUFFER = 0.03, 1 << 14  # every packet waits behind that much silence
-_FOR_EVER = (1 << 64) - 1
 
 
 def open_radio(
@@ -165,7 +165,7 @@ class radio_transmitter(_on_radio):
             self.msg_connect(self, port, self._modem, port)
         stages, buffer = [self._modem, self._feeder, radio.block], _TRANSMIT_BUFFER
         if live:
-            stages.insert(1, _native.idle_filler(profile.antennas, _FOR_EVER))
+            stages.insert(1, idle_filler(profile.antennas))
             buffer = min(max(int(_LIVE_BUFFER_SECONDS * radio.sample_rate), _LEAST_BUFFER), buffer)
         if radio.buffered:
             playback.buffered(self._feeder, buffer)

@@ -14,6 +14,8 @@ from ..support.constellations import CONSTELLATIONS
 
 FRAMINGS = ("fixed", "signalled")
 MODES: dict[str, tuple[int, float]] = _native.frame_modes()  # bits in a symbol, and code rate
+#: The modes that no other beats in both rate and sensitivity, slowest first.
+LADDER = tuple(MODES)
 HEADER_CODED_BITS = 108
 RECORD_HEADER_BYTES, PIECE_HEADER_BYTES, SMALLEST_PIECE = 4, 17, 16
 _SYMBOLS_FOR_EACH_HEADER_SYMBOL = 36  # which keeps the header under 3% of the frame
