@@ -11,8 +11,9 @@ declare -A apt_packages=(
     [base]="g++ cmake ninja-build ccache pkgconf gnuradio gnuradio-dev pybind11-dev python3-dev
             libfftw3-dev libhwy-dev libeigen3-dev libisal-dev python3-venv python3-numpy
             python3-scipy python3-yaml python3-matplotlib python3-tqdm python3-jsonschema
-            python3-defusedxml gir1.2-gtk-3.0"
+            python3-defusedxml python3-zmq gir1.2-gtk-3.0"
     [test]="git libsoapysdr-dev uhd-soapysdr iproute2 xvfb xauth python3-soundfile ffmpeg
+            iperf3 iputils-ping
             soapysdr0.8-module-hackrf libhackrf-dev soapysdr0.8-module-rtlsdr librtlsdr-dev"
     [bundle]="dpkg-dev file"
     [lint]="git clang-format clang-tidy"

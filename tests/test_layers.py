@@ -19,6 +19,7 @@ LAYERS = [
     "schemes",
     "profiles",
     "link",
+    "two_way",
     "study",
     "bench",
     "gui",

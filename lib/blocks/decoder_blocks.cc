@@ -2,7 +2,7 @@
 // The two blocks that end a receiver: the frame decoder and the iterative receiver.
 #include "arguments.h"
 #include "decoding_block.h"
-#include "ordered_pool.h"
+#include "support/ordered_pool.h"
 #include "support/vectors.h"
 
 namespace gr::ddwave {

@@ -126,7 +126,7 @@ void decoding_block::publish_signalled(const decoded_frame& frame, pmt::pmt_t de
     const auto& [header, payload] = frame;
     // The synchroniser offers a frame again if it doubts its first view of it.
     const long start = whole_number(entry(description, "first_sample")).value_or(0);
-    const auto last = std::exchange(d_last_heard, heard_frame{ header.sequence, start });
+    const auto last = std::exchange(d_last_heard, frame_place{ header.sequence, start });
     const double body_length = number_in(description, "body_length");
     if (last && last->sequence == header.sequence &&
         static_cast<double>(std::abs(start - last->first_sample)) < body_length)

@@ -41,11 +41,11 @@ private:
     frame_counts d_counts;
     monitor_pace d_pace;
     std::optional<packet_outlet> d_outlet;
-    struct heard_frame {
+    struct frame_place {
         std::uint16_t sequence;
         long first_sample;
     };
-    std::optional<heard_frame> d_last_heard;
+    std::optional<frame_place> d_last_heard;
     std::size_t d_other_format_run = 0;
     alarm d_patience;
 };

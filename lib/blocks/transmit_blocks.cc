@@ -4,6 +4,7 @@
 #include "arguments.h"
 #include "frame_block.h"
 #include "frame_tags.h"
+#include "station/frame_modulator.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
 
@@ -37,14 +38,8 @@ gr::block_sptr modulator_of(const frame_choice& choice)
 
 gr::block_sptr body_builder_of(const frame_choice& choice)
 {
-    return make_frame_function<std::uint8_t>(
-        "body_builder", choice, data_bits, body_size,
-        [](const frame_parts& parts, bytes_in bits, samples_out out) {
-            const scratch<sample> data(data_symbols(parts)), samples(frame_size(parts));
-            parts.points->map(bits, data);
-            parts.layout->assemble(data, samples);
-            parts.wave->add_prefix(samples, out);
-        });
+    return make_frame_function<std::uint8_t>("body_builder", choice, data_bits, body_size,
+                                             build_body);
 }
 
 //! A block that takes a frame's body behind `before` other symbols.

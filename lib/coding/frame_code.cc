@@ -183,6 +183,18 @@ std::optional<decoded_frame> frame_code::decode(std::span<const float> soft_bits
     const float scale = belief_scale(soft_bits);
     const int offset = scale >= 3 ? 2 : 1; // about half a unit of log-likelihood ratio
     d_parts->order.to_beliefs(soft_bits, scale, beliefs);
+    const scratch<std::int8_t> earlier_beliefs(state.earlier.size() * coded_bits());
+    const auto beliefs_of = [&](std::size_t attempt) {
+        return earlier_beliefs.subspan(attempt * coded_bits(), coded_bits());
+    };
+    std::vector<ldpc_code::earlier_beliefs> earlier;
+    for (const auto& [redundancy, bits] : state.earlier) {
+        require(bits.size() == coded_bits() && redundancy >= 0 && redundancy <= 3,
+                "an earlier attempt must be of the same frame");
+        d_parts->order.to_beliefs(bits, scale, beliefs_of(earlier.size()));
+        earlier.push_back({ {}, redundancy });
+    }
+    const ldpc_code& code = earlier.empty() ? d_parts->code(state.redundancy) : d_parts->whole_code;
 
     state.solved_blocks.resize(split.blocks());
     state.iterations = 0;
@@ -194,9 +206,10 @@ std::optional<decoded_frame> frame_code::decode(std::span<const float> soft_bits
             std::ranges::copy(solved, message.begin());
             continue;
         }
-        const auto outcome = d_parts->code(state.redundancy)
-                                 .decode(split.bits_of(beliefs, block), max_iterations, offset,
-                                         message, state.redundancy);
+        for (std::size_t attempt = 0; attempt < earlier.size(); ++attempt)
+            earlier[attempt].sent = split.bits_of(beliefs_of(attempt), block);
+        const auto outcome = code.decode(split.bits_of(beliefs, block), max_iterations, offset,
+                                         message, state.redundancy, earlier);
         state.iterations = std::max(state.iterations, outcome.iterations);
         state.unsatisfied_share += outcome.unsatisfied_share / static_cast<float>(split.blocks());
         if (outcome.unsatisfied_share == 0)

@@ -201,7 +201,8 @@ std::size_t ldpc_code::failed_checks(const std::int8_t* beliefs, bool count_all)
 }
 
 ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, int max_iterations, int offset,
-                                     std::span<std::uint8_t> message, int redundancy) const
+                                     std::span<std::uint8_t> message, int redundancy,
+                                     std::span<const earlier_beliefs> earlier) const
 {
     const std::size_t belief_bytes = 2 * d_padded * d_rest_shifts.size(),
                       message_bytes = d_padded * d_edge_count;
@@ -216,12 +217,18 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, int max_iterat
     std::fill_n(codeword, linear.size(), 0);
     std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting,
               std::numeric_limits<std::int8_t>::max());
-    for_each_run(sent.size(), redundancy,
-                 [codeword, sent](std::size_t to, std::size_t from, std::size_t count) {
-                     for (std::size_t i = 0; i < count; ++i)
-                         codeword[to + i] = static_cast<std::int8_t>(std::clamp(
-                             codeword[to + i] + sent[from + i], -repeated_limit, repeated_limit));
-                 });
+    const auto gather = [&](std::span<const std::int8_t> heard, int version) {
+        for_each_run(heard.size(), version,
+                     [codeword, heard](std::size_t to, std::size_t from, std::size_t count) {
+                         for (std::size_t i = 0; i < count; ++i)
+                             codeword[to + i] = static_cast<std::int8_t>(
+                                 std::clamp(codeword[to + i] + heard[from + i], -repeated_limit,
+                                            repeated_limit));
+                     });
+    };
+    gather(sent, redundancy);
+    for (const earlier_beliefs& attempt : earlier)
+        gather(attempt.sent, attempt.redundancy);
     store_columns(codeword, beliefs);
     std::fill_n(beliefs + belief_bytes, message_bytes, 0);
 

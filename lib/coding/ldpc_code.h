@@ -23,10 +23,15 @@ public:
         int iterations;
         float unsatisfied_share; //!< zero for a codeword
     };
+    struct earlier_beliefs {
+        std::span<const std::int8_t> sent;
+        int redundancy;
+    };
     //! `sent` holds 8-bit beliefs, negative for 1. Without a codeword, they become the decoder's
     //! own.
     outcome decode(std::span<std::int8_t> sent, int max_iterations, int offset,
-                   std::span<std::uint8_t> message, int redundancy) const;
+                   std::span<std::uint8_t> message, int redundancy,
+                   std::span<const earlier_beliefs> earlier) const;
 
 private:
     struct circulant {

@@ -73,6 +73,7 @@ public:
     {
         const int max_passes = d_detector && !d_detector->takes_priors() ? 1 : options.max_passes;
         d_redundancy = options.redundancy;
+        d_earlier = options.earlier;
         if (has_a_chance(max_passes))
             iterate(max_passes);
         else if (!options.skip_hopeless)
@@ -102,6 +103,7 @@ private:
         const auto detection = soft_detection::make(d_layout, d_points, d_detector);
         frame_code::progress progress;
         progress.redundancy = d_redundancy;
+        progress.earlier = d_earlier;
         float last_variance = 1;
         for (bool last = max_passes == 1;;) {
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
@@ -109,11 +111,14 @@ private:
                 soft_bits, last ? iterations_last_pass : iterations_each_pass, progress, posterior);
             d_result.decoder_iterations += progress.iterations;
             d_result.foreign_version = progress.foreign_version;
-            ++d_result.passes;
+            if (++d_result.passes == 1)
+                d_result.sinr = detection->sinr();
             if (d_result.frame || last || progress.foreign_version != 0) {
                 d_result.symbols = detection->take_symbols();
-                if (!d_result.frame)
+                if (!d_result.frame) {
                     d_result.soft_bits.assign(posterior.begin(), posterior.end());
+                    d_result.detector_bits.assign(soft_bits.begin(), soft_bits.end());
+                }
                 return;
             }
             const symbol_prior& prior = detection->feed_back(posterior);
@@ -201,6 +206,7 @@ private:
     samples_in d_received, d_samples; //!< the latter without the transmitter's image
     bool d_known;
     int d_redundancy = 0;
+    std::span<const earlier_attempt> d_earlier;
     reception d_result;
     channel_state& d_channel;
     scratch<sample> d_sent, d_residual;

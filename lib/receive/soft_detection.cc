@@ -4,6 +4,7 @@
 #include "support/scratch.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::ddwave {
@@ -22,6 +23,15 @@ public:
     {
         d_equalised = equalise(d_layout, samples, channel, d_prior, solve::short_time, map);
         d_points.soft_bits(d_equalised.values, d_equalised.variances, soft_bits);
+    }
+    float sinr() const override
+    {
+        const std::vector<float>& variances = d_equalised.variances;
+        const std::size_t count = std::min<std::size_t>(variances.size(), 251);
+        float information = 0;
+        for (std::size_t n = 0; n < count; ++n)
+            information += std::log1p(1 / variances[n * variances.size() / count]);
+        return std::expm1(information / static_cast<float>(count));
     }
     const symbol_prior& feed_back(std::span<const float> posterior) override
     {

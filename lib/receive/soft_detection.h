@@ -17,6 +17,8 @@ public:
     //! Writes the soft bits for the decoder. `map` is null if the noise is white and steady.
     virtual void detect(samples_in samples, const channel_state& channel, const noise_map* map,
                         std::span<float> soft_bits) = 0;
+    //! The one at which white noise would let the last pass's symbols carry as much; 0 if unknown.
+    virtual float sinr() const { return 0; }
     //! Takes the decoder's answer, and gives what is now believed of the data.
     virtual const symbol_prior& feed_back(std::span<const float> posterior) = 0;
     //! Those of the last pass. Only once.

@@ -28,13 +28,14 @@ void frame_lock::follow(const preamble_measure& preamble, double evidence, const
     noise = std::min(preamble.noise, 1.1 * noise + 0.01 * preamble.noise);
     track_frequency(preamble, format);
     next.position += jumped ? error : trust * error / std::min(seen, 3);
-    if (std::abs(error) > timing_jitter * period + max_clock_error * frame)
+    if (jumped && std::abs(error) > timing_jitter * period + max_clock_error * frame)
         anchor += error; // samples were lost
-    // The drift since the run began, believed once it outweighs a symbol of timing noise.
-    const double doubt = period / usual_clock_error;
+    // The drift since the run began, believed once it outweighs the timing noise: a symbol, or
+    // several if the preamble is weak.
+    const double doubt = period / usual_clock_error / trust;
     const double drift = preamble.position - anchor - elapsed * (1 + first_clock);
-    next.clock = std::clamp(first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt),
-                            -max_clock_error, max_clock_error);
+    const double shown = first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt);
+    next.clock = std::lerp(next.clock, std::clamp(shown, -max_clock_error, max_clock_error), trust * trust);
     // A satellite's stretch of time changes during its pass, so the older half is forgotten.
     if (elapsed > clock_memory * period && frames > 4) {
         const int kept = frames / 2;

@@ -11,8 +11,8 @@ constexpr float fit_beyond_chance = 8.5F;
 
 } // namespace
 
-header_follower::header_follower(const air_format& format)
-    : d_format(format), d_frames(format.settings().frames.get())
+header_follower::header_follower(const air_format& format, std::optional<std::uint16_t> station)
+    : d_format(format), d_frames(format.settings().frames.get()), d_station(station)
 {
     if (format.settings().header_length > 0)
         d_reader.emplace(format);
@@ -25,6 +25,11 @@ header_reading header_follower::read_offered(symbol_sampler& stream, const sampl
     if (reading.signal && d_frames->capacity(reading.signal->mode, reading.signal->periods) == 0)
         reading.signal.reset();
     return reading;
+}
+
+bool header_follower::is_foreign(const header_reading& reading) const
+{
+    return reading.signal && d_station && reading.signal->station != *d_station % 16;
 }
 
 // A frame of which nothing is known is still measured and counted, at the least cost.
@@ -51,6 +56,8 @@ std::optional<frame_identity> header_follower::identify(symbol_sampler& stream, 
                                                    fit_beyond_chance };
     }
     const header_reading reading = read_offered(stream, at, starts_run);
+    if (is_foreign(reading))
+        return std::nullopt;
     if (reading.signal) {
         d_last = reading.signal;
         return frame_identity{ .signal = d_last,
@@ -79,12 +86,15 @@ std::optional<header_follower::predecessor> header_follower::before(symbol_sampl
     };
     if (d_frames == nullptr)
         return predecessor{ back_by(d_format.frame_periods()), {} };
-    const std::optional<frame_signal> next = read_offered(stream, here).signal;
-    if (!next)
+    const header_reading own = read_offered(stream, here);
+    const std::optional<frame_signal>& next = own.signal;
+    if (!next || is_foreign(own))
         return std::nullopt;
     for (const long periods : { next->periods, d_frames->longest() }) {
         const sampling at = back_by(d_format.frame_periods(periods));
         const header_reading reading = read_offered(stream, at);
+        if (is_foreign(reading))
+            return std::nullopt;
         if (reading.signal && reading.signal->periods == periods)
             return predecessor{ at, { reading.signal } };
         frame_signal neighbour = *next;

@@ -19,11 +19,12 @@ struct frame_identity {
 class header_follower
 {
 public:
-    explicit header_follower(const air_format& format);
+    header_follower(const air_format& format, std::optional<std::uint16_t> station);
 
     //! The symbols that it reads, from a frame's position.
     std::size_t span() const { return d_reader ? d_reader->span() : 0; }
-    //! Nothing if a frame that was only `predicted` is unlikely to be there.
+    //! Nothing if a frame that was only `predicted` is unlikely to be there, or if it is another
+    //! station's.
     std::optional<frame_identity> identify(symbol_sampler& stream, const sampling& at,
                                            bool predicted, bool starts_run);
 
@@ -37,10 +38,12 @@ public:
 private:
     header_reading read_offered(symbol_sampler& stream, const sampling& at,
                                 bool offset_in_doubt = false) const;
+    bool is_foreign(const header_reading& reading) const;
     frame_signal cheapest() const;
 
     const air_format& d_format;
     const frame_set* d_frames;
+    std::optional<std::uint16_t> d_station;
     std::optional<header_reader> d_reader;
     std::optional<frame_signal> d_last;
 };

@@ -36,9 +36,10 @@ double silence_level(double neighbour, double noise)
 class synchroniser::tracker
 {
 public:
-    tracker(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame)
+    tracker(air_format::sptr format, std::size_t antennas, bool filtered, frame_handler on_frame,
+            std::optional<std::uint16_t> station)
         : d_format(std::move(format)), d_on_frame(std::move(on_frame)), d_search(*d_format),
-          d_meter(*d_format), d_headers(*d_format), d_lengths(d_format),
+          d_meter(*d_format), d_headers(*d_format, station), d_lengths(d_format),
           d_period(d_format->period()),
           d_preamble(static_cast<double>(d_format->settings().preamble_length) * d_period),
           d_frame(static_cast<double>(d_format->frame_periods()) * d_period),
@@ -304,20 +305,16 @@ private:
     }
 
     //! False if the samples are yet to come. At the stream's end the frame is given up.
-    bool wait_for_more()
+    bool wait_for_more() { return d_ended && pass_over(); }
+
+    //! Ends the run, so that the search goes on inside the frame that was found.
+    bool pass_over()
     {
-        if (!d_ended)
-            return false;
         if (!d_found->predicted)
             claim(d_found->at);
-        end_run();
-        return true;
-    }
-
-    void end_run()
-    {
         d_found.reset();
         d_lock.reset();
+        return true;
     }
 
     //! The preamble that began this run was faded, so the next one will overrule it.
@@ -343,10 +340,8 @@ private:
                 return wait_for_more();
             d_found->identity =
                 d_headers.identify(d_stream, d_found->at, d_found->predicted, d_found->starts_run);
-            if (!d_found->identity) {
-                end_run();
-                return true;
-            }
+            if (!d_found->identity)
+                return pass_over();
             if (const auto frequency = d_found->identity->frequency)
                 retune(*frequency);
         }
@@ -452,13 +447,13 @@ private:
 };
 
 synchroniser::synchroniser(air_format::sptr format, std::size_t antennas, bool filtered,
-                           frame_handler on_frame)
+                           frame_handler on_frame, std::optional<std::uint16_t> station)
 {
     require(format != nullptr, "a synchroniser needs the frame's air format");
     require(antennas >= 1 && antennas <= max_antennas, "a synchroniser takes 1 to ", max_antennas,
             " antennas, not ", antennas);
-    d_tracker =
-        std::make_unique<tracker>(std::move(format), antennas, filtered, std::move(on_frame));
+    d_tracker = std::make_unique<tracker>(std::move(format), antennas, filtered,
+                                          std::move(on_frame), station);
 }
 
 synchroniser::~synchroniser() = default;

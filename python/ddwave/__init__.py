@@ -105,6 +105,7 @@ from .schemes.waveforms import *  # noqa: F403
 from .schemes.waveforms.cddm import detector_correlation, pilots_guarded, pilots_sparse
 from .schemes.waveforms.precoded_ocdm import pilots_tones
 from .support.moved import keep_import_paths as _keep_import_paths
+from .two_way.blocks import node
 
 __version__ = "0.1.0"
 

@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+from gnuradio import ddwave
 from PyQt5 import QtWidgets
 
 FRAMES = 5
@@ -19,6 +20,12 @@ def bound_socket():
     own = socket.socket(type=socket.SOCK_DGRAM)
     own.bind(("127.0.0.1", 0))
     return own
+
+
+def good_frames(block):
+    if isinstance(block, ddwave.node):
+        return block.report()["frames_ok"]
+    return block.counts().ok if hasattr(block, "counts") else None
 
 
 def free_port():
@@ -34,7 +41,7 @@ for path in map(Path, sys.argv[1:]):
     make = runpy.run_path(str(path))[path.stem]
     udp = "listen_port" in inspect.signature(make).parameters
     top = make(listen_port=free_port(), send_port=listener.getsockname()[1]) if udp else make()
-    decoders = [block for block in vars(top).values() if hasattr(block, "counts")]
+    decoders = [block for block in vars(top).values() if good_frames(block) is not None]
     top.start()
     # Moves each slider to where it stands, which runs its callbacks.
     for name in dir(top):
@@ -42,7 +49,7 @@ for path in map(Path, sys.argv[1:]):
             variable = name[1 : -len("_range")]
             getattr(top, f"set_{variable}")(getattr(top, variable))
     deadline = time.monotonic() + 120
-    while time.monotonic() < deadline and any(block.counts().ok < FRAMES for block in decoders):
+    while time.monotonic() < deadline and any(good_frames(block) < FRAMES for block in decoders):
         time.sleep(0.02)
         if udp:
             listener.sendto(b"datagram", ("127.0.0.1", top.listen_port))
@@ -51,7 +58,7 @@ for path in map(Path, sys.argv[1:]):
     top.stop()
     top.wait()
     application.processEvents()
-    results[path.stem] = [block.counts().ok for block in decoders]
+    results[path.stem] = [good_frames(block) for block in decoders]
     top.deleteLater()
     finished.append(top)
 print(json.dumps(results), flush=True)

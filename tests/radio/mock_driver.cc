@@ -264,7 +264,7 @@ private:
     void drop_queue()
     {
         const double unsent = std::max(std::exchange(d_last_leaves, 0) - now(), 0.0) * d_rate;
-        if (!d_transmitting || unsent < 1)
+        if (!d_transmitting || unsent < 1 || !std::filesystem::is_regular_file(d_path))
             return;
         const size_t size = std::filesystem::file_size(d_path);
         const size_t dropped = static_cast<size_t>(unsent) * d_channels * sizeof(sample);

@@ -23,6 +23,12 @@ struct decoded_frame {
     std::vector<std::uint8_t> payload;
 };
 
+//! What a detector made of the same frame when it was sent before.
+struct earlier_attempt {
+    int redundancy;
+    std::vector<float> soft_bits;
+};
+
 //! Header, CRC-32, 5G NR LDPC code with rate matching, interleaver and scrambler.
 class frame_code
 {
@@ -48,6 +54,7 @@ public:
         float unsatisfied_share = 1; //!< of the parity checks, after the last attempt
         int foreign_version = 0;     //!< set if the CRC held but the header's version is unknown
         int redundancy = 0;          //!< the caller sets the version that was sent
+        std::span<const earlier_attempt> earlier = {}; //!< and those to combine with
     };
     /*!
      * Gives the frame only if its CRC holds. On failure, `posterior` (if not empty) receives the

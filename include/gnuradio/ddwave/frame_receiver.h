@@ -21,6 +21,10 @@ struct reception {
     sample transmitter_image = 0;
     //! In cycles per sample: the further offset at which a retry decoded the frame.
     double carrier_offset = 0;
+    //! Linear, after the first pass's equaliser; 0 if it is not known.
+    float sinr = 0;
+    //! The detector's last word on a frame that failed: an earlier_attempt for the next.
+    std::vector<float> detector_bits;
 };
 
 //! What a channel estimate says of the link. Delays in samples, Dopplers in cycles per sample.
@@ -39,6 +43,7 @@ struct receive_options {
     double carrier_doubt = 0;
     bool skip_hopeless = true; //!< a frame far below capacity gets no pass, and no soft bits
     int redundancy = 0;        //!< the version of the code that was sent
+    std::span<const earlier_attempt> earlier = {}; //!< at the same frame, to combine with
 };
 
 //! Iterates between estimator, detector and decoder while a frame still fails.

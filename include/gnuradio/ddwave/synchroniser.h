@@ -36,9 +36,10 @@ class synchroniser
 {
 public:
     using frame_handler = std::function<void(const synchronised_frame&)>;
-    //! `filtered`: a matched filter has been applied already.
+    //! `filtered`: a matched filter has been applied already. With a `station`, signalled frames
+    //! whose header names another are passed over.
     synchroniser(air_format::sptr format, std::size_t antennas, bool filtered,
-                 frame_handler on_frame);
+                 frame_handler on_frame, std::optional<std::uint16_t> station = std::nullopt);
     ~synchroniser();
 
     //! `count` samples from each antenna. The frames found do not depend on how the stream is cut.

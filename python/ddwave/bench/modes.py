@@ -18,10 +18,13 @@ from ..profiles.profile import Profile
 from ..profiles.signalling import LADDER, MODES, RECORD_HEADER_BYTES, piece_bytes
 from ..propagation import models
 from ..propagation.channel_block import channel
+from ..support.constellations import CONSTELLATIONS
 from .row import Effort, Row, least_that_passes
 
 DELIVERED = 0.9
 _QUICK_MODES = (LADDER[0], "qpsk-1/2")
+# Faster modes need less than these two, which nevertheless bridge the steps between constellations.
+_MODES = sorted({*LADDER, "16qam-2/5", "64qam-1/2"}, key=list(MODES).index)
 _SINUSOIDS, _DRAWS, _POINTS = 32, 1000, 32
 _SEARCH_DB = 16  # above the SNR at which white noise would carry the mode
 
@@ -75,7 +78,7 @@ def _snr_needed(
 
 def mode_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     profile, (frames, halvings) = _link_profile(), (20, 4) if effort.quick else (200, 7)
-    for mode in _QUICK_MODES if effort.quick else LADDER:
+    for mode in _QUICK_MODES if effort.quick else _MODES:
         if (snr := _snr_needed(profile, mode, frames, halvings, folder / "mode.cf32")) is not None:
             rate = _bits_per_symbol(profile, mode) * profile.symbol_rate / 1e6
             yield Row(mode, snr, "dB", note=f"for {DELIVERED:.0%} at {rate:.3g} Mbit/s")
@@ -103,23 +106,26 @@ def outage_capacity(profile: Profile, snrs_db: Sequence[float]) -> list[float]:
 def plot_modes(rows: Sequence[Row], path: Path) -> None:
     from ..study.canvas import canvas, save, style  # Matplotlib takes a second to load
 
-    profile, (figure, (axes,)) = _link_profile(), canvas(width=7.2, height=5.2)
+    profile, (figure, (axes,)) = _link_profile(), canvas()
     snrs = [float(snr) for snr in range(-12, 34)]
     bound = style(3) | {"marker": "", "linestyle": "--"}
     axes.semilogy(snrs, outage_capacity(profile, snrs), label="10% outage capacity", **bound)
-    rates = [_bits_per_symbol(profile, row.name) for row in rows]
-    points = style(0) | {"markersize": 5, "drawstyle": "steps-post", "linewidth": 0.8}
-    axes.semilogy(
-        [row.value for row in rows], rates, label="each mode, for 90% of frames", **points
-    )
-    for row, rate in zip(rows, rates, strict=True):
-        axes.annotate(
-            row.name, (row.value, rate), (2, -5), textcoords="offset points", fontsize=7,
-            rotation=-50, rotation_mode="anchor", va="top",
-        )  # fmt: skip
+    for number, name in enumerate(CONSTELLATIONS):
+        own = [row for row in rows if row.name.startswith(f"{name}-")]
+        if own:
+            rates = [row.name.partition("-")[2] for row in own]
+            label = f"{name}, rate {' to '.join(dict.fromkeys([rates[0], rates[-1]]))}"
+            bits = [_bits_per_symbol(profile, row.name) for row in own]
+            look = style(number + (number >= 3)) | {"markersize": 5}  # black is the bound's
+            axes.semilogy([row.value for row in own], bits, label=label, **look)
     ticks = [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10]
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-    axes.set(xlabel="SNR (dB)", ylabel="Payload bits in a symbol", xlim=(-12, 36), ylim=(0.03, 12))
+    axes.set(
+        xlabel="SNR for 90% of frames (dB)",
+        ylabel="Payload bits in a symbol",
+        xlim=(-12, 32),
+        ylim=(0.03, 12),
+    )
     axes.set_title("Signalled OTFS on EVA at 500 km/h, with all overheads")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The frames of format 2.
+// The frames of format 2, and the two ends of a station.
 #include "registry.h"
+#include "station/frame_modulator.h"
+#include "station/station_receiver.h"
 #include "support/require.h"
 #include <gnuradio/ddwave/antenna_precoder.h>
 #include <gnuradio/ddwave/window_block.h>
@@ -85,6 +87,66 @@ void bind_signalled_blocks(py::module_& m)
           arg("frames"), "The same for a signalled profile's frames.");
 }
 
+complex_array modulate(frame_modulator& modulator, const std::string& payload,
+                       const std::string& mode, long periods, int redundancy, std::uint16_t station,
+                       std::uint16_t sequence)
+{
+    const frame_signal signal{ known_mode(mode), periods, redundancy, station, sequence };
+    std::vector<sample> samples;
+    {
+        const py::gil_scoped_release unlocked;
+        samples = modulator.modulate(
+            signal, { reinterpret_cast<const std::uint8_t*>(payload.data()), payload.size() });
+    }
+    return to_array(samples);
+}
+
+//! Each frame as its payload or None, mode, periods, redundancy, sequence, SNR, SINR, combined.
+py::list push(station_receiver& receiver, const complex_array& samples)
+{
+    const samples_in input = view(samples);
+    std::vector<heard_frame> frames;
+    {
+        const py::gil_scoped_release unlocked;
+        frames = receiver.push(input);
+    }
+    py::list heard;
+    for (const auto& [signal, payload, combined, snr, sinr] : frames)
+        heard.append(py::make_tuple(
+            payload ? py::object(py::bytes(reinterpret_cast<const char*>(payload->data()),
+                                           payload->size()))
+                    : py::none(),
+            frame_modes()[signal.mode].name, signal.periods, signal.redundancy, signal.sequence,
+            snr, sinr, combined));
+    return heard;
+}
+
+//! Its workers may be waiting for Python's lock, in a plug-in.
+struct unlocked_delete {
+    void operator()(station_receiver* receiver) const
+    {
+        const py::gil_scoped_release unlocked;
+        delete receiver;
+    }
+};
+
+void bind_station(py::module_& m)
+{
+    py::class_<frame_modulator>(m, "frame_modulator")
+        .def(py::init<air_format::sptr>())
+        .def("modulate", &modulate);
+    using receiver_holder = std::unique_ptr<station_receiver, unlocked_delete>;
+    py::class_<station_receiver, receiver_holder>(m, "station_receiver")
+        .def(py::init([](const air_format::sptr& format, std::uint16_t station,
+                         std::size_t antennas, int max_passes, std::size_t workers) {
+            return receiver_holder(
+                new station_receiver(format, { station, antennas, max_passes, workers }));
+        }))
+        .def("push", &push)
+        .def("dropped", &station_receiver::dropped);
+}
+
+const registration station_entry(stage::blocks, bind_station);
 const registration frame_set_entry(stage::blocks - 2, bind_frame_set);
 const registration signalled_blocks_entry(stage::blocks + 5, bind_signalled_blocks);
 

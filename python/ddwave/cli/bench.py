@@ -14,7 +14,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import baselines, dsk, hf, kernels, modem, modes, packets, stages
+from ..bench import adaptation, baselines, dsk, hf, kernels, modem, modes, packets, stages
 from ..bench.row import Effort, Row
 from ..support import units
 from . import console, view
@@ -33,8 +33,10 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "dsk": lambda effort, _: dsk.detection_rows(effort),
     "packets": packets.packet_rows,
     "modes": modes.mode_rows,
+    "adaptation": adaptation.adaptation_rows,
     "hf": hf.hf_rows,
 }
+PLOTS = {"modes": modes.plot_modes, "adaptation": adaptation.plot_adaptation}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE.png", help="draw the section modes: rate against SNR"
+        "--plot", type=Path, metavar="FILE.png", help="draw the section modes, or adaptation"
     )
 
 
@@ -79,8 +81,8 @@ def _line(row: Row) -> str:
 
 def run(args: argparse.Namespace) -> int:
     view.check_picture(args.plot)
-    if args.plot and "modes" not in (args.only or SECTIONS):
-        raise ValueError("--plot draws the section modes: add --only modes")
+    if args.plot and sum(section in PLOTS for section in args.only or SECTIONS) != 1:
+        raise ValueError("--plot draws one section: add --only modes, or --only adaptation")
     machine, results = _machine(), []
     if not args.json:
         print(
@@ -90,8 +92,8 @@ def run(args: argparse.Namespace) -> int:
         for section in args.only or SECTIONS:
             with console.logs_to_stderr():
                 rows = list(SECTIONS[section](Effort(args.quick), Path(folder)))
-            if args.plot and section == "modes":
-                modes.plot_modes(rows, args.plot)
+            if args.plot and section in PLOTS:
+                PLOTS[section](rows, args.plot)
             results += [{"section": section} | dataclasses.asdict(row) for row in rows]
             if not args.json:
                 print(f"\n{section}", *map(_line, rows), sep="\n", flush=True)

@@ -17,6 +17,7 @@ COMMANDS = {
     "link": "send a file through a simulated channel, in one flowgraph",
     "tx": "send a file or UDP datagrams to a recording or a radio",
     "rx": "receive a file or UDP datagrams from a recording or a radio",
+    "node": "run one end of a two-way link that carries IP, or simulate both ends",
     "plan": "design a profile from carrier, bandwidth, speed and delay spread",
     "ber": "run Monte Carlo error-rate sweeps",
     "reproduce": "redraw a paper's figures and try its claims",

@@ -77,8 +77,7 @@ def add_profile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the report as one JSON object")
 
 
-def chosen_profile(args: argparse.Namespace) -> Profile:
-    overrides = {}
+def chosen_profile(args: argparse.Namespace, **overrides: str) -> Profile:
     for setting in args.set:
         key, equals, value = setting.partition("=")
         if not equals:

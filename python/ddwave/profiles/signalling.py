@@ -15,7 +15,17 @@ from ..support.constellations import CONSTELLATIONS
 FRAMINGS = ("fixed", "signalled")
 MODES: dict[str, tuple[int, float]] = _native.frame_modes()  # bits in a symbol, and code rate
 #: The modes that no other beats in both rate and sensitivity, slowest first.
-LADDER = tuple(MODES)
+LADDER = tuple(
+    f"{constellation}-{rate}"
+    for constellation, rates in {
+        "bpsk": "1/12 1/8 1/6 1/4 1/3 2/5 1/2",
+        "qpsk": "1/3 2/5 1/2 3/5 2/3 3/4 5/6",
+        "16qam": "1/2 3/5 2/3 3/4 5/6",
+        "64qam": "3/5 2/3 3/4 5/6",
+        "256qam": "2/3 3/4 5/6",
+    }.items()
+    for rate in rates.split()
+)
 HEADER_CODED_BITS = 108
 RECORD_HEADER_BYTES, PIECE_HEADER_BYTES, SMALLEST_PIECE = 4, 17, 16
 _SYMBOLS_FOR_EACH_HEADER_SYMBOL = 36  # which keeps the header under 3% of the frame

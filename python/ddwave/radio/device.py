@@ -63,7 +63,8 @@ class MarkCountingRadio(Radio):
         self.console_filter = self._count_marks
 
     def _count_marks(self, text: bytes) -> bytes:
-        self._faults += sum(len(run) // 2 for run in self._marks.findall(text))
+        letter = b"U" if self._transmit else b"O"
+        self._faults += sum(run.count(letter) for run in self._marks.findall(text))
         return self._marks.sub(b"", text)
 
     def faults(self) -> Faults:

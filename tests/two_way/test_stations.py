@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Two stations on samples."""
+
+import numpy as np
+import outside_air
+import pmt
+import pytest
+from command_line import run
+from flowgraph_tools import wait_until
+from gnuradio import blocks, ddwave, gr
+from gnuradio.ddwave import _native
+from gnuradio.ddwave.bench.adaptation import compared
+from gnuradio.ddwave.two_way.simulation import SimulatedPair
+from gnuradio.ddwave.two_way.station import Station, station_profile
+from packet_tools import transmit
+
+PROFILE = station_profile("otfs")
+
+
+@pytest.mark.parametrize("name", ["otfs", "afdm-cdds"])
+def test_a_station_sends_what_the_transmitter_block_does(name):
+    profile = station_profile(name)
+    expected, _ = transmit(profile, [(b"same", {"mode": "16qam-1/2", "periods": 12})])
+    sent = _native.frame_modulator(profile.air).modulate(b"\0\0\0\4same", "16qam-1/2", 12, 0, 0, 0)
+    np.testing.assert_allclose(sent.reshape(expected.shape), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize(("snr_db", "attempts"), [(12.5, 1), (8.5, 2), (4, 3)])
+def test_resent_frames_add_up(snr_db, attempts):
+    """Alone, this mode needs 10.7 dB in white noise, and no code could do with less than 8.5."""
+    rng, modulator = np.random.default_rng(0), _native.frame_modulator(PROFILE.air)
+    receiver, payload = _native.station_receiver(PROFILE.air, 2, 1, 8, 0), rng.bytes(5000)
+    sent = [modulator.modulate(payload, "16qam-3/4", 32, rv, 2, 300) for rv in (0, 3, 2)[:attempts]]
+    samples = np.pad(np.concatenate(sent), 40000)
+    heard = receiver.push(outside_air.noisy(samples, snr_db, rng, PROFILE.signal_power))
+    assert [frame[0] for frame in heard] == [None] * (attempts - 1) + [payload]
+    assert heard[-1][-1] == (attempts > 1)
+
+
+@pytest.mark.parametrize(("speed", "snr_db"), [(30, 5), (500, 20)])
+def test_the_chosen_mode_is_nearly_the_best(speed, snr_db):
+    assert compared(PROFILE, speed, snr_db, 80)[1].ratio >= 0.85
+
+
+def test_round_trips_idle_and_beside_a_transfer():
+    pair = SimulatedPair(PROFILE, 1, snr_db=12)
+    for pair.bulk, limit in ((False, 0.01), (True, 0.05)):
+        pair.run_until(pair.time + 0.06)
+        pair.round_trips.clear()
+        pair.run_until(pair.time + 0.25)
+        assert len(pair.round_trips) >= 4 and max(pair.round_trips) < limit
+    assert pair.bulk_bytes > 0.25 * 8e6 / 8
+
+
+def test_timers_follow_a_slow_profile():
+    pair = SimulatedPair(station_profile("hf"), 1, snr_db=12)
+    pair.run_until(400)
+    sender = pair.stations[0].report()
+    assert 8 * pair.bulk_bytes / pair.time > 1500
+    assert sender["packets_dropped"] == 0 and sender["retransmissions"] < sender["frames_sent"] / 3
+
+
+@pytest.mark.parametrize("stray", ["own leakage", "another link"])
+def test_frames_of_others_are_ignored(stray):
+    """Station 0 sends without a pause. Station 1's short answers come 15 dB over the stray ones."""
+    profile, rng, received = station_profile("low-rate"), np.random.default_rng(0), [[], [], [], []]
+    stations = [
+        Station(profile, n % 2, lambda _, data, n=n: received[n].append(data), link=n // 2, seed=n)
+        for n in range(4)
+    ]
+    heard_too = 0 if stray == "own leakage" else 3
+    for step in range(300):
+        for n in (0, 3):
+            while stations[n].backlog < 2:
+                stations[n].send(1, bytes([n]) * 500)
+        if step % 20 == 0:
+            stations[1].send(1, b"answer")
+        sent = [station.pull(4000)[0] for station in stations]
+        sent[1] = sent[1] + 0.18 * outside_air.shifted(sent[heard_too], 1e5)
+        for n, station in enumerate(stations):
+            station.push(outside_air.noisy(sent[n ^ 1], 28, rng, profile.signal_power))
+    assert received[0] == [b"answer"] * 15
+    assert set(received[1]) == {bytes(500)} and len(received[1]) > 400
+
+
+def test_the_simulation_shows_the_link_at_work():
+    result = run("node", "--profile=low-rate", "--duration=2", "--snr=12")
+    assert result.status == 0
+    assert all(word in result.out for word in ("16qam", "SNR 1", "goodput", "resends", "ping"))
+
+
+def test_two_nodes_in_a_flowgraph_carry_pdus():
+    top, profile = gr.top_block(), ddwave.load_profile("low-rate")
+    nodes, queues = [ddwave.node(profile, n) for n in (0, 1)], [ddwave.pdu_queue() for _ in "01"]
+    for n, node in enumerate(nodes):
+        air = ddwave.channel(2e6, 1e6, carrier_hz=915e6, snr_db=10, signal_power=1 / 16, seed=n)
+        top.connect(node, blocks.throttle(8, 1e6), air, nodes[1 - n])
+        top.msg_connect(node, "pdus", queues[n], "pdus")
+    strobe = blocks.message_strobe(pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(2, [1, 2])), 50)
+    status = blocks.message_debug()
+    top.msg_connect(strobe, "strobe", nodes[1], "send")
+    top.msg_connect(nodes[0], "status", status, "store")
+    packets, heard = [bytes([n]) * 100 * n for n in range(20)], [[], []]
+    top.start()
+    wait_until(lambda: nodes[0].report()["up"])
+    for packet in packets:
+        nodes[0].send(packet)
+
+    def all_has_come():
+        for queue, pdus in zip(queues, heard, strict=True):
+            pdus += [data for _, data in queue.pop(0)]
+        return len(heard[1]) == len(packets) and heard[0] and status.num_messages()
+
+    wait_until(all_has_come)
+    top.stop()
+    top.wait()
+    assert (set(heard[0]), heard[1]) == ({b"\1\2"}, packets)
+    assert "retransmissions" in pmt.to_python(status.get_message(0))
+
+
+@pytest.mark.parametrize(
+    ("words", "cure"),
+    [
+        ("--profile dsk", "one mode and one length"),
+        ("--mode qpsk-7/8", "choose from bpsk-1/12"),
+        ("--tun x", "add --to and --from"),
+        ("--to a", "both --to and --from"),
+        ("--to a --from b", "needs --id"),
+        ("--id 0 --to /nowhere/a --from b", "mkfifo"),
+        ("--id 0 --to a --from b --snr 3", "for the simulation"),
+        ("--id 0 --to a --from b --address 10.9.0.1/24", "add --tun"),
+        ("--id 0 --to a --from b --tun t --address 10.9.0.1", "with its prefix"),
+        ("--id 0 --to a --from b --tun a/b", "cannot name an interface"),
+        ("--id 0 --to a --from b --kiss x", "PORT or HOST:PORT"),
+        ("--id 0 --to uhd:type=b200 --from b", "both be radios"),
+        ("--id 0 --to uhd:type=b200 --from uhd:type=b200", "--rx-frequency"),
+        ("--id 0 --to uhd:a=b --from uhd:a=b --tx-frequency 1G --rx-frequency 1G", "MHz apart"),
+    ],
+)
+def test_refusals(words, cure):
+    run("node", *words.split()).assert_refused(cure)
