@@ -7,7 +7,6 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 namespace gr::ddwave {
 namespace {
@@ -94,7 +93,8 @@ header_soft_bits encode_header(const frame_signal& signal, long longest)
         const int place = header_bits - 1 - (step + header_bits) % header_bits;
         contents = contents >> 1 | (word >> place & 1U) << memory_bits;
         for (int i = 0; step >= 0 && i < 3; ++i)
-            coded[3 * step + i] = (branch_bits[contents] >> (2 - i) & 1U) != 0 ? 1 : -1;
+            coded[3 * step + i] =
+                static_cast<float>(2 * (branch_bits[contents] >> (2 - i) & 1) - 1);
     }
     return coded;
 }
@@ -112,12 +112,15 @@ std::optional<frame_signal> decode_header(const header_soft_bits& soft_bits, lon
                          .sequence = static_cast<std::uint16_t>(fields & 0xFFU) };
 }
 
-float header_fit(const header_soft_bits& soft_bits, const frame_signal& signal, long longest)
+float header_fit(const header_soft_bits& soft_bits, const header_soft_bits& coded)
 {
-    const auto times = [&](const header_soft_bits& other) {
-        return std::transform_reduce(soft_bits.begin(), soft_bits.end(), other.begin(), 0.0F);
-    };
-    return times(encode_header(signal, longest)) / std::sqrt(times(soft_bits) + 1e-30F);
+    float agreement = 0, energy = 1e-30F;
+#pragma omp simd reduction(+ : agreement, energy)
+    for (std::size_t n = 0; n < header_coded_bits; ++n) {
+        agreement += soft_bits[n] * coded[n];
+        energy += soft_bits[n] * soft_bits[n];
+    }
+    return agreement / std::sqrt(energy);
 }
 
 std::vector<sample> header_scrambler(std::size_t length)

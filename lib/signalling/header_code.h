@@ -17,7 +17,7 @@ header_soft_bits encode_header(const frame_signal& signal, long longest);
 //! Nothing unless the CRC holds. `longest` is the length that the field's 0 stands for.
 std::optional<frame_signal> decode_header(const header_soft_bits& soft_bits, long longest);
 //! How well the soft bits fit this header, in standard deviations of noise. At most 10.4.
-float header_fit(const header_soft_bits& soft_bits, const frame_signal& signal, long longest);
+float header_fit(const header_soft_bits& soft_bits, const header_soft_bits& coded);
 
 //! For n = 0 to length - 1: the sequence that turns the header's symbols.
 std::vector<sample> header_scrambler(std::size_t length);

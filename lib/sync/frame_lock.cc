@@ -35,7 +35,8 @@ void frame_lock::follow(const preamble_measure& preamble, double evidence, const
     const double doubt = period / usual_clock_error / trust;
     const double drift = preamble.position - anchor - elapsed * (1 + first_clock);
     const double shown = first_clock + drift * elapsed / (elapsed * elapsed + doubt * doubt);
-    next.clock = std::lerp(next.clock, std::clamp(shown, -max_clock_error, max_clock_error), trust * trust);
+    next.clock =
+        std::lerp(next.clock, std::clamp(shown, -max_clock_error, max_clock_error), trust * trust);
     // A satellite's stretch of time changes during its pass, so the older half is forgotten.
     if (elapsed > clock_memory * period && frames > 4) {
         const int kept = frames / 2;

@@ -51,9 +51,10 @@ std::optional<frame_identity> header_follower::identify(symbol_sampler& stream, 
             return frame_identity{};
         const header_reading reading = d_reader->read_once(stream, at);
         return frame_identity{ .signal = {},
-                               .other_format = reading.signal &&
-                                               header_fit(reading.soft_bits, *reading.signal, 1) >
-                                                   fit_beyond_chance };
+                               .other_format =
+                                   reading.signal && header_fit(reading.soft_bits,
+                                                                encode_header(*reading.signal, 1)) >
+                                                         fit_beyond_chance };
     }
     const header_reading reading = read_offered(stream, at, starts_run);
     if (is_foreign(reading))

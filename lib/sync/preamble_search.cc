@@ -173,7 +173,8 @@ std::optional<double> preamble_search::scan_part(symbol_sampler& stream, const s
     return candidate;
 }
 
-sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candidate) const
+sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candidate,
+                                  bool nearby) const
 {
     const std::size_t size = d_acquisition_size, length = acquisition_span(), lags = 3 * d_window;
     const double start = candidate.position - static_cast<double>(margin()) * d_period;
@@ -190,7 +191,8 @@ sampling preamble_search::acquire(symbol_sampler& stream, const sampling& candid
     sampling found = candidate;
     double best = 0;
     std::vector<float> profile(lags);
-    for (long bin = -d_offset_bins; bin <= d_offset_bins; ++bin) {
+    const long reach = nearby ? 1 : d_offset_bins;
+    for (long bin = -reach; bin <= reach; ++bin) {
         std::fill(profile.begin(), profile.end(), 0.0F);
         for (std::size_t antenna = 0; antenna < stream.antennas(); ++antenna) {
             multiply_conjugate(&spectra[antenna * 2 * size + wrapped(bin, size)], d_whole.data(),

@@ -28,8 +28,9 @@ public:
     //! The likeliest preamble within stride() symbols from there, if any, with the centre of the
     //! part of the offsets in which it lies.
     std::optional<sampling> scan(symbol_sampler& stream, const sampling& from) const;
-    //! The candidate's carrier offset, coarsely, and the position of its strongest path.
-    sampling acquire(symbol_sampler& stream, const sampling& candidate) const;
+    //! The candidate's carrier offset, coarsely, and the position of its strongest path. With
+    //! `nearby`, only offsets close to the candidate's are tried.
+    sampling acquire(symbol_sampler& stream, const sampling& candidate, bool nearby = false) const;
 
 private:
     //! Raises `best` if it finds a better candidate than that.

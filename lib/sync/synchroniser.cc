@@ -18,9 +18,10 @@ namespace {
 // In standard deviations of noise. Less evidence is needed where a preamble is expected.
 constexpr double acquire_significance = 7.5, hold_significance = 5;
 constexpr double certain_significance = 13; //!< noise passes for a preamble below this at times
-constexpr double faded_share = 0.3;         // of the body's power
-constexpr int most_predicted = 2;           // frames in a row
-constexpr std::size_t push_batch = 32768;   // bounds the history, whatever the caller hands over
+constexpr double clear_coherence = 0.8;
+constexpr double faded_share = 0.3;       // of the body's power
+constexpr int most_predicted = 2;         // frames in a row
+constexpr std::size_t push_batch = 32768; // bounds the history, whatever the caller hands over
 
 //! The power below which a predicted frame is silence, beside a frame of `neighbour` power.
 double silence_level(double neighbour, double noise)
@@ -184,9 +185,30 @@ private:
         return d_search.acquire(d_stream, candidate);
     }
 
+    //! Each lone packet starts a run, and most come at the offset of the last. Trying that one
+    //! first spares most of the search.
+    bool confirm_at_last_offset(sampling candidate)
+    {
+        if (!d_last_offset || d_lock || d_motion || candidate.nulled)
+            return false;
+        candidate.frequency = *d_last_offset;
+        sampling at = d_search.acquire(d_stream, candidate, true);
+        const preamble_measure first = d_meter.measure(d_stream, at);
+        if (first.position <= d_last_seen + echo_clearance() || first.intact_share < 1 ||
+            first.coherence < clear_coherence ||
+            !offsets_agree(first.frequency, at.frequency, *d_format) ||
+            d_meter.evidence(d_stream, at, first) <= 2 * certain_significance)
+            return false;
+        at.frequency = first.frequency;
+        start_run(d_meter.measure(d_stream, at), true);
+        return true;
+    }
+
     //! True if the candidate is a preamble, which then starts a run.
     bool confirm(sampling candidate)
     {
+        if (confirm_at_last_offset(candidate))
+            return true;
         sampling at = acquire(candidate);
         preamble_measure first = d_meter.measure_either_way(d_stream, at);
         if (at.nulled && !d_nulling) { // then a jammer chose that offset
@@ -397,6 +419,8 @@ private:
         for (std::size_t first = 0; first < body.size(); first += length)
             remove_carrier_leak(body.subspan(first, length));
         d_last_sent = at.position;
+        if (identity.signal && identity.header == header_state::read)
+            d_last_offset = at.frequency;
         d_last_unknown = identity.header == header_state::unknown;
         d_last_doubted = preamble_weight < faded_share * power;
         synchronised_frame frame{
@@ -438,7 +462,8 @@ private:
     bool d_last_doubted = false; //!< the last frame went out with a carrier_doubt
     bool d_last_unknown = false; //!< and with no idea of its mode or length
     bool d_ended = false;
-    bool d_nulling = false; //!< the search is on its second look at this stretch
+    bool d_nulling = false;              //!< the search is on its second look at this stretch
+    std::optional<double> d_last_offset; //!< of a signalled frame
     std::optional<sampling> d_candidate;
     channel_survey d_survey;
     std::optional<motion_tracker> d_motion;

@@ -103,14 +103,14 @@ class Clients:
 
     def serve(
         self, timeout: float, reading: Iterable[int] = (), writing: Iterable[int] = ()
-    ) -> tuple[list[int], list[int]]:
-        """Waits for them, and for these other descriptors. Gives those of the latter that are ready."""
+    ) -> list[int]:
+        """Waits for them, and for these others. Gives those of `reading` that are ready."""
         owners = {d: each for each in self._clients.values() for d in each.descriptors()}
-        readable, writable, _ = select.select([*owners, *reading], writing, [], timeout)
+        readable, _, _ = select.select([*owners, *reading], writing, [], timeout)
         for descriptor in readable:
             if descriptor in owners:
                 owners[descriptor].serve(descriptor)
-        return [each for each in readable if each not in owners], writable
+        return [each for each in readable if each not in owners]
 
     def close(self) -> None:
         for client in self._clients.values():

@@ -17,12 +17,14 @@ from .station import Samples, Station
 LEAD_SECONDS = 0.005  # that a station sends before it has read anything
 SAMPLE_BYTES = 8
 _PIPE_BYTES = 1 << 16
-# ZeroMQ signals only changes, so a loop that has just had work looks again soon.
-_BUSY_SECONDS, _RETRY_SECONDS = 0.0005, 0.02
+_RETRY_SECONDS = 0.02
+_ZMQ_SECONDS = 0.001  # its descriptors signal only changes, and may miss some
 _REQUEST_PATIENCE = 1  # seconds, after which the other end is taken to have gone
 
 
 class Inlet(Protocol):
+    patience: float  # seconds for which it may be left alone
+
     def descriptors(self) -> list[int]: ...
     def read(self, is_ready: bool) -> bytes | None:
         """Without waiting. None once when the other end has gone."""
@@ -31,11 +33,13 @@ class Inlet(Protocol):
 
 
 class Outlet(Protocol):
+    patience: float
+
     def descriptors(self, has_samples: bool) -> tuple[list[int], list[int]]:
         """To read, and to write."""
 
-    def write(self, make: Callable[[int], bytes], is_ready: bool) -> bool:
-        """Without waiting. `make` gives up to so many bytes. True if there may be more to do."""
+    def write(self, make: Callable[[int], bytes]) -> None:
+        """Without waiting. `make` gives up to so many bytes."""
 
     def close(self) -> None: ...
 
@@ -47,6 +51,8 @@ def _require_fifo(path: Path) -> None:
 
 
 class FifoInlet:
+    patience = _RETRY_SECONDS
+
     def __init__(self, path: Path) -> None:
         _require_fifo(path)
         self._path = path
@@ -73,6 +79,8 @@ class FifoInlet:
 class FifoOutlet:
     """Samples are made only when the pipe has room, so that a packet need not wait behind many."""
 
+    patience = _RETRY_SECONDS
+
     def __init__(self, path: Path) -> None:
         _require_fifo(path)
         self._path, self._descriptor, self._unwritten = path, -1, b""
@@ -81,19 +89,18 @@ class FifoOutlet:
         wanted = self._descriptor >= 0 and (has_samples or self._unwritten)
         return [], [self._descriptor] if wanted else []
 
-    def write(self, make: Callable[[int], bytes], is_ready: bool) -> bool:
+    def write(self, make: Callable[[int], bytes]) -> None:
         try:
             if self._descriptor < 0:
                 self._descriptor = os.open(self._path, os.O_WRONLY | os.O_NONBLOCK)
-            elif is_ready:
-                self._unwritten = self._unwritten or make(_PIPE_BYTES // 2)
-                self._unwritten = self._unwritten[os.write(self._descriptor, self._unwritten) :]
+            if data := self._unwritten or make(_PIPE_BYTES // 2):
+                self._unwritten = data
+                self._unwritten = data[os.write(self._descriptor, data) :]
         except BrokenPipeError:
             self.close()
         except OSError as error:
             if error.errno not in (errno.EAGAIN, errno.ENXIO):  # a slow reader, or none yet
                 raise
-        return False
 
     def close(self) -> None:
         if self._descriptor >= 0:
@@ -130,6 +137,8 @@ def _zmq_socket(address: str, replies: bool) -> tuple[Any, Any]:
 class ZmqInlet:
     """It asks for samples, as srsRAN's receivers and GNU Radio's REQ Source do."""
 
+    patience = _ZMQ_SECONDS
+
     def __init__(self, address: str) -> None:
         self._zmq, self._socket = _zmq_socket(address, replies=False)
         self._asked: float | None = None
@@ -157,6 +166,8 @@ class ZmqOutlet:
     """It answers each request with samples. Nothing else paces two stations that are joined so,
     and it therefore never runs ahead of the clock."""
 
+    patience = _ZMQ_SECONDS
+
     def __init__(self, address: str, bytes_per_second: float) -> None:
         self._zmq, self._socket = _zmq_socket(address, replies=True)
         self._rate, self._due = bytes_per_second, 0.0
@@ -165,7 +176,7 @@ class ZmqOutlet:
     def descriptors(self, has_samples: bool) -> tuple[list[int], list[int]]:
         return [self._socket.fd], []
 
-    def write(self, make: Callable[[int], bytes], is_ready: bool) -> bool:
+    def write(self, make: Callable[[int], bytes]) -> None:
         if not self._wanted and self._socket.events & self._zmq.POLLIN:
             request = self._socket.recv_multipart()[0]
             # GNU Radio's request is the count of samples that it has room for; srsRAN's is a byte.
@@ -174,7 +185,6 @@ class ZmqOutlet:
         if self._wanted and (now := time.monotonic()) >= self._due and (data := make(self._wanted)):
             self._socket.send(data)
             self._wanted, self._due = 0, max(self._due, now - LEAD_SECONDS) + len(data) / self._rate
-        return bool(self._wanted or self._socket.events & self._zmq.POLLIN)
 
     def close(self) -> None:
         self._socket.close()
@@ -191,19 +201,17 @@ class SampleLoop:
         self._owed = self._lead = max(round(LEAD_SECONDS * station.sample_rate), 1)
 
     def run(self, done: Callable[[], bool]) -> None:
-        busy = True
+        patience = min(self._inlet.patience, self._outlet.patience)
         while not done():
             reading, writing = self._outlet.descriptors(self._owed > 0)
             own = self._inlet.descriptors()
-            readable, writable = self._clients.serve(
-                _BUSY_SECONDS if busy else _RETRY_SECONDS, own + reading, writing
-            )
+            readable = self._clients.serve(patience, own + reading, writing)
             data = self._inlet.read(any(each in readable for each in own))
             if data is None:  # what was on its way is lost, and the next partner needs a lead
                 self._partial, self._owed = b"", self._lead
             elif data:
                 self._take(data)
-            busy = self._outlet.write(self._make, bool(writable)) or bool(data)
+            self._outlet.write(self._make)
 
     def _take(self, data: bytes) -> None:
         data = self._partial + data
