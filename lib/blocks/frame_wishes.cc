@@ -4,6 +4,8 @@
 #include "frame_tags.h"
 #include "support/require.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::ddwave {
@@ -32,15 +34,26 @@ std::string rate_text(const pmt::pmt_t& rate)
     return text_of(rate);
 }
 
-} // namespace
-
-frame_wish changed_wish(frame_wish wish, const pmt::pmt_t& message)
+pmt::pmt_t as_dictionary(const pmt::pmt_t& message)
 {
     if (pmt::is_symbol(message))
-        return { named_mode(text_of(message)), wish.periods };
-    if (pmt::is_pair(message) && pmt::is_symbol(pmt::car(message)))
-        return changed_wish(wish, pmt::dcons(message, pmt::make_dict()));
+        return with_entries(pmt::make_dict(), { { "mode", message } });
+    const bool one_entry = pmt::is_pair(message) && pmt::is_symbol(pmt::car(message));
+    return one_entry ? pmt::dcons(message, pmt::make_dict()) : message;
+}
 
+} // namespace
+
+bool holds_a_wish(const pmt::pmt_t& message)
+{
+    return std::ranges::any_of(
+        std::array{ "mode", "constellation", "code_rate", "periods" },
+        [&](const char* key) { return !pmt::is_null(entry(as_dictionary(message), key)); });
+}
+
+frame_wish changed_wish(frame_wish wish, const pmt::pmt_t& given)
+{
+    const pmt::pmt_t message = as_dictionary(given);
     const std::string& present = frame_modes()[wish.mode].name;
     const std::size_t dash = present.find('-');
     const auto constellation = entry(message, "constellation"), rate = entry(message, "code_rate");

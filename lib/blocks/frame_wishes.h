@@ -12,5 +12,7 @@ namespace gr::ddwave {
  * and its value. The keys are "mode" or "constellation" and "code_rate", and "periods".
  */
 frame_wish changed_wish(frame_wish wish, const pmt::pmt_t& message);
+//! False if the message holds none of those.
+bool holds_a_wish(const pmt::pmt_t& message);
 
 } // namespace gr::ddwave

@@ -41,7 +41,7 @@ public:
 
     void choose(const pmt::pmt_t& message) override
     {
-        require(pmt::is_symbol(message) || pmt::is_pair(message) || pmt::is_null(message),
+        require(holds_a_wish(message) || pmt::is_null(message),
                 "give a name such as qpsk-1/2, or a dictionary with mode and periods");
         const frame_wish wish = changed_wish(usual_wish(), message);
         d_rules.check(wish);

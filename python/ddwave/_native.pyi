@@ -776,7 +776,7 @@ class radio_feeder(gr.block, gr.basic_block):
 class frame_modulator:
     def __init__(self, arg0: air_format) -> None: ...
     def modulate(
-        self, arg0: str, arg1: str, arg2: int, arg3: int, arg4: int, arg5: int
+        self, arg0: bytes, arg1: str, arg2: int, arg3: int, arg4: int, arg5: int
     ) -> NDArray[numpy.complex64]: ...
 
 class station_receiver:

@@ -10,7 +10,8 @@ import sys
 import time
 from pathlib import Path
 
-from gnuradio import ddwave
+import pmt
+from gnuradio import blocks, ddwave
 from PyQt5 import QtWidgets
 
 FRAMES = 5
@@ -28,6 +29,10 @@ def good_frames(block):
     return block.counts().ok if hasattr(block, "counts") else None
 
 
+def last_mode(frames):
+    return pmt.to_python(pmt.car(frames.get_message(frames.num_messages() - 1)))["mode"]
+
+
 def free_port():
     with bound_socket() as probe:
         return probe.getsockname()[1]
@@ -42,6 +47,9 @@ for path in map(Path, sys.argv[1:]):
     udp = "listen_port" in inspect.signature(make).parameters
     top = make(listen_port=free_port(), send_port=listener.getsockname()[1]) if udp else make()
     decoders = [block for block in vars(top).values() if good_frames(block) is not None]
+    if hasattr(top, "set_mode"):
+        frames = blocks.message_debug()
+        top.msg_connect(top.decoder, "frames", frames, "store")
     top.start()
     # Moves each slider to where it stands, which runs its callbacks.
     for name in dir(top):
@@ -53,6 +61,10 @@ for path in map(Path, sys.argv[1:]):
         time.sleep(0.02)
         if udp:
             listener.sendto(b"datagram", ("127.0.0.1", top.listen_port))
+    if hasattr(top, "set_mode"):
+        top.set_mode("16qam-1/2")
+        while last_mode(frames) != top.mode:
+            time.sleep(0.02)
     if udp:
         assert listener.recv(99) == b"datagram"
     top.stop()

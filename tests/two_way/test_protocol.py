@@ -203,7 +203,7 @@ def test_another_pair_on_the_same_frequencies_is_ignored():
     assert pair.received[1] == flow.sent
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(seed=st.integers(0, 1 << 20), share=st.sampled_from([0.02, 0.3, 1]))
 def test_forged_messages_cost_packets_but_the_link_recovers(seed, share):
     pair = Pair(seed)

@@ -87,11 +87,12 @@ void bind_signalled_blocks(py::module_& m)
           arg("frames"), "The same for a signalled profile's frames.");
 }
 
-complex_array modulate(frame_modulator& modulator, const std::string& payload,
+complex_array modulate(frame_modulator& modulator, const py::bytes& contents,
                        const std::string& mode, long periods, int redundancy, std::uint16_t station,
                        std::uint16_t sequence)
 {
     const frame_signal signal{ known_mode(mode), periods, redundancy, station, sequence };
+    const std::string payload = contents;
     std::vector<sample> samples;
     {
         const py::gil_scoped_release unlocked;

@@ -70,7 +70,7 @@ class file_reader(gr.sync_block):
         self._payload = (
             path if isinstance(path, Payload) else files.enter_context(open_payload(Path(path)))
         )
-        self._spool = files.enter_context(tempfile.TemporaryFile())
+        self._spool = files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._partition = partition = partition_of(profile, self._payload.size)
         self._repairs = [
             partition.repairs_of(block, repair if self._payload.size else 0)

@@ -169,8 +169,8 @@ class radio_transmitter(_on_radio):
             buffer = min(max(int(_LIVE_BUFFER_SECONDS * radio.sample_rate), _LEAST_BUFFER), buffer)
         if radio.buffered:
             playback.buffered(self._feeder, buffer)
-        for antenna in range(profile.antennas):
-            self.connect(*((stage, antenna) for stage in stages))
+        for channel in range(profile.antennas):
+            self.connect(*((stage, channel) for stage in stages))
 
     def send(self, packet: bytes, **metadata: Any) -> None:
         """As transmitter.send()."""

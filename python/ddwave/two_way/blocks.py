@@ -128,10 +128,9 @@ class node(gr.hier_block2):
     ) -> None:
         profile = station_profile(profile)
         rate = sample_rate or profile.sample_rate
+        rates, workers = (rate, rate), automatic_workers()
         self._station = Station(
-            *(profile, id, lambda *got: self._ports.deliver(*got), link, mode or None, antennas),
-            rates=(rate, rate),
-            workers=automatic_workers(),
+            profile, id, self._deliver, link, mode or None, antennas, rates, workers
         )
         self._clients = Clients(tun, list(map(interface_address, addresses)), kiss=kiss)
         self._clients.send = self._station.send
@@ -154,6 +153,9 @@ class node(gr.hier_block2):
         for port in ("pdus", "status"):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._ports, port, self, port)
+
+    def _deliver(self, client: int, packet: bytes) -> None:
+        self._ports.deliver(client, packet)
 
     def send(self, packet: bytes) -> None:
         """Queues a PDU, as port "send" does. Any thread may call it."""

@@ -46,8 +46,9 @@ class UdpClient:
         return [self._listener.fileno()] if self._listener else []
 
     def serve(self, descriptor: int) -> None:
+        assert self._listener
         with contextlib.suppress(OSError):
-            for _ in range(_BATCH if self._listener else 0):
+            for _ in range(_BATCH):
                 datagram, self._sender = self._listener.recvfrom(_LARGEST_DATAGRAM)
                 self._take(DATAGRAM, datagram)
 
@@ -59,8 +60,10 @@ class UdpClient:
                 self._listener.sendto(packet, self._sender)
 
     def close(self) -> None:
-        for end in filter(None, (self._listener, self._output)):
-            end.close()
+        if self._listener:
+            self._listener.close()
+        if self._output:
+            self._output.close()
 
 
 class Clients:

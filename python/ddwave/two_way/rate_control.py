@@ -12,6 +12,7 @@ _REMEMBERED = 64  # frames
 _SLOPE_DB = 0.5  # of a frame's chance against its SINR
 _LOSS_COST = 0.1  # of the goodput, since the packets behind a lost frame wait for it
 _FRAMES_BETWEEN_ATTEMPTS = 3
+_COMBINING_MARGIN_DB = 0.0  # at least: margins are learnt from first attempts, so hope would stay
 _FRAMES_BETWEEN_CHOICES = 4  # while none fails
 # The margins start from hope, and creep back to it, so that faster modes are tried now and then.
 _HOPE_DB, _CREEP_DB = -2.0, 0.002
@@ -54,9 +55,12 @@ class RateControl:
             self._wanted = self._menu.ladder[np.argmax(goodputs * (1 - _LOSS_COST * (1 - first)))]
         return self._wanted
 
-    def _chances(self, sinrs_db: np.ndarray) -> np.ndarray:
+    def _chances(self, sinrs_db: np.ndarray, attempts: int = 1) -> np.ndarray:
         """[frame, mode]"""
-        excess = sinrs_db[:, None] - self._needed - self._margins
+        margins = (
+            self._margins if attempts == 1 else np.maximum(self._margins, _COMBINING_MARGIN_DB)
+        )
+        excess = sinrs_db[:, None] - self._needed - margins
         return 0.5 + 0.5 * np.tanh(excess / (2 * _SLOPE_DB))
 
     def _mean_chances(self, attempts: int = 1) -> np.ndarray:
@@ -65,7 +69,7 @@ class RateControl:
         frames = np.arange(len(times))[:, None] - _FRAMES_BETWEEN_ATTEMPTS * np.arange(attempts)
         sinrs_db = 10 * np.log10(np.take(10 ** (sinrs_db / 10), frames, mode="wrap").sum(axis=1))
         weights = np.exp2((times - times[-1]) / self._half_life)
-        return weights @ self._chances(sinrs_db) / weights.sum()
+        return weights @ self._chances(sinrs_db, attempts) / weights.sum()
 
     def _learn(self, step: int, sinr_db: float, ok: bool) -> None:
         error = self._chances(np.array([sinr_db]))[0, step] - ok

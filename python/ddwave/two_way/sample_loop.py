@@ -117,7 +117,7 @@ def _zmq_socket(address: str, replies: bool) -> tuple[Any, Any]:
         import zmq
     except ImportError:
         raise ValueError("zmq: needs ZeroMQ for Python: sudo apt install python3-zmq") from None
-    end = zmq.Context.instance().socket(zmq.REP if replies else zmq.REQ)
+    end: Any = zmq.Context.instance().socket(zmq.REP if replies else zmq.REQ)
     end.linger = 0
     try:
         if replies:

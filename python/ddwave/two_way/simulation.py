@@ -26,6 +26,8 @@ class SimulatedPair:
             Station(profile, n, deliver, mode=mode, antennas=antennas, seed=2 * seed + n)
             for n, deliver in enumerate((self._at_sender, self._at_receiver))
         ]
+        air.setdefault("model", profile.channel)
+        air.setdefault("speed_kmh", profile.speed)
         self.channels = [
             channel(
                 profile.sample_rate,
@@ -36,7 +38,7 @@ class SimulatedPair:
                 tx_antennas=profile.antennas,
                 rx_antennas=antennas,
                 seed=2 * seed + n,
-                **{"model": profile.channel, "speed_kmh": profile.speed} | air,
+                **air,
             )
             for n in range(2)
         ]

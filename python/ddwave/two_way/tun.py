@@ -74,7 +74,8 @@ class Tun:
                 f"then leave out --address: {_granting_commands(self.name, addresses)}"
             )
         cures: dict[int | None, str] = {
-            errno.ENOENT: "there is no /dev/net/tun: run sudo modprobe tun, or give it to the container",
+            errno.ENOENT: "there is no /dev/net/tun: run sudo modprobe tun, or pass it to the "
+            "container",
             errno.EBUSY: "another program has it open: choose another name",
             errno.EINVAL: "an interface of another kind has that name: choose another",
         }
