@@ -103,7 +103,7 @@ class _Ports(gr.basic_block):
 
 
 class node(gr.hier_block2):
-    """One end of a two-way link: samples in, and out; PDUs in on port "send", and out on "pdus".
+    """One end of a two-way link: samples in and out, PDUs in on port "send" and out on "pdus".
 
     The other end has the other `id`, 0 or 1, and the same `link`. The output never stops, so a
     radio or a throttle must pace it. `mode` holds the mode, such as "qpsk-1/2", which otherwise

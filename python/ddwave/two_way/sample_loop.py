@@ -19,6 +19,7 @@ SAMPLE_BYTES = 8
 _PIPE_BYTES = 1 << 16
 _RETRY_SECONDS = 0.02
 _ZMQ_SECONDS = 0.001  # its descriptors signal only changes, and may miss some
+_LONGEST_REQUEST = 1024  # bytes
 _REQUEST_PATIENCE = 1  # seconds, after which the other end is taken to have gone
 
 
@@ -121,6 +122,7 @@ def _zmq_socket(address: str, replies: bool) -> tuple[Any, Any]:
     end.linger = 0
     try:
         if replies:
+            end.maxmsgsize = _LONGEST_REQUEST
             end.bind(address[4:])
         else:
             end.req_relaxed = 1
