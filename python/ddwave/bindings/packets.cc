@@ -87,9 +87,9 @@ void bind_signalled_blocks(py::module_& m)
           arg("frames"), "The same for a signalled profile's frames.");
 }
 
-complex_array modulate(frame_modulator& modulator, const py::bytes& contents,
-                       const std::string& mode, long periods, int redundancy, std::uint16_t station,
-                       std::uint16_t sequence)
+complex_array frame_samples(frame_modulator& modulator, const py::bytes& contents,
+                            const std::string& mode, long periods, int redundancy,
+                            std::uint16_t station, std::uint16_t sequence)
 {
     const frame_signal signal{ known_mode(mode), periods, redundancy, station, sequence };
     const std::string payload = contents;
@@ -135,7 +135,7 @@ void bind_station(py::module_& m)
 {
     py::class_<frame_modulator>(m, "frame_modulator")
         .def(py::init<air_format::sptr>())
-        .def("modulate", &modulate);
+        .def("modulate", &frame_samples);
     using receiver_holder = std::unique_ptr<station_receiver, unlocked_delete>;
     py::class_<station_receiver, receiver_holder>(m, "station_receiver")
         .def(py::init([](const air_format::sptr& format, std::uint16_t station,
