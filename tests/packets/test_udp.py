@@ -105,7 +105,8 @@ def test_a_video_from_ffmpeg_is_repaired_and_plays(tmp_path):
     with listening() as (out, received):
         result = run("rx", *SIGNALLED, "--from", recording, f"--output=udp:127.0.0.1:{out}")
     assert (result.status, len(received)) == (0, sent["packets"])
-    assert result["frames_rebuilt"] >= 5
+    # Timing decides which of the 13 dropouts cost a data frame. About half do; none, 1 run in 8000.
+    assert result["frames_rebuilt"] > 0
 
     def pictures(stream):
         command = ["ffmpeg", "-v", "error", "-i", "-", "-f", "framecrc", "-"]
