@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 LOOPBACK = "127.0.0.1"
-_LARGEST_DATAGRAM = 1 << 16
+LARGEST_DATAGRAM = 1 << 16
 _SOCKET_BUFFER = 1 << 23  # bytes, for a video's key frames; the system may grant less
 _POLL_SECONDS = 0.05
 _ADDRESS = re.compile(r"udp:(?://)?(?:(?:\[(.+)\]|([^:\[\]]*)):)?(\d{1,5})", re.IGNORECASE)
@@ -59,11 +59,11 @@ def relayed(listener: socket.socket, take: Callable[[bytes], None]) -> Iterator[
         listener.settimeout(_POLL_SECONDS)
         while not ending.is_set():
             with contextlib.suppress(TimeoutError):
-                take(listener.recv(_LARGEST_DATAGRAM))
+                take(listener.recv(LARGEST_DATAGRAM))
         listener.setblocking(False)
         with contextlib.suppress(BlockingIOError):
             for _ in range(1 << 12):  # a sender that goes on must not hold us here
-                take(listener.recv(_LARGEST_DATAGRAM))
+                take(listener.recv(LARGEST_DATAGRAM))
 
     thread = threading.Thread(target=relay, daemon=True)
     thread.start()

@@ -11,7 +11,7 @@ from .kiss import KissServer
 from .messages import DATAGRAM
 from .tun import Address, Tun
 
-_LARGEST_DATAGRAM, _BATCH = 1 << 16, 256
+_BATCH = 256
 
 
 class Client(Protocol):
@@ -49,7 +49,7 @@ class UdpClient:
         assert self._listener
         with contextlib.suppress(OSError):
             for _ in range(_BATCH):
-                datagram, self._sender = self._listener.recvfrom(_LARGEST_DATAGRAM)
+                datagram, self._sender = self._listener.recvfrom(udp.LARGEST_DATAGRAM)
                 self._take(DATAGRAM, datagram)
 
     def write(self, packet: bytes) -> None:
