@@ -20,6 +20,7 @@ LAYERS = [
     "profiles",
     "link",
     "two_way",
+    "sensing",
     "study",
     "bench",
     "gui",

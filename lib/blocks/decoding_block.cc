@@ -14,11 +14,6 @@ constexpr double patience_seconds = 1, patience_frames = 3;
 //! Frames. A sequence number that is further ahead is a restarted sender's.
 constexpr std::uint16_t longest_outage = 1 << 14;
 
-double number_in(const pmt::pmt_t& description, const char* key)
-{
-    return pmt::to_double(entry(description, key, pmt::from_double(0)));
-}
-
 } // namespace
 
 double carrier_doubt(const pmt::pmt_t& description)

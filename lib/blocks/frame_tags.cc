@@ -12,11 +12,6 @@
 namespace gr::ddwave {
 namespace {
 
-pmt::pmt_t decibels(double ratio)
-{
-    return pmt::from_double(10 * std::log10(std::max(1e-30, ratio)));
-}
-
 pmt::pmt_t required_entry(const pmt::pmt_t& dictionary, const char* key)
 {
     auto value = entry(dictionary, key);
@@ -84,6 +79,16 @@ pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t
                                     : otherwise;
 }
 
+double number_in(const pmt::pmt_t& dictionary, const char* key)
+{
+    return pmt::to_double(entry(dictionary, key, pmt::from_double(0)));
+}
+
+pmt::pmt_t decibels(double ratio)
+{
+    return pmt::from_double(10 * std::log10(std::max(1e-30, ratio)));
+}
+
 std::optional<long> whole_number(const pmt::pmt_t& value)
 {
     constexpr double largest = 1e15;
@@ -137,6 +142,16 @@ pmt::pmt_t with_file_place(const pmt::pmt_t& description, const frame_header& he
     return header.total_size
                ? with_entries(placed, { { "total_size", pmt::from_uint64(*header.total_size) } })
                : placed;
+}
+
+frame_header file_place_in(const pmt::pmt_t& description)
+{
+    frame_header header;
+    header.offset = whole_number(entry(description, "offset")).value_or(0);
+    header.transfer_id = whole_number(entry(description, "transfer_id")).value_or(0);
+    header.end_of_file = pmt::is_true(entry(description, "end_of_file", pmt::PMT_F));
+    header.total_size = whole_number(entry(description, "total_size"));
+    return header;
 }
 
 pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format)

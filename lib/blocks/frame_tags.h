@@ -32,6 +32,9 @@ pmt::pmt_t with_entries(pmt::pmt_t dictionary,
                         std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries);
 pmt::pmt_t entry(const pmt::pmt_t& dictionary, const char* key,
                  const pmt::pmt_t& otherwise = pmt::PMT_NIL);
+//! 0 if there is no such entry.
+double number_in(const pmt::pmt_t& dictionary, const char* key);
+pmt::pmt_t decibels(double ratio);
 //! Of any type of PMT number that holds one.
 std::optional<long> whole_number(const pmt::pmt_t& value);
 //! Valid while the vector lives.
@@ -41,6 +44,7 @@ pmt::pmt_t with_signal(const pmt::pmt_t& description, const frame_signal& signal
 //! Refuses a description that names no mode and length.
 frame_signal signal_in(const pmt::pmt_t& description);
 pmt::pmt_t with_file_place(const pmt::pmt_t& description, const frame_header& header);
+frame_header file_place_in(const pmt::pmt_t& description);
 
 //! The value of the "frame" tag, which becomes the metadata of the frame's PDU.
 pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& format);

@@ -104,6 +104,10 @@ from .schemes.plugins import (
 from .schemes.waveforms import *  # noqa: F403
 from .schemes.waveforms.cddm import detector_correlation, pilots_guarded, pilots_sparse
 from .schemes.waveforms.precoded_ocdm import pilots_tones
+from .sensing.scene import echo_scene
+from .sensing.sensor import sense, sensor
+from .sensing.settings import sensing_limits
+from .sensing.target_writer import target_writer
 from .support.moved import keep_import_paths as _keep_import_paths
 from .two_way.blocks import node
 

@@ -2,12 +2,8 @@
 """The whole transmitter and receiver, as the commands tx and rx, each in a process of its own."""
 
 import functools
-import json
 import os
 import random
-import subprocess
-import sys
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -23,6 +19,7 @@ from ..profiles.profile import Profile
 from ..radio.playback import feed
 from ..radio.recorder import Recorder
 from .baselines import ofdm_receiver
+from .commands import call
 from .row import Effort, Row
 
 WAVEFORMS = ("otfs", "afdm", "cddm")
@@ -68,28 +65,7 @@ class _Station:
         recorder.close(profile.to_yaml(), None)
 
     def _call(self, *words: object, cores: list[int] | None = None) -> dict[str, Any]:
-        command = [
-            sys.executable,
-            "-m",
-            "gnuradio.ddwave.cli.main",
-            *map(str, words),
-            "--profile",
-            str(self._yaml),
-            "--json",
-        ]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        allowed, began = os.sched_getaffinity(0), time.monotonic()
-        os.sched_setaffinity(0, cores or allowed)  # the child inherits it
-        try:
-            done = subprocess.run(
-                command, capture_output=True, text=True, check=False, env=environment
-            )
-        finally:
-            os.sched_setaffinity(0, allowed)
-        if not done.stdout:
-            raise ValueError(f"ddwave {words[0]} failed: {done.stderr.strip()}")
-        report: dict[str, Any] = json.loads(done.stdout)
-        return report | {"start_up": time.monotonic() - began - report["seconds"]}
+        return call(*words, "--profile", self._yaml, cores=cores)
 
     def transmit(self, *words: object, to: object = os.devnull) -> dict[str, Any]:
         return self._call("tx", "--input", self._input, "--to", to, *words)
@@ -128,21 +104,11 @@ def _at_the_limit(station: _Station) -> Row | None:
     return row
 
 
-def _medians(effort: Effort, *measures: Callable[[], Row]) -> list[Row]:
-    """Taken in turns, since other work on the machine comes and goes."""
-    turns = [[measure() for measure in measures] for _ in range(effort.turns)]
-    return [
-        sorted(rows, key=lambda row: row.value)[effort.turns // 2]
-        for rows in zip(*turns, strict=True)
-    ]
-
-
 def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     stations = [_Station(folder / name, load_profile(name), effort.frames) for name in WAVEFORMS]
     for station in stations:
         station.record(SNR_DB)
-    baseline, *rows = _medians(
-        effort,
+    baseline, *rows = effort.medians(
         lambda: ofdm_receiver(effort),
         *(measure for station in stations for measure in (station.rx_row, station.tx_row)),
     )
@@ -167,8 +133,7 @@ def interference_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     clean.record(SNR_DB)
     crowded.record(SNR_DB, interferers=interferers)
     alone.record(SNR_DB, interferers=interferers, paths=[(0, 0, 0)])
-    without, usual, *others = _medians(
-        effort,
+    without, usual, *others = effort.medians(
         lambda: clean.row("rx with no canceller", clean.receive(None, "--no-canceller")),
         lambda: clean.row("rx on clean air", clean.receive()),
         lambda: crowded.row("rx with a tone and bursts", crowded.receive()),
@@ -192,8 +157,7 @@ def sample_rate_rows(effort: Effort, folder: Path) -> Iterator[Row]:
         return station.row(f"rx at {name}", station.receive(None, rate))
 
     for measure in (transmit, receive):
-        usual, resampled = _medians(
-            effort,
+        usual, resampled = effort.medians(
             functools.partial(measure, own, "15.36 MS/s"),
             functools.partial(measure, other, "200/13 MS/s"),
         )
@@ -217,8 +181,7 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     station.record(SNR_DB)
     longer = _Station(folder / "long", load_profile(doppler_bins=320), station.frames // 10)
     longer.record(SNR_DB)
-    receiver, long_receiver = _medians(
-        effort,
+    receiver, long_receiver = effort.medians(
         lambda: station.row("rx, 512 x 32", station.receive()),
         lambda: longer.row("rx, 512 x 320", longer.receive()),
     )
@@ -230,8 +193,7 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
 
     cores = sorted(os.sched_getaffinity(0))
     if len(cores) > 1:
-        one, two = _medians(
-            effort,
+        one, two = effort.medians(
             functools.partial(station.wall_clock_row, "rx on one core", cores[:1]),
             functools.partial(station.wall_clock_row, "rx on two cores", cores[:2]),
         )

@@ -41,6 +41,14 @@ class Effort:
         """For one kernel."""
         return 0.01 if self.quick else 0.1
 
+    def medians(self, *measures: Callable[[], Row]) -> list[Row]:
+        """Taken in turns, since other work on the machine comes and goes."""
+        turns = [[measure() for measure in measures] for _ in range(self.turns)]
+        return [
+            sorted(rows, key=lambda row: row.value)[self.turns // 2]
+            for rows in zip(*turns, strict=True)
+        ]
+
     def time(self, call: Callable[[], object]) -> float:
         """Seconds of the fastest call, which nothing interrupted.
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import adaptation, baselines, dsk, hf, kernels, modem, modes, packets, stages
+from ..bench import adaptation, baselines, dsk, hf, kernels, modem, modes, packets, sensing, stages
 from ..bench.row import Effort, Row
 from ..support import units
 from . import console, view
@@ -31,6 +31,7 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "transforms": lambda effort, _: kernels.transform_rows(effort),
     "kernels": lambda effort, _: kernels.kernel_rows(effort),
     "dsk": lambda effort, _: dsk.detection_rows(effort),
+    "sensing": sensing.sensing_rows,
     "packets": packets.packet_rows,
     "modes": modes.mode_rows,
     "adaptation": adaptation.adaptation_rows,

@@ -111,6 +111,12 @@ def status_line(
             thread.join()
 
 
+def clear_status_line() -> None:
+    """Before a line of the report is printed while the status line is up."""
+    if os.isatty(_STDERR):
+        os.write(_STDERR, _CLEAR_LINE)
+
+
 def print_rows(rows: list[tuple[str, str]]) -> None:
     for label, text in rows:
         # A file's name need not be valid in the terminal's encoding.

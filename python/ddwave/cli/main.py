@@ -18,6 +18,7 @@ COMMANDS = {
     "tx": "send a file or UDP datagrams to a recording or a radio",
     "rx": "receive a file or UDP datagrams from a recording or a radio",
     "node": "run one end of a two-way link that carries IP, or simulate both ends",
+    "sense": "find the range and speed of targets, in a recording, on the air or in a simulation",
     "plan": "design a profile from carrier, bandwidth, speed and delay spread",
     "ber": "run Monte Carlo error-rate sweeps",
     "reproduce": "redraw a paper's figures and try its claims",

@@ -136,6 +136,24 @@ def add_canceller(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_tuning(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--channels",
+        type=typed(units.whole, 1, 8),
+        metavar="N",
+        help="receive antennas of a radio or a raw file",
+    )
+    parser.add_argument(
+        "--offset",
+        type=typed(units.hertz),
+        metavar="HZ",
+        help="how far above a recording's centre the signal lies",
+    )
+    parser.add_argument(
+        "--swap-iq", action="store_true", help="for a source whose spectrum is mirrored"
+    )
+
+
 def add_radio(parser: argparse.ArgumentParser) -> Any:
     parser.add_argument(
         "--sample-rate",

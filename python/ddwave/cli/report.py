@@ -157,7 +157,7 @@ def _finite(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
-def _peak_memory() -> int | None:
+def peak_memory() -> int | None:
     # getrusage() would count the parent's memory too, if that was larger.
     with contextlib.suppress(OSError):
         if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
@@ -190,14 +190,14 @@ def summarise(reception: Reception, air_seconds: float | None) -> dict[str, Any]
             "air_seconds": air_seconds,
             "seconds": reception.top.seconds,
             "cpu_seconds": reception.top.cpu_seconds,
-            "peak_memory_bytes": _peak_memory(),
+            "peak_memory_bytes": peak_memory(),
             "notes": reception.notes + _notes(reception),
         }
         | (_stream_summary(reception, reception.stream) if reception.stream else {})
     )
 
 
-def _file_rows(file: Reassembly, label: str) -> list[tuple[str, str]]:
+def file_rows(file: Reassembly, label: str) -> list[tuple[str, str]]:
     if not file.frames_ok:
         return [
             (
@@ -236,7 +236,7 @@ def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]
         )
     for user, file in enumerate([] if stream else reception.files):
         label = f"user {user}" if profile.users > 1 else "file"
-        rows += [(label, "absent")] if user in reception.absent else _file_rows(file, label)
+        rows += [(label, "absent")] if user in reception.absent else file_rows(file, label)
     if summary["snr_db"] is not None:
         offset = units.pretty(round(summary["cfo_hz"]), "Hz")
         rows.append(("measured", f"SNR {summary['snr_db']:.1f} dB, carrier offset {offset}"))

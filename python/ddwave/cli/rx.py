@@ -49,21 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ID",
         help="the file to take (default: the first heard)",
     )
-    parser.add_argument(
-        "--channels",
-        type=typed(units.whole, 1, 8),
-        metavar="N",
-        help="receive antennas of a radio or a raw file",
-    )
-    parser.add_argument(
-        "--offset",
-        type=typed(units.hertz),
-        metavar="HZ",
-        help="how far above a recording's centre the signal lies",
-    )
-    parser.add_argument(
-        "--swap-iq", action="store_true", help="for a source whose spectrum is mirrored"
-    )
+    options.add_tuning(parser)
     parser.add_argument(
         "--capture",
         type=Path,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""--gui and --plot: the live view of a reception."""
+"""--gui and --plot: the live view of a reception, or of a sensor."""
 
 import argparse
 import os
@@ -9,15 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from ..link.receiving import Reception
+from ..sensing.sensing_run import SensingRun
 
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
+Job = Reception | SensingRun
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+
+def add_arguments(
+    parser: argparse.ArgumentParser,
+    contents: str = "the channel, constellation, spectrum and frame errors",
+) -> None:
     parser.add_argument(
         "--gui",
         action="store_true",
-        help="show the channel, constellation, spectrum and frame errors in a window",
+        help=f"show {contents} in a window",
     )
     parser.add_argument(
         "--plot",
@@ -61,15 +67,20 @@ def run(
     top.connect(reception.ports[0], view)
     for port in ("monitor", "interference") if args.cancel_interference else ("monitor",):
         top.msg_connect(reception.receiver, port, view, "monitor")
+    show(args, view, reception, done)
+
+
+def show(args: argparse.Namespace, view: Any, job: Job, done: Callable[[], bool]) -> None:
+    """Runs a job that is connected to `view`."""
     if args.gui:
-        _run_in_window(view, reception, done)
+        _run_in_window(view, job, done)
     else:
-        reception.run(done)
+        job.run(done)
     if args.plot is not None:
         view.save(args.plot)
 
 
-def _run_in_window(view: Any, reception: Reception, done: Callable[[], bool]) -> None:
+def _run_in_window(view: Any, job: Job, done: Callable[[], bool]) -> None:
     from PyQt5 import QtCore, QtWidgets
 
     application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(["ddwave"])
@@ -79,7 +90,7 @@ def _run_in_window(view: Any, reception: Reception, done: Callable[[], bool]) ->
 
     def tick() -> bool:
         application.processEvents()
-        reception.top.interrupted |= not window.isVisible()
+        job.top.interrupted |= not window.isVisible()
         return done()
 
     # Set before the run, which restores them as it ends: no signal falls between the two.
@@ -88,9 +99,9 @@ def _run_in_window(view: Any, reception: Reception, done: Callable[[], bool]) ->
         for number in (signal.SIGINT, signal.SIGTERM)
     }
     try:
-        reception.run(tick)
+        job.run(tick)
         window.setWindowTitle("ddwave: finished; close this window for the report")
-        while window.isVisible() and not reception.top.interrupted:
+        while window.isVisible() and not job.top.interrupted:
             application.processEvents(QtCore.QEventLoop.WaitForMoreEvents)
     finally:
         for number, handler in handlers.items():

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The live view. Importing this loads Matplotlib; Qt is loaded only for a window."""
+"""The live views. Importing this loads Matplotlib; Qt is loaded only for a window."""
 
+from .range_speed import range_speed_view
 from .view import live_view
 
-__all__ = ["live_view"]
+__all__ = ["live_view", "range_speed_view"]

@@ -2,6 +2,7 @@
 """Brings a radio's or a recording's streams to the receiver."""
 
 import dataclasses
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,6 +30,11 @@ class Signal:
     sample_rate: float
     tuner: Any = None  # it sees clipping, which its filter hides from the receiver
     player: Any = None
+
+    def check_player(self) -> None:
+        """After a run."""
+        if self.player and (error := self.player.error):
+            raise OSError(error, f"cannot read the recording: {os.strerror(error)}")
 
 
 def check_rate(profile: Profile, rate: float) -> None:

@@ -82,9 +82,9 @@ class radio_transmitter(_on_radio):
     has left the device.
 
     `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
-    is the profile's carrier.
-    The other arguments are those of
-    transmitter() and the options of `ddwave tx`.
+    is the profile's carrier. `sample_output` adds a stream of the first antenna's samples, at the
+    profile's rate, such as a sensor() needs. The other arguments are those of transmitter() and
+    the options of `ddwave tx`.
     """
 
     def __init__(
@@ -106,6 +106,7 @@ class radio_transmitter(_on_radio):
         pdus: bool = False,
         queue_size: int = 256,
         repair: float = 0,
+        sample_output: bool = False,
     ) -> None:
         profile = load_profile(profile)
         # Packets come when they will, so silence must keep the radio fed between them.
@@ -151,11 +152,11 @@ class radio_transmitter(_on_radio):
             *(radio.sample_rate, profile.antennas, now, start_time, burst_period),
             profile.frame_duration * radio.sample_rate,
         )
-        inputs = 0 if pdus else 1
+        inputs, outputs = 0 if pdus else 1, int(sample_output)
         super().__init__(
             "ddwave_radio_transmitter",
             gr.io_signature(inputs, inputs, inputs * gr.sizeof_char),
-            gr.io_signature(0, 0, 0),
+            gr.io_signature(outputs, outputs, outputs * gr.sizeof_gr_complex),
         )
         radio.watch(self)
         if not pdus:
@@ -171,6 +172,9 @@ class radio_transmitter(_on_radio):
             playback.buffered(self._feeder, buffer)
         for channel in range(profile.antennas):
             self.connect(*((stage, channel) for stage in stages))
+        if sample_output:
+            sent = front_end.Signal([(self._feeder, 0)], radio.sample_rate)
+            self.connect(front_end.centred(self, sent, profile, at_profile_rate=True).ports[0], self)
 
     def send(self, packet: bytes, **metadata: Any) -> None:
         """As transmitter.send()."""
@@ -201,10 +205,8 @@ class radio_receiver(_on_radio):
     """From the air to the messages of receiver().
 
     `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
-    is the profile's carrier.
-    `sample_output` adds a stream of
-    the first antenna's samples, at the profile's rate. The other arguments are those of receiver()
-    and the options of `ddwave rx`.
+    is the profile's carrier. `sample_output` adds a stream of the first antenna's samples, at the
+    profile's rate. The other arguments are those of receiver() and the options of `ddwave rx`.
     """
 
     def __init__(

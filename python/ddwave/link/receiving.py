@@ -2,7 +2,6 @@
 """The receiving end of a file transfer."""
 
 import collections
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -86,8 +85,7 @@ class Reception:
                 self.stream.output.close()
         if cause := self.receiver.error():
             raise ValueError(cause)
-        if self.signal.player and (error := self.signal.player.error):
-            raise OSError(error, f"cannot read the recording: {os.strerror(error)}")
+        self.signal.check_player()
 
     @property
     def complete(self) -> bool:

@@ -4,7 +4,7 @@
 import dataclasses
 import importlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..support import units
@@ -72,6 +72,12 @@ class MarkCountingRadio(Radio):
         if self._transmit:
             return {"underruns": self._faults or None, "late_bursts": None}
         return {"overflows": self._faults or None}
+
+
+def filtered_by_all(radios: Iterable[Radio], text: bytes) -> bytes:
+    """Each radio counts its own marks in what the drivers print."""
+    kept = [radio.console_filter(text) for radio in radios if radio.console_filter]
+    return min(kept, key=len, default=text)
 
 
 def same_rate(first: float, second: float) -> bool:

@@ -38,6 +38,9 @@ class Modem(Protocol):
     def body_blocks(self, p: Settings, user: int) -> list[gr.basic_block]:
         """In a row, they turn coded bits into samples with their prefixes."""
 
+    def rebuilder(self, p: Settings) -> _native.frame_rebuilder:
+        """It turns a fixed frame that was decoded back into its samples."""
+
     def receiver_block(
         self, p: Settings, antennas: int, workers: int | None, realtime: bool
     ) -> _native.frame_decoder: ...

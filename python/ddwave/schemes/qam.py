@@ -36,6 +36,9 @@ class QamModem:
             return [_native.body_builder(p.frames)]
         return [_native.body_builder(p.alphabet, p.layout, p.prefix_length)]
 
+    def rebuilder(self, p: Settings) -> _native.frame_rebuilder:
+        return _native.frame_rebuilder(p.air, p.code, p.alphabet, p.layout)
+
     def receiver_block(
         self, p: Settings, antennas: int, workers: int | None, realtime: bool
     ) -> _native.frame_decoder:

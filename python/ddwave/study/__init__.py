@@ -4,6 +4,7 @@
 from .engine import Counts, Point, Stop, Trial, sweep
 from .result import Curve, Result
 from .scheme import Scheme
+from .sensing import sensing_study
 from .statistics import Estimate
 from .workers import Workers
 
@@ -17,5 +18,6 @@ __all__ = [
     "Stop",
     "Trial",
     "Workers",
+    "sensing_study",
     "sweep",
 ]

@@ -9,7 +9,7 @@ from ..link import front_end, on_radios
 from ..link.flowgraph import Flowgraph
 from ..profiles.profile import Profile
 from ..radio import playback
-from ..radio.device import Faults, Radio
+from ..radio.device import Faults, Radio, filtered_by_all
 from ..radio.stream_watch import Watchdog
 from .blocks import StationSink, StationSource, step_samples
 from .clients import Clients
@@ -34,9 +34,7 @@ class RadioLoop:
         return self._radios[0].faults() | self._radios[1].faults()
 
     def console_filter(self, text: bytes) -> bytes:
-        """Each radio counts its own marks in the text."""
-        kept = [radio.console_filter(text) for radio in self._radios if radio.console_filter]
-        return min(kept, key=len, default=text)
+        return filtered_by_all(self._radios, text)
 
     def run(self, station: Station, clients: Clients, done: Callable[[], bool]) -> None:
         top, (sending, hearing) = self._top, self._radios

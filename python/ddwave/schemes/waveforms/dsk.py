@@ -56,6 +56,9 @@ class _DskModem:
     def body_blocks(self, p: Settings, user: int) -> list[gr.basic_block]:
         return [dsk_mapper(p.dsk, user), modulator(p.wave, p.prefix_length)]
 
+    def rebuilder(self, p: Settings) -> _native.frame_rebuilder:
+        return _native.frame_rebuilder(p.air, p.code, p.dsk)
+
     def receiver_block(
         self, p: Settings, antennas: int, workers: int | None, realtime: bool
     ) -> _native.frame_decoder:

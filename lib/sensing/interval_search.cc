@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sensing/interval_search.h"
+
+#include "sensing/moving_echoes.h"
+#include "sensing/radio_artefacts.h"
+#include "sensing/still_echoes.h"
+#include "support/fractional_delay.h"
+
+#include <numeric>
+
+namespace gr::ddwave {
+namespace {
+
+constexpr std::size_t most_echoes = 48;
+constexpr int most_rounds = 10, most_corrections = 6;
+constexpr double silent_segment = 0.02; // of the reference's mean energy
+constexpr double spoilt_segment = 4;    // times the residual's median energy
+//! Of the strongest peak. The pilots' ghosts are weaker, and wait for a map without their cause.
+constexpr double same_round_share = 0.03;
+constexpr double faintest_level = 1e-8; // of the direct path: below it lie our own errors
+//! A target that accelerates or has some extent leaves weak echoes right beside itself.
+constexpr double satellite_cells = 1.6, satellite_share = 0.08;
+
+void align(echo_field& field, const direct_path& path, samples_in source, samples_in reference)
+{
+    const sensing_plan& plan = field.plan;
+    const auto margin = static_cast<double>(plan.margin());
+    for (std::size_t start = 0; start < field.padded_sent.size(); start += plan.hop)
+        interpolate(reference.data(),
+                    path.position + (static_cast<double>(start) - margin) * path.step, path.step,
+                    field.padded_sent.subspan(start,
+                                              std::min(plan.hop, field.padded_sent.size() - start)));
+    for (std::size_t segment = 0; segment < plan.segments; ++segment) {
+        const std::size_t start = segment * plan.hop;
+        const samples_out carrier = field.segment(field.carrier, segment);
+        fill_oscillator(-path.frequency * static_cast<double>(start), -path.frequency, carrier);
+        multiply(&source[start], carrier.data(), &field.heard[start], plan.hop);
+        copy_samples(field.segment(field.heard, segment), &field.residual[start]);
+        field.sent_energies[segment] = energy({ field.sent(segment), plan.hop });
+    }
+    const double mean = std::reduce(field.sent_energies.begin(), field.sent_energies.end()) /
+                        static_cast<double>(plan.segments);
+    for (double& each : field.sent_energies)
+        each = each > silent_segment * mean ? each : 0;
+    field.weights = field.sent_energies;
+}
+
+//! Leaves out segments that hold a frame that failed, or a burst. Gives the energy of the rest.
+double weigh_segments(echo_field& field)
+{
+    std::vector<double> energies(field.plan.segments), sorted;
+    for (std::size_t segment = 0; segment < energies.size(); ++segment) {
+        energies[segment] = energy(field.segment(field.residual, segment));
+        if (field.sent_energies[segment] > 0)
+            sorted.push_back(energies[segment]);
+    }
+    if (sorted.empty())
+        return 0;
+    std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
+    const double most = spoilt_segment * sorted[sorted.size() / 2];
+    double kept = 0;
+    for (std::size_t segment = 0; segment < energies.size(); ++segment) {
+        field.weights[segment] = energies[segment] <= most ? field.sent_energies[segment] : 0;
+        kept += field.weights[segment] > 0 ? energies[segment] : 0;
+    }
+    return kept;
+}
+
+bool is_satellite(const sensing_plan& plan, const echo& weak, const echo& strong)
+{
+    const double dopplers = (weak.doppler - strong.doppler) * static_cast<double>(plan.length());
+    return weak.energy < satellite_share * strong.energy && std::abs(dopplers) < satellite_cells &&
+           std::abs(weak.delay - strong.delay) < satellite_cells * plan.period;
+}
+
+//! True if the peak may be no more than a sidelobe of one that is already taken.
+bool is_shadowed(const sensing_plan& plan, const echo& peak, const echo& taken)
+{
+    const auto sidelobe = [](double cells) { return std::min(1.0, 0.5 / (cells * cells + 1e-9)); };
+    const double dopplers = (peak.doppler - taken.doppler) * static_cast<double>(plan.length());
+    return peak.energy <
+           taken.energy * sidelobe(dopplers) * sidelobe((peak.delay - taken.delay) / plan.period);
+}
+
+//! Takes turns at cancelling what stands still, mapping the rest and subtracting its peaks.
+class echo_search
+{
+public:
+    explicit echo_search(echo_field& field)
+        : d_field(field), d_plan(field.plan), d_correlator(field), d_still(field, d_correlator),
+          d_moving(field, d_still.square_bandwidth()), d_map(field),
+          d_correlations(d_plan.lags() * d_plan.segments)
+    {
+        for (int round = 0; round < most_rounds; ++round) {
+            cancel_still();
+            d_map.compute(d_correlations);
+            d_threshold = d_map.threshold(d_still.square_bandwidth());
+            if (round + 1 == most_rounds || !take_peaks())
+                break;
+        }
+    }
+
+    void report(sensed_interval& result) const
+    {
+        const double noise = d_map.noise_density(), sent = sent_energy();
+        const auto direct = d_still.strongest(noise);
+        const auto used = std::ranges::count_if(d_field.weights, [](double w) { return w > 0; });
+        result.used_share = static_cast<double>(used) / static_cast<double>(d_plan.segments);
+        const double symbols = result.used_share * static_cast<double>(d_plan.length()) / d_plan.period;
+        result.direct_snr = direct.power * sent / symbols / noise;
+        result.threshold = d_threshold;
+        const std::vector<echo> found = d_moving.all();
+        for (const echo& each : found) {
+            const double delay = each.delay - direct.delay, doppler = each.doppler - d_frequency;
+            const auto outshines = [&](const echo& other) { return is_satellite(d_plan, each, other); };
+            if (each.energy < d_threshold * d_map.noise_near(each) || delay < -d_plan.period / 2 ||
+                delay > d_plan.max_delay || std::abs(doppler) > d_plan.max_doppler ||
+                std::abs(doppler) * static_cast<double>(d_plan.length()) < 1 ||
+                std::ranges::any_of(found, outshines))
+                continue;
+            result.targets.push_back({ delay / d_plan.sample_rate, doppler * d_plan.sample_rate,
+                                       d_plan.range_of(delay), d_plan.speed_of(doppler),
+                                       each.energy / noise, std::norm(each.gain) / direct.power });
+        }
+        result.map = d_map.picture(found, direct.delay);
+    }
+
+private:
+    double sent_energy() const
+    {
+        return std::reduce(d_field.weights.begin(), d_field.weights.end());
+    }
+
+    //! Leaves the residual's correlations ready for the map.
+    void cancel_still()
+    {
+        for (int turn = 1;; ++turn) {
+            weigh_segments(d_field);
+            const phase_correction phase = follow_common_phase(d_field);
+            d_frequency = phase.frequency;
+            const bool corrected = remove_leaks_and_images(d_field) || phase.applied;
+            if (corrected && d_moving.size() > 0) {
+                d_moving.unsettle();
+                d_moving.settle(d_map.noise_density());
+            }
+            const double residual_energy = weigh_segments(d_field);
+            const lag_values sums = d_correlator.correlate(d_field.residual.data(), d_correlations);
+            if (turn == most_corrections || !(d_still.refit(sums, residual_energy) || corrected))
+                return;
+            d_moving.unsettle();
+            d_moving.settle(d_map.noise_density());
+        }
+    }
+
+    bool take_peaks()
+    {
+        std::vector<echo> peaks = d_map.peaks(d_threshold);
+        peaks.resize(std::min(peaks.size(), 2 * most_echoes));
+        if (peaks.empty())
+            return false;
+        const double faintest = faintest_level * energy(d_field.heard);
+        std::vector<echo> taken;
+        for (const echo& peak : peaks) {
+            if (d_moving.size() == most_echoes || peak.energy < faintest ||
+                (!taken.empty() && peak.energy < same_round_share * taken[0].energy))
+                break;
+            const auto shadows = [&](const echo& other) { return is_shadowed(d_plan, peak, other); };
+            if (std::ranges::none_of(taken, shadows) &&
+                d_moving.add(peak, d_threshold * d_map.noise_near(peak), d_map.noise_density()))
+                taken.push_back(peak);
+        }
+        d_moving.settle(d_map.noise_density());
+        return !taken.empty();
+    }
+
+    echo_field& d_field;
+    const sensing_plan& d_plan;
+    segment_correlator d_correlator;
+    still_echoes d_still;
+    moving_echoes d_moving;
+    doppler_map d_map;
+    scratch<sample> d_correlations;
+    double d_threshold = 0, d_frequency = 0;
+};
+
+} // namespace
+
+std::size_t reference_margin(const sensing_plan& plan)
+{
+    return 2 * plan.margin() + 2 * interpolation_reach;
+}
+
+sensed_interval search_interval(const sensing_plan& plan, const direct_path& path,
+                                samples_in source, samples_in reference)
+{
+    const auto length = static_cast<double>(plan.length());
+    sensed_interval result{};
+    result.time = (static_cast<double>(path.start) + (length - 1) / 2) / plan.sample_rate;
+    result.duration = length / plan.sample_rate;
+    result.carrier_offset = path.frequency * plan.sample_rate;
+    result.clock_error = 1 / path.step - 1;
+    echo_field field(plan);
+    align(field, path, source, reference);
+    echo_search(field).report(result);
+    return result;
+}
+
+} // namespace gr::ddwave

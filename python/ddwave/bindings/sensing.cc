@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The sensor and the scene, as blocks and for arrays.
+#include "block_class.h"
+#include <gnuradio/ddwave/sensing_blocks.h>
+
+namespace gr::ddwave::bindings {
+namespace {
+
+//! A bare std::function would become a Python callable.
+struct opaque_rebuilder {
+    frame_rebuilder rebuild;
+};
+
+std::vector<pmt::pmt_t> sense_arrays(const air_format::sptr& format, const sensing_config& settings,
+                                     const complex_array& source, const complex_array& reference,
+                                     std::size_t chunk)
+{
+    samples_in heard = view(source), sent = view(reference);
+    const py::gil_scoped_release unlocked;
+    std::vector<pmt::pmt_t> messages;
+    sensor own(format, settings, {}, [&](const sensed_interval& interval) {
+        messages.push_back(interval_message(interval, true));
+    });
+    const auto next = [chunk](samples_in& rest, std::size_t room) {
+        const samples_in piece = rest.first(std::min({ rest.size(), room, chunk }));
+        rest = rest.subspan(piece.size());
+        return piece;
+    };
+    while (!own.finished()) {
+        if (own.awaits_reference())
+            sent.empty() ? own.end_reference() : own.push_reference(next(sent, own.reference_room()));
+        else
+            heard.empty() ? own.end_source() : own.push_source(next(heard, own.source_room()));
+    }
+    return messages;
+}
+
+void bind_sensing(py::module_& m)
+{
+    py::class_<sensing_config>(m, "sensing_settings")
+        .def(py::init<double, double, long, long, double, double>());
+    m.def("sensing_limits", [](const air_format& format, const sensing_config& settings) {
+        const sensing_limits l = limits_of(format, settings);
+        return std::array{ l.interval,  l.range_resolution,  l.speed_resolution, l.max_range,
+                           l.max_speed, l.unambiguous_range, l.unambiguous_speed };
+    });
+    m.def("sense", &sense_arrays, py::arg("air"), py::arg("settings"), py::arg("source"),
+          py::arg("reference"), py::arg("chunk") = 1 << 16);
+
+    py::class_<opaque_rebuilder>(m, "frame_rebuilder")
+        .def(py::init([](air_format::sptr air) { return opaque_rebuilder{ rebuilder_of(air) }; }))
+        .def(py::init([](air_format::sptr air, frame_code::sptr code, alphabet::sptr points,
+                         pilot_layout::sptr layout) {
+            return opaque_rebuilder{ rebuilder_of(air, code, points, layout) };
+        }))
+        .def(py::init([](air_format::sptr air, frame_code::sptr code, dsk::sptr scheme) {
+            return opaque_rebuilder{ rebuilder_of(air, code, scheme) };
+        }))
+        .def("samples", [](const opaque_rebuilder& own, const pmt::pmt_t& description,
+                           const std::string& payload) {
+            return to_array(own.rebuild(
+                description,
+                { reinterpret_cast<const std::uint8_t*>(payload.data()), payload.size() }));
+        });
+    block_class<sensor_block>(m, "sensor_block")
+        .def(py::init([](air_format::sptr air, const sensing_config& settings,
+                         const opaque_rebuilder* frames, bool live, bool realtime, long workers) {
+            return sensor_block::make(std::move(air), settings, { false, live, realtime, workers },
+                                      frames ? frames->rebuild : nullptr);
+        }))
+        .def("intervals_dropped", &sensor_block::intervals_dropped,
+             "So far, to keep up with real time.")
+        .def("error", &sensor_block::error, "Why the block ended early; empty if it did not.");
+
+    using scene_settings = echo_scene::config;
+    py::class_<scene_settings>(m, "scene_settings")
+        .def(py::init([](double sample_rate, double carrier,
+                         const std::vector<std::tuple<std::complex<double>, double, double>>& echoes,
+                         double farthest, double noise_power, double carrier_offset,
+                         double clock_error, std::uint64_t seed) {
+            scene_settings settings{ sample_rate, carrier,        {},          farthest,
+                                     noise_power, carrier_offset, clock_error, seed };
+            for (const auto& [gain, delay, doppler] : echoes)
+                settings.echoes.push_back({ gain, delay, doppler });
+            return settings;
+        }));
+    m.def("echo_scene_block", &make_echo_scene_block);
+    m.def("through_scene", [](const scene_settings& settings, const complex_array& sent) {
+        echo_scene scene(settings);
+        return to_array(scene.push(view(sent)));
+    });
+}
+
+const registration sensing_entry(stage::blocks, bind_sensing);
+
+} // namespace
+} // namespace gr::ddwave::bindings

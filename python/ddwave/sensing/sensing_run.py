@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sensor in a flowgraph, with the receiver that it needs if it has no reference."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .. import _native
+from ..link.flowgraph import Flowgraph
+from ..link.front_end import Signal
+from ..link.receiving import Reception
+from ..profiles.profile import Profile
+from .sensor import Interval, interval_of, sensor
+
+
+class SensingRun:
+    """Both signals are at the profile's rate. Of several antennas, the first one senses."""
+
+    def __init__(
+        self,
+        top: Flowgraph,
+        profile: Profile,
+        source: Signal,
+        reference: Signal | None,
+        output: Path | None = None,
+        **settings: Any,
+    ) -> None:
+        self.top, self._signals = top, [source, *filter(None, [reference])]
+        self.sensor = top.watch(sensor(profile, reference is not None, **settings))
+        self.on_interval: Callable[[Interval], None] = lambda interval: None
+        self.reception = None
+        self._queue = _native.pdu_queue()
+        top.msg_connect(self.sensor, "targets", self._queue, "pdus")
+        top.connect(source.ports[0], self.sensor)
+        if reference:
+            top.connect(reference.ports[0], (self.sensor, 1))
+            for port in source.ports[1:]:
+                top.connect(port, top.keep(blocks.null_sink(gr.sizeof_gr_complex)))
+        else:
+            realtime = settings.get("realtime", False)
+            self.reception = Reception(top, source, profile, [output], realtime=realtime)
+            top.msg_connect(self.reception.receiver, "frames", self.sensor, "frames")
+
+    def _drain(self) -> None:
+        for metadata, _ in self._queue.pop(0):
+            self.on_interval(interval_of(metadata))
+
+    def run(self, done: Callable[[], bool] = lambda: False) -> None:
+        """To the end of the streams, to Ctrl-C, or until `done`."""
+
+        def tick() -> bool:
+            self._drain()
+            return done() or bool(self.sensor.error())
+
+        (self.reception.run if self.reception else self.top.run_until)(tick)
+        self._drain()
+        for signal in self._signals:
+            signal.check_player()
