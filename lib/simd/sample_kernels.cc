@@ -33,6 +33,12 @@ struct one_sample {
     static sample subtract(sample a, sample b) { return a - b; }
     static sample multiply(sample a, sample b) { return a * b; }
     static sample multiply_conjugate(sample a, sample b) { return a * std::conj(b); }
+    static sample multiply_parts(sample a, sample b, sample sum)
+    {
+        return sum + sample(a.real() * b.real(), a.imag() * b.imag());
+    }
+    static sample exchange_parts(sample a) { return { a.imag(), a.real() }; }
+    static sample total(sample a) { return a; }
     static sample norm_twice(sample a) { return { std::norm(a), std::norm(a) }; }
 };
 
@@ -63,6 +69,18 @@ struct many_samples {
     static HWY_INLINE values multiply_conjugate(values a, values b)
     {
         return product(a, b, { 0.0F, -0.0F });
+    }
+    //! sum + the product of the real parts + j times that of the imaginary parts
+    static HWY_INLINE values multiply_parts(values a, values b, values sum)
+    {
+        return hn::MulAdd(a, b, sum);
+    }
+    static HWY_INLINE values exchange_parts(values a) { return hn::Reverse2(tag{}, a); }
+    static HWY_INLINE sample total(values a)
+    {
+        const values zero = hn::Zero(tag{});
+        return { hn::GetLane(hn::SumOfLanes(tag{}, hn::OddEven(zero, a))),
+                 hn::GetLane(hn::SumOfLanes(tag{}, hn::OddEven(a, zero))) };
     }
     static HWY_INLINE values norm_twice(values a)
     {
@@ -107,6 +125,83 @@ sample sum(const sample* in, std::size_t count)
     for (n /= 2; n < count; ++n)
         total += in[n];
     return total;
+}
+
+float energy(const sample* in, std::size_t count)
+{
+    using pack = many_samples;
+    constexpr std::size_t chains = 8;
+    decltype(pack::load(in)) sums[chains];
+    for (auto& sum : sums)
+        sum = pack::repeat(0);
+    std::size_t n = 0;
+    const auto take = [&](std::size_t chain) HWY_ATTR {
+        const auto value = pack::load(in + n);
+        sums[chain] = pack::multiply_parts(value, value, sums[chain]);
+        n += pack::size();
+    };
+    while (n + chains * pack::size() <= count)
+#pragma GCC unroll 8
+        for (std::size_t chain = 0; chain < chains; ++chain)
+            take(chain);
+    while (n + pack::size() <= count)
+        take(0);
+#pragma GCC unroll 8
+    for (std::size_t chain = 1; chain < chains; ++chain)
+        sums[0] = pack::add(sums[0], sums[chain]);
+    const sample parts = pack::total(sums[0]);
+    float total = parts.real() + parts.imag();
+    for (; n < count; ++n)
+        total += std::norm(in[n]);
+    return total;
+}
+
+sample inner_product(const sample* a, const sample* b, std::size_t count)
+{
+    using pack = many_samples;
+    constexpr std::size_t chains = 4;
+    decltype(pack::load(a)) like[chains], unlike[chains];
+    for (auto& sum : like)
+        sum = pack::repeat(0);
+    for (auto& sum : unlike)
+        sum = pack::repeat(0);
+    std::size_t n = 0;
+    const auto take = [&](std::size_t chain) HWY_ATTR {
+        const auto x = pack::load(a + n), y = pack::load(b + n);
+        like[chain] = pack::multiply_parts(x, y, like[chain]);
+        unlike[chain] = pack::multiply_parts(x, pack::exchange_parts(y), unlike[chain]);
+        n += pack::size();
+    };
+    while (n + chains * pack::size() <= count)
+#pragma GCC unroll 4
+        for (std::size_t chain = 0; chain < chains; ++chain)
+            take(chain);
+    while (n + pack::size() <= count)
+        take(0);
+#pragma GCC unroll 4
+    for (std::size_t chain = 1; chain < chains; ++chain) {
+        like[0] = pack::add(like[0], like[chain]);
+        unlike[0] = pack::add(unlike[0], unlike[chain]);
+    }
+    const sample real = pack::total(like[0]), imag = pack::total(unlike[0]);
+    sample total(real.real() + real.imag(), imag.imag() - imag.real());
+    for (; n < count; ++n)
+        total += a[n] * std::conj(b[n]);
+    return total;
+}
+
+void multiply(const sample* a, const sample* b, sample* out, std::size_t count)
+{
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        pack.store(pack.multiply(pack.load(a + n), pack.load(b + n)), out + n);
+    });
+}
+
+void multiply_conjugate(const sample* a, const sample* b, sample* out, std::size_t count)
+{
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        pack.store(pack.multiply_conjugate(pack.load(a + n), pack.load(b + n)), out + n);
+    });
 }
 
 HWY_INLINE void move_as_one_word(const sample* from, sample* to)
@@ -259,9 +354,11 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{ sanitise,    sum,          mix,    deinterleave, interleave,
-                                       weigh,       peak_power,   rotate, add_multiple, limit,
-                                       keep_excess, multiply_add, match,  equalise };
+    static const sample_kernels table{
+        sanitise,     sum,          energy,      inner_product, multiply,   multiply_conjugate,
+        mix,          deinterleave, interleave,  weigh,         peak_power, rotate,
+        add_multiple, limit,        keep_excess, multiply_add,  match,      equalise
+    };
     return &table;
 }
 

@@ -1,118 +1,174 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/fft.h"
 
+#include "simd/fft_kernels.h"
 #include "support/phase.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
 #include <gnuradio/fft/fft.h>
 
+#include <array>
+#include <bit>
 #include <fftw3.h>
 #include <map>
-#include <tuple>
 
 namespace gr::ddwave {
-namespace {
 
-fftwf_complex* native(const sample* values)
+class fft::plan
 {
-    return reinterpret_cast<fftwf_complex*>(const_cast<sample*>(values));
-}
-
-bool aligned(const sample* values) { return fftwf_alignment_of(&native(values)[0][0]) == 0; }
-
-//! In samples: between the points of a transform, and between transforms.
-struct strides {
-    int point, transform;
+public:
+    virtual ~plan() = default;
+    virtual void execute(const sample* in, sample* out, bool backward, float gain) const = 0;
 };
 
-// Estimated plans cost no start-up time, and round alike in every process, so studies repeat.
-fftwf_plan estimated_plan(int size, int batch, strides from, strides to, int sign)
+namespace {
+
+struct transform_shape {
+    std::size_t size, batch;
+    bool interleaved;
+    const simd::fft_kernels* kernels;
+    bool operator<(const transform_shape& other) const
+    {
+        return std::tie(size, batch, interleaved, kernels) <
+               std::tie(other.size, other.batch, other.interleaved, other.kernels);
+    }
+};
+
+//! For powers of two. It is as fast as FFTW's measured plans, which would not round alike each
+//! time.
+class stockham_plan final : public fft::plan
 {
-    const auto extent = [&](strides step) {
-        return static_cast<std::size_t>(size - 1) * step.point +
-               static_cast<std::size_t>(batch - 1) * step.transform + 1;
-    };
-    volk::vector<sample> in(extent(from)), out(extent(to));
-    return fftwf_plan_many_dft(1, &size, batch, native(in.data()), nullptr, from.point,
-                               from.transform, native(out.data()), nullptr, to.point, to.transform,
-                               sign, FFTW_ESTIMATE);
+public:
+    static bool suits(const transform_shape& shape)
+    {
+        constexpr std::size_t longest_row = 1 << 16, longest_column = 1 << 10;
+        if (shape.kernels->lanes == 1 || !std::has_single_bit(shape.size))
+            return false;
+        return shape.interleaved ? shape.size >= 4 && shape.size <= longest_column &&
+                                       shape.batch % shape.kernels->lanes == 0
+                                 : shape.size >= 64 && shape.size <= longest_row;
+    }
+
+    explicit stockham_plan(const transform_shape& shape) : d_shape(shape)
+    {
+        std::size_t size = shape.size;
+        const auto twiddle = [&](std::size_t k, std::size_t p) {
+            return phasor(-static_cast<double>(k * p) / static_cast<double>(size));
+        };
+        const std::size_t lanes = shape.kernels->lanes;
+        if (!shape.interleaved) {
+            for (std::size_t p = 0; p < size / simd::first_radix; p += lanes)
+                for (std::size_t k = 1; k < simd::first_radix; ++k)
+                    for (std::size_t n = 0; n < 2 * lanes; ++n) {
+                        const sample value = twiddle(k, p + simd::sample_in_lane(n % lanes, lanes));
+                        d_first.push_back(n < lanes ? value.real() : value.imag());
+                    }
+            size /= simd::first_radix;
+        }
+        for (; size > simd::radix_for(size); size /= simd::radix_for(size))
+            for (std::size_t p = 0; p < size / simd::radix_for(size); ++p)
+                for (std::size_t k = 1; k < simd::radix_for(size); ++k)
+                    d_later.push_back(twiddle(k, p));
+    }
+
+    void execute(const sample* in, sample* out, bool backward, float gain) const override
+    {
+        const auto& [size, batch, interleaved, kernels] = d_shape;
+        const simd::fft_twiddles twiddles{ size, d_first.data(), d_later.data() };
+        const auto run = [&, this](float* work) {
+            if (d_shape.interleaved)
+                return d_shape.kernels->columns(twiddles, d_shape.batch, in, out, backward, gain,
+                                                work);
+            for (std::size_t start = 0; start < d_shape.batch * twiddles.size;
+                 start += twiddles.size)
+                d_shape.kernels->row(twiddles, in + start, out + start, backward, gain, work);
+        };
+        const std::size_t floats = simd::fft_work_size(size * (interleaved ? kernels->lanes : 1));
+        alignas(64) std::array<float, simd::fft_work_size(1024)> on_stack;
+        floats <= on_stack.size() ? run(on_stack.data()) : run(scratch<float>(floats).data());
+    }
+
+private:
+    transform_shape d_shape;
+    volk::vector<float> d_first;
+    std::vector<sample> d_later;
+};
+
+//! Estimated plans cost no start-up time, and round alike in every process, so studies repeat.
+class fftw_estimate final : public fft::plan
+{
+public:
+    explicit fftw_estimate(const transform_shape& shape) : d_total(shape.size * shape.batch)
+    {
+        const int size = static_cast<int>(shape.size), batch = static_cast<int>(shape.batch);
+        const int point = shape.interleaved ? batch : 1, transform = shape.interleaved ? 1 : size;
+        volk::vector<sample> in(d_total), out(d_total);
+        for (const bool backward : { false, true })
+            d_plans[backward] = fftwf_plan_many_dft(
+                1, &size, batch, native(in.data()), nullptr, point, transform, native(out.data()),
+                nullptr, point, transform, backward ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);
+    }
+
+    void execute(const sample* in, sample* out, bool backward, float gain) const override
+    {
+        if (aligned(in) && aligned(out)) {
+            fftwf_execute_dft(d_plans[backward], native(in), native(out));
+            if (gain != 1)
+                scale({ out, d_total }, gain, out);
+            return;
+        }
+        const scratch<sample> source(d_total), result(d_total);
+        copy_samples({ in, d_total }, source.data());
+        fftwf_execute_dft(d_plans[backward], native(source.data()), native(result.data()));
+        scale(result, gain, out);
+    }
+
+private:
+    static fftwf_complex* native(const sample* values)
+    {
+        return reinterpret_cast<fftwf_complex*>(const_cast<sample*>(values));
+    }
+    static bool aligned(const sample* values)
+    {
+        return fftwf_alignment_of(&native(values)[0][0]) == 0;
+    }
+
+    std::size_t d_total;
+    std::array<fftwf_plan, 2> d_plans{};
+};
+
+const fft::plan* shared_plan(const transform_shape& shape)
+{
+    // Never destroyed, since a flowgraph's threads may outlive the program's statics.
+    static auto& plans = *new std::map<transform_shape, std::unique_ptr<const fft::plan>>;
+    const std::scoped_lock lock(gr::fft::planner::mutex());
+    auto& plan = plans[shape];
+    if (!plan && stockham_plan::suits(shape))
+        plan = std::make_unique<stockham_plan>(shape);
+    else if (!plan)
+        plan = std::make_unique<fftw_estimate>(shape);
+    return plan.get();
 }
 
 } // namespace
 
-/*!
- * FFTW's estimate for a frame-sized transform is 1.5 times as slow as its best measured plan. Such
- * a transform is split into two batches of its longest codelets, which is as fast as that plan.
- */
-class fft::plan
-{
-public:
-    plan(int size, int batch, bool interleaved, int sign)
-        : d_total(static_cast<std::size_t>(size) * batch)
-    {
-        if (batch > 1 || (size != codelet * codelet && size != codelet * codelet / 2)) {
-            const strides step = interleaved ? strides{ batch, 1 } : strides{ 1, size };
-            d_first = estimated_plan(size, batch, step, step, sign);
-            return;
-        }
-        const int rows = size / codelet;
-        d_first = estimated_plan(codelet, rows, { rows, 1 }, { 1, pitch }, sign);
-        d_second = estimated_plan(rows, codelet, { pitch, 1 }, { codelet, 1 }, sign);
-        d_twiddles.resize(static_cast<std::size_t>(rows) * pitch);
-        for (int row = 0; row < rows; ++row)
-            for (int bin = 0; bin < codelet; ++bin)
-                d_twiddles[row * pitch + bin] =
-                    phasor(static_cast<double>(sign * row * bin) / size);
-    }
-
-    static const plan* shared(std::size_t size, std::size_t batch, bool interleaved, int sign)
-    {
-        static std::map<std::tuple<std::size_t, std::size_t, bool, int>, const plan> plans;
-        const std::scoped_lock lock(gr::fft::planner::mutex());
-        return &plans
-                    .try_emplace({ size, batch, interleaved, sign }, static_cast<int>(size),
-                                 static_cast<int>(batch), interleaved, sign)
-                    .first->second;
-    }
-
-    void execute(const sample* in, sample* out) const
-    {
-        if (aligned(in) && aligned(out))
-            return execute_aligned(in, out);
-        const scratch<sample> source(d_total), result(d_total);
-        copy_samples({ in, d_total }, source.data());
-        execute_aligned(source.data(), result.data());
-        copy_samples(result, out);
-    }
-
-private:
-    static constexpr int codelet = 128;
-    static constexpr int pitch = codelet + 8; // spreads a column over the cache's sets
-
-    void execute_aligned(const sample* in, sample* out) const
-    {
-        if (d_second == nullptr)
-            return fftwf_execute_dft(d_first, native(in), native(out));
-        const scratch<sample> rows(d_twiddles.size());
-        fftwf_execute_dft(d_first, native(in), native(rows.data()));
-        for (std::size_t start = 0; start < rows.size(); start += pitch)
-            multiply(&rows[start], &d_twiddles[start], &rows[start], codelet);
-        fftwf_execute_dft(d_second, native(rows.data()), native(out));
-    }
-
-    std::size_t d_total;
-    fftwf_plan d_first = nullptr, d_second = nullptr;
-    volk::vector<sample> d_twiddles;
-};
-
 fft::fft(std::size_t size, std::size_t batch, bool interleaved)
-    : d_forward(plan::shared(size, batch, interleaved, FFTW_FORWARD)),
-      d_backward(plan::shared(size, batch, interleaved, FFTW_BACKWARD))
 {
+    // Each thread takes the planner's lock only for a shape that is new to it.
+    thread_local std::map<transform_shape, const plan*> known;
+    const transform_shape shape{ size, batch, interleaved && batch > 1, &simd::transforms() };
+    const plan*& own = known[shape];
+    d_plan = own = own != nullptr ? own : shared_plan(shape);
 }
 
-void fft::forward(const sample* in, sample* out) const { d_forward->execute(in, out); }
+void fft::forward(const sample* in, sample* out, float gain) const
+{
+    d_plan->execute(in, out, false, gain);
+}
 
-void fft::backward(const sample* in, sample* out) const { d_backward->execute(in, out); }
+void fft::backward(const sample* in, sample* out, float gain) const
+{
+    d_plan->execute(in, out, true, gain);
+}
 
 } // namespace gr::ddwave

@@ -5,19 +5,19 @@
 
 namespace gr::ddwave {
 
-//! Unscaled FFTW transforms from one array to another. Plans are made once and shared.
+//! Unscaled transforms from one array to another, times `gain`. Plans are made once and shared.
 class fft
 {
 public:
     //! `batch` transforms one after another, or, if `interleaved`, sample by sample.
     explicit fft(std::size_t size, std::size_t batch = 1, bool interleaved = false);
-    void forward(const sample* in, sample* out) const;
-    void backward(const sample* in, sample* out) const;
+    void forward(const sample* in, sample* out, float gain = 1) const;
+    void backward(const sample* in, sample* out, float gain = 1) const;
+
+    class plan;
 
 private:
-    class plan;
-    const plan* d_forward;
-    const plan* d_backward;
+    const plan* d_plan;
 };
 
 } // namespace gr::ddwave

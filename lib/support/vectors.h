@@ -20,13 +20,13 @@ inline float* as_floats(sample* values) { return reinterpret_cast<float*>(values
 
 inline void multiply(const sample* a, const sample* b, sample* out, std::size_t count)
 {
-    volk_32fc_x2_multiply_32fc(out, a, b, static_cast<unsigned>(count));
+    simd::samples().multiply(a, b, out, count);
 }
 
 //! out = a * conj(b)
 inline void multiply_conjugate(const sample* a, const sample* b, sample* out, std::size_t count)
 {
-    volk_32fc_x2_multiply_conjugate_32fc(out, a, b, static_cast<unsigned>(count));
+    simd::samples().multiply_conjugate(a, b, out, count);
 }
 
 inline void scale(samples_in in, float factor, sample* out)
@@ -62,18 +62,13 @@ inline void subtract(const sample* a, const sample* b, sample* out, std::size_t 
 
 inline float energy(samples_in values)
 {
-    float sum = 0;
-    volk_32f_x2_dot_prod_32f(&sum, as_floats(values.data()), as_floats(values.data()),
-                             static_cast<unsigned>(2 * values.size()));
-    return sum;
+    return simd::samples().energy(values.data(), values.size());
 }
 
 //! The sum of a * conj(b).
 inline sample inner_product(samples_in a, samples_in b)
 {
-    sample sum = 0;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a.data(), b.data(), static_cast<unsigned>(a.size()));
-    return sum;
+    return simd::samples().inner_product(a.data(), b.data(), a.size());
 }
 
 //! out += factor * in

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The waveforms that are one batch of Fourier transforms: OTFS, ODDM and OFDM.
 #include "support/fft.h"
-#include "support/vectors.h"
 #include "waveform/sizes.h"
 #include <gnuradio/ddwave/waveform.h>
 
@@ -22,13 +21,11 @@ public:
 private:
     void forward(const sample* symbols, sample* samples) const override
     {
-        d_fft.backward(symbols, samples);
-        scale({ samples, size() }, d_scale, samples);
+        d_fft.backward(symbols, samples, d_scale);
     }
     void inverse(const sample* samples, sample* symbols) const override
     {
-        d_fft.forward(samples, symbols);
-        scale({ symbols, size() }, d_scale, symbols);
+        d_fft.forward(samples, symbols, d_scale);
     }
     fft d_fft;
     float d_scale;

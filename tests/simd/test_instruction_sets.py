@@ -50,6 +50,29 @@ def test_vector_kernels_agree_with_the_portable_ones(instruction_set):
         assert difference <= 1e-3 * np.abs(expected).max(), stage
 
 
+@pytest.mark.parametrize("instruction_set", _native.instruction_sets())
+def test_the_transforms_equal_numpys(instruction_set):
+    """OFDM's are rows, and OTFS's are columns."""
+    rng = np.random.default_rng(0)
+    _native.use_instruction_set(instruction_set)
+    try:
+        for power in range(2, 17):
+            size, columns = 2**power, 48 if power <= 10 else 1
+            grid = rng.standard_normal((size, columns, 2)) @ [1, 1j]
+            for waveform, axis, values in (
+                (ddwave.waveform_otfs(columns, size), 0, grid),
+                (ddwave.waveform_ofdm(size, columns), 1, grid.T),
+            ):
+                for ours, numpys in (
+                    (waveform.modulate, np.fft.ifft),
+                    (waveform.demodulate, np.fft.fft),
+                ):
+                    expected = numpys(values, axis=axis, norm="ortho").ravel()
+                    assert np.abs(ours(values.ravel()) - expected).max() < 1e-5, size
+    finally:
+        _native.use_instruction_set(_native.instruction_sets()[0])
+
+
 def test_an_unknown_instruction_set_is_refused():
     with pytest.raises(ValueError, match="no instruction set"):
         _native.use_instruction_set("MMX")

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ddwave/types.h>
+
+namespace gr::ddwave::simd {
+
+//! The radix of the first pass of a transform whose points lie side by side.
+inline constexpr std::size_t first_radix = 8;
+
+//! The radix of a later pass over `size` points, a power of two from 4 up.
+constexpr std::size_t radix_for(std::size_t size) { return size == 4 || size == 16 ? 4 : 8; }
+
+//! Which of `lanes` neighbouring samples a vector holds in this lane.
+constexpr std::size_t sample_in_lane(std::size_t lane, std::size_t lanes)
+{
+    return lane % 2 * (lanes / 2) + lane / 2;
+}
+
+//! Of the forward transform. A pass over n points multiplies output k of butterfly p by
+//! exp(-2j pi k p / n), for k from 1.
+struct fft_twiddles {
+    std::size_t size;
+    //! The first pass's: [p / lanes][k], a vector of real parts and one of imaginary parts.
+    const float* first;
+    //! Those of each later pass but the last: [p][k].
+    const sample* later;
+};
+
+//! Stockham's passes, on real and imaginary parts that are kept apart. `work` is aligned, and
+//! holds fft_work_size() floats. The output may be the input.
+struct fft_kernels {
+    std::size_t lanes; //!< 1 where there are no such kernels
+    //! One transform of at least 64 points, times `gain`.
+    void (*row)(const fft_twiddles& plan, const sample* in, sample* out, bool backward, float gain,
+                float* work);
+    //! Transforms of at least 4 points, interleaved sample by sample. `count` is whole vectors.
+    void (*columns)(const fft_twiddles& plan, std::size_t count, const sample* in, sample* out,
+                    bool backward, float gain, float* work);
+};
+
+//! For so many samples in a row, or in a vector's columns. The gap keeps the two halves from
+//! sharing their places in the cache.
+constexpr std::size_t fft_work_size(std::size_t samples) { return 4 * samples + 288; }
+
+const fft_kernels& transforms();
+
+} // namespace gr::ddwave::simd
