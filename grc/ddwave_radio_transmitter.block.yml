@@ -52,6 +52,16 @@ parameters:
   default: '256'
   hide: "${ 'part' if pdus else 'all' }"
 - {id: repair, label: Repair share, dtype: real, default: '0', hide: part}
+- id: sample_output
+  label: Sample output
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+
+outputs:
+- {domain: stream, dtype: complex, label: samples, hide: '${ not sample_output }'}
 
 inputs:
 - {domain: stream, dtype: byte, hide: '${ pdus }'}
@@ -80,7 +90,7 @@ templates:
         clock_source=${clock_source}, lo_offset=${lo_offset}, sample_rate=${sample_rate},
         user=${user}, total_size=${total_size}, transfer_id=${transfer_id},
         start_time=${start_time}, burst_period=${burst_period}, pdus=${pdus},
-        queue_size=${queue_size}, repair=${repair})
+        queue_size=${queue_size}, repair=${repair}, sample_output=${sample_output})
     # GNU Radio's own start hangs if the radio's stream cannot be set up.
     self.start = lambda *limit: ddwave.start(self, *limit)
 
@@ -91,6 +101,7 @@ documentation: |-
 
   Input: bytes, or PDUs of bytes. Silence keeps the radio fed between packets.
   Input mode: as for the Transmitter.
+  Output samples: those sent, at the profile's rate, as a Sensor's reference.
 
   Device arguments: such as type=b200 or driver=hackrf. Nothing is sent without them and a
   frequency.

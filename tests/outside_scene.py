@@ -20,8 +20,8 @@ class Target:
     doppler: float
     level: float
 
-    def delay_at(self, time, rate, carrier=CARRIER):
-        return self.delay - self.doppler / carrier * (time - LATE / rate)
+    def delay_at(self, time, rate):
+        return self.delay - self.doppler / CARRIER * (time - LATE / rate)
 
 
 USUAL = (Target(2.03e-6, 4590.3, -45), Target(5.51e-6, -1234.5, -58))
@@ -34,8 +34,8 @@ def transmission(name, frames, **changes):
     return profile, np.asarray(send(profile, data, total_size=len(data)), np.complex64), data
 
 
-def echoes(profile, sent, targets, rng, still=STILL, offset=0, ppm=0, carrier=CARRIER):
-    """With no noise. Both radios' offsets are against the transmitter's clock."""
+def echoes(profile, sent, targets, rng, still=STILL, offset=0, ppm=0, late=LATE):
+    """With no noise. A Doppler shift is in Hz of the receiver's clock."""
     rate, size = profile.sample_rate, fft.next_fast_len(len(sent) + 2000)
     spectrum, frequencies = fft.fft(sent.astype(complex), size), fft.fftfreq(size, 1 / rate)
 
@@ -47,15 +47,15 @@ def echoes(profile, sent, targets, rng, still=STILL, offset=0, ppm=0, carrier=CA
         return lambda t: ndimage.map_coordinates(doubled, [2 * rate * t], order=5, mode="grid-wrap")
 
     response = 1 + sum(gain(db) * np.exp(-2j * np.pi * frequencies * s) for s, db in still)
-    time = (np.arange(len(sent) + 1000) / (1 + 1e-6 * ppm) - LATE) / rate
+    time = (np.arange(len(sent) + 1000) / (1 + 1e-6 * ppm) - late) / rate
     if ppm:
         heard = reader(spectrum * response)(time)
     else:
-        late = np.exp(-2j * np.pi * frequencies * LATE / rate)
-        heard = fft.ifft(spectrum * response * late)[: len(time)]
+        lateness = np.exp(-2j * np.pi * frequencies * late / rate)
+        heard = fft.ifft(spectrum * response * lateness)[: len(time)]
     for target in targets:
-        delay = target.delay - target.doppler / carrier * time
-        turning = np.exp(2j * np.pi * target.doppler * time)
+        delay = target.delay - target.doppler / CARRIER * time
+        turning = np.exp(2j * np.pi * target.doppler * time * (1 + 1e-6 * ppm))
         heard += gain(target.level) * turning * reader(spectrum)(time - delay)
     return heard * np.exp(2j * np.pi * offset * time)
 
@@ -66,7 +66,7 @@ def with_noise(profile, heard, rng, snr_db=30):
     return heard.astype(np.complex64) + noise * np.float32(np.sqrt(power / 2))
 
 
-def errors(profile, found, targets, frames=15, snr_db=30, carrier=CARRIER):
+def errors(profile, found, targets, frames=15, snr_db=30):
     """Rows of delay and Doppler errors, in units of the Cramer-Rao bound, for one interval's
     list, which must hold these targets and no other."""
     assert len(found) == len(targets), found
@@ -74,7 +74,7 @@ def errors(profile, found, targets, frames=15, snr_db=30, carrier=CARRIER):
     for target in targets:
         cells = [
             (
-                (each["delay_s"] - target.delay_at(each["time_s"], profile.sample_rate, carrier))
+                (each["delay_s"] - target.delay_at(each["time_s"], profile.sample_rate))
                 * profile.symbol_rate,
                 (each["doppler_hz"] - target.doppler) * duration,
             )

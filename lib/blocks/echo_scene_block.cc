@@ -33,7 +33,8 @@ private:
     void finish() override
     {
         constexpr std::size_t held_back = 1024;
-        const auto farthest = static_cast<std::size_t>(d_settings.farthest * d_settings.sample_rate);
+        const auto farthest =
+            static_cast<std::size_t>(d_settings.farthest * d_settings.sample_rate);
         pass(std::vector<sample>(farthest + held_back));
     }
 

@@ -52,8 +52,9 @@ frame_rebuilder rebuilder_of(air_format::sptr format, frame_code::sptr code, alp
         prefix_of(given(format, "an air format"), *given(layout, "a pilot layout").wave());
     frame_parts parts = parts_of(std::move(layout), prefix);
     parts.points = std::move(points);
-    return fixed_rebuilder(std::move(format), std::move(code),
-                           [parts](bytes_in bits, samples_out body) { build_body(parts, bits, body); });
+    return fixed_rebuilder(
+        std::move(format), std::move(code),
+        [parts](bytes_in bits, samples_out body) { build_body(parts, bits, body); });
 }
 
 frame_rebuilder rebuilder_of(air_format::sptr format, frame_code::sptr code, dsk::sptr scheme)

@@ -84,7 +84,8 @@ public:
             const bool fresh = available > d_inputs[port].held;
             has_work = has_work || (fresh ? room_of(port) > 0 : done && !d_inputs[port].ended);
         }
-        const std::size_t awaited = d_sensor->awaits_reference() && !d_rebuild ? reference_port : source_port;
+        const std::size_t awaited =
+            d_sensor->awaits_reference() && !d_rebuild ? reference_port : source_port;
         required[awaited] += has_work ? 0 : 1;
     }
 
@@ -162,10 +163,11 @@ private:
         lock.unlock();
         for (const pmt::pmt_t& pdu : frames) {
             const pmt::pmt_t description = pmt::car(pdu);
-            d_sensor->add_frame(
-                { *whole_number(entry(description, "first_sample")),
-                  number_in(description, "cfo_hz"), 1e-6 * number_in(description, "clock_error_ppm"),
-                  [this, pdu] { return d_rebuild(pmt::car(pdu), bytes_of(pmt::cdr(pdu))); } });
+            d_sensor->add_frame({ *whole_number(entry(description, "first_sample")),
+                                  number_in(description, "cfo_hz"),
+                                  1e-6 * number_in(description, "clock_error_ppm"), [this, pdu] {
+                                      return d_rebuild(pmt::car(pdu), bytes_of(pmt::cdr(pdu)));
+                                  } });
         }
         d_has_sender = d_has_sender || !frames.empty();
         if (to_the_last)

@@ -12,8 +12,8 @@ namespace {
 //! Of the amplitude. Our pilots alone, under other data, give about 0.3.
 constexpr double probe_likeness = 0.42;
 constexpr double silent_probe = 0.3; // of the reference's mean power
-constexpr std::size_t shortest_probe = 512, fewest_probes = 4;
-constexpr int lost_after = 6, lost_at_end = 2; // probes in a row that fail
+constexpr std::size_t shortest_probe = 512, fewest_probes = 4, close_probes = 12;
+constexpr int lost_after = 4, lost_at_end = 2; // probes in a row that fail
 
 struct probe_result {
     double likeness;
@@ -26,9 +26,9 @@ class prober
 public:
     prober(const air_format& format, const sample_history& source, const sample_history& reference)
         : d_source(source), d_reference(reference),
-          d_length(std::max(shortest_probe, static_cast<std::size_t>(
-                                                format.settings().preamble_length *
-                                                format.settings().samples_per_symbol / 2)))
+          d_length(std::max(shortest_probe,
+                            static_cast<std::size_t>(format.settings().preamble_length *
+                                                     format.settings().samples_per_symbol / 2)))
     {
     }
     std::size_t length() const { return d_length; }
@@ -40,16 +40,17 @@ public:
         const scratch<sample> heard(d_length), oscillator(d_length), slope(d_length),
             padded(d_length + 2 * edge), stored(d_length + d_length / 32 + 2 * room);
         const auto first = static_cast<std::int64_t>(std::floor(path.position)) - long{ room };
-        d_reference.read(first, stored);
-        interpolate(stored.data(), path.position - static_cast<double>(first) - edge * path.step,
-                    path.step, padded);
+        interpolate(d_reference.view(first, stored),
+                    path.position - static_cast<double>(first) - edge * path.step, path.step,
+                    padded);
         const samples_in sent = padded.subspan(edge, d_length);
         const float sent_energy = energy(sent);
         if (!(sent_energy > least_power * static_cast<float>(d_length)))
             return std::nullopt;
         d_source.read(path.start, heard);
         fill_oscillator(0, -path.frequency, oscillator);
-        const sample dc = simd::samples().sum(heard.data(), d_length) / static_cast<float>(d_length);
+        const sample dc =
+            simd::samples().sum(heard.data(), d_length) / static_cast<float>(d_length);
         simd::samples().mix(heard.data(), dc, oscillator.data(), heard.data(), d_length);
         differentiate(sent.data(), slope);
         const std::complex<double> gain = inner_product(heard, sent) / sent_energy;
@@ -88,7 +89,12 @@ float reference_power(const sample_history& reference, double position, std::siz
     const std::int64_t first =
         std::clamp(static_cast<std::int64_t>(position), reference.begin(), reference.end());
     const auto count = std::min(length, static_cast<std::size_t>(reference.end() - first));
-    return count > 0 ? mean_power({ reference.at(first), count }) : 0;
+    // A part of it serves, in pieces that are out of step with the pilots.
+    constexpr std::size_t piece = 512, apart = 8 * piece + 77;
+    float sum = 0, pieces = 1e-9F;
+    for (std::size_t start = 0; start + piece <= count; start += apart, ++pieces)
+        sum += mean_power({ reference.at(first) + start, piece });
+    return sum / pieces;
 }
 
 } // namespace
@@ -105,8 +111,8 @@ followed_path follow_direct_path(const air_format& format, const sample_history&
         guess.position +=
             probe.strongest_near(guess, air.channel_taps * air.samples_per_symbol, least_power);
     }
-    // Probes must be near enough that a preamble's error in frequency cannot slip a cycle. They
-    // are out of step with the pilots, whose echoes would otherwise bias them all alike.
+    // The first probes must be near enough that a preamble's error in frequency cannot slip a
+    // cycle. All are out of step with the pilots, whose echoes would otherwise bias them all alike.
     const std::size_t spacing = std::min(probe.length() * 15 / 2, length / 16) + 37;
     const double middle = static_cast<double>(probe.length() - 1) / 2;
     line_fit leads, phases;
@@ -114,7 +120,7 @@ followed_path follow_direct_path(const air_format& format, const sample_history&
     std::size_t held = 0;
     int failures = 0;
     for (std::size_t start = 0; start + probe.length() <= length && failures < lost_after;
-         start += spacing) {
+         start += phases.weight() < close_probes ? spacing : 2 * spacing) {
         const double time = static_cast<double>(start) + middle, lead = leads.at(time);
         direct_path here = guess.after(static_cast<std::int64_t>(start));
         here.position += lead - middle * leads.slope();

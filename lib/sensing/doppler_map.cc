@@ -13,11 +13,11 @@ namespace {
 
 //! Of an echo's energy. With less left beside the still echoes, it counts as one of them.
 constexpr double least_moving_share = 0.15;
-//! Of the threshold. The grid and the segments lose a little, which the fit wins back.
-constexpr double candidate_share = 0.62;
-constexpr double ridge_excess = 1.9;  // over the noise: four deviations of a local median
-constexpr long ridge_reach = 32;      // cells to either side
-constexpr double censored_above = 6;  // times the noise
+//! Of the threshold. The grid loses a little, which the fit wins back.
+constexpr double candidate_share = 0.82;
+constexpr double ridge_excess = 1.9;    // over the noise: four deviations of a local median
+constexpr long ridge_reach = 32;        // cells to either side
+constexpr double censored_above = 6;    // times the noise
 constexpr long most_picture_bins = 512; // to either side
 
 double median_level(std::vector<float>& powers)
@@ -40,13 +40,18 @@ vertex vertex_of(float before, float middle, float after)
 } // namespace
 
 doppler_map::doppler_map(const echo_field& field)
-    : d_field(field), d_plan(field.plan), d_bins(std::bit_ceil(2 * d_plan.segments)),
+    : d_field(field), d_plan(field.plan), d_bins(std::bit_ceil(5 * d_plan.segments / 3)),
       d_outer_bin(static_cast<long>(std::ceil(d_plan.max_doppler / bin_width()))),
       d_power(d_plan.lags() * d_bins), d_gains(d_bins)
 {
 }
 
 double doppler_map::bin_width() const { return 1 / static_cast<double>(d_bins * d_plan.hop); }
+
+long doppler_map::bins_in_cell() const
+{
+    return std::lround(static_cast<double>(d_bins) / static_cast<double>(d_plan.segments));
+}
 
 long doppler_map::row_of(double delay) const
 {
@@ -111,7 +116,8 @@ void doppler_map::compute(samples_out correlations)
     const auto rows = static_cast<long>(d_plan.lags()), half = static_cast<long>(d_bins / 2);
     std::vector<long> shifts(d_plan.segments);
     std::ranges::fill(course, 0);
-    // Each band of Doppler shifts is summed along the course that its targets take through the lags.
+    // Each band of Doppler shifts is summed along the course that its targets take through the
+    // lags.
     for (long band = -d_plan.outer_band, first = -half; band <= d_plan.outer_band; ++band) {
         const double centre = static_cast<double>(band) * d_plan.band_width;
         const double edge = (centre + d_plan.band_width / 2) / bin_width();
@@ -119,7 +125,10 @@ void doppler_map::compute(samples_out correlations)
         for (std::size_t segment = 0; segment < shifts.size(); ++segment)
             shifts[segment] = std::lround(d_plan.delay_rate(centre) * d_plan.time_of(segment));
         for (long row = 0; row < rows && first < end; ++row) {
-            for (std::size_t segment = 0; segment < shifts.size(); ++segment) {
+            if (band == 0)
+                copy_samples(correlations.subspan(row * shifts.size(), shifts.size()),
+                             course.data());
+            for (std::size_t segment = 0; band != 0 && segment < shifts.size(); ++segment) {
                 const long lag = row + shifts[segment];
                 course[segment] =
                     lag >= 0 && lag < rows ? correlations[lag * shifts.size() + segment] : 0;
@@ -141,7 +150,7 @@ void doppler_map::compute(samples_out correlations)
 // The median gives a level that targets cannot raise, and the mean below a cut refines it.
 void doppler_map::measure_noise()
 {
-    const auto stride = static_cast<long>(d_bins / d_plan.segments);
+    const auto stride = bins_in_cell();
     const long reach = std::min(std::max(d_outer_bin, 256L), static_cast<long>(d_bins / 2) - 1);
     std::vector<float> powers;
     for (long row = row_of(0); row <= row_of(d_plan.max_delay); row += std::lround(d_plan.period))
@@ -161,10 +170,9 @@ void doppler_map::measure_noise()
 double doppler_map::noise_near(const echo& place) const
 {
     const long row = row_of(place.delay), bin = std::lround(place.doppler / bin_width());
-    const auto bins_in_cell = static_cast<long>(d_bins / d_plan.segments);
     std::vector<float> across, along;
     for (long step = -ridge_reach; step <= ridge_reach; ++step)
-        across.push_back(at(row, bin + step * bins_in_cell));
+        across.push_back(at(row, bin + step * bins_in_cell()));
     for (long other = 0; other < static_cast<long>(d_plan.lags()); ++other)
         along.push_back(at(other, bin));
     double level = median_level(across);
@@ -191,7 +199,7 @@ double doppler_map::threshold(double square_bandwidth) const
 std::vector<echo> doppler_map::peaks(double threshold) const
 {
     const auto half = static_cast<long>(d_bins / 2);
-    const auto least = static_cast<float>(0.7 * candidate_share * threshold * d_noise);
+    const auto least = static_cast<float>(0.5 * candidate_share * threshold * d_noise);
     std::vector<echo> found;
     for (long row = 1; row + 1 < static_cast<long>(d_plan.lags()); ++row) {
         const float* powers = &d_power[row * d_bins];
@@ -210,8 +218,12 @@ std::vector<echo> doppler_map::peaks(double threshold) const
             const echo peak{ static_cast<double>(row + d_plan.first_lag) + delay.offset,
                              (static_cast<double>(bin) + doppler.offset) * bin_width(), 0,
                              power * delay.gain * doppler.gain };
-            // A faster target is not listed, and matters only if its ghosts could be.
-            const double share = std::abs(bin) <= d_outer_bin + 1 ? candidate_share : 2;
+            // An echo that turns within a segment loses by that too. A faster one than is searched
+            // matters only if its ghosts could be listed.
+            const double radians = pi * peak.doppler * static_cast<double>(d_plan.hop) + 1e-9;
+            const double share = std::abs(bin) > d_outer_bin + 1
+                                     ? 2
+                                     : candidate_share * std::pow(std::sin(radians) / radians, 2.5);
             if (peak.energy > share * threshold * d_noise &&
                 peak.energy > share * threshold * noise_near(peak))
                 found.push_back(peak);
@@ -227,8 +239,10 @@ range_speed_map doppler_map::picture(std::span<const echo> found, double origin)
                outer = d_outer_bin / pooled;
     const double step = static_cast<double>(pooled) * bin_width();
     range_speed_map map{ static_cast<std::size_t>(d_plan.max_delay) + 1,
-                         static_cast<std::size_t>(2 * outer + 1), d_plan.range_of(1),
-                         d_plan.speed_of(step), {} };
+                         static_cast<std::size_t>(2 * outer + 1),
+                         d_plan.range_of(1),
+                         d_plan.speed_of(step),
+                         {} };
     map.power.resize(map.ranges * map.speeds);
     const auto per_noise = static_cast<float>(1 / d_noise);
     for (long range = 0; range < static_cast<long>(map.ranges); ++range) {
@@ -244,8 +258,8 @@ range_speed_map doppler_map::picture(std::span<const echo> found, double origin)
     const auto reach = static_cast<long>(4 * cell / step);
     for (const echo& each : found) {
         const long centre = std::lround(each.doppler / step);
-        for (long speed = std::max(centre - reach, -outer); speed <= std::min(centre + reach, outer);
-             ++speed)
+        for (long speed = std::max(centre - reach, -outer);
+             speed <= std::min(centre + reach, outer); ++speed)
             for (std::size_t range = 0; range < map.ranges; ++range) {
                 const double cells =
                     std::hypot((static_cast<double>(range) + origin - each.delay) / d_plan.period,

@@ -10,11 +10,12 @@ namespace gr::ddwave {
 struct echo {
     double delay = 0, doppler = 0;
     std::complex<double> gain = 0;
-    double energy = 0; //!< that it explains, beyond what still echoes could
+    double energy = 0;  //!< that it explains, beyond what still echoes could
+    bool faint = false; //!< the noise is far above the errors of a rough interpolation
 };
 
 /*!
- * The residual's correlation with the reference over delay and Doppler, on a grid of at least two
+ * The residual's correlation with the reference over delay and Doppler, on a grid of about two
  * points to a cell. A cell's power is the energy that an echo there would explain.
  */
 class doppler_map
@@ -42,6 +43,7 @@ private:
     void measure_noise();
     float at(long row, long bin) const;
     double bin_width() const;
+    long bins_in_cell() const;
     long row_of(double delay) const;
 
     const echo_field& d_field;

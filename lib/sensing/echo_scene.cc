@@ -22,8 +22,9 @@ void check_scene(const echo_scene::config& c)
     require(c.echoes.size() <= most_scene_echoes, "a scene holds at most ", most_scene_echoes,
             " targets and still echoes, not ", c.echoes.size());
     require(c.farthest > 0 && c.farthest * c.sample_rate <= longest_scene_delay,
-            "a scene reaches at most ", longest_scene_delay, " samples behind the direct path, not ",
-            c.farthest * c.sample_rate, ": bring the targets nearer");
+            "a scene reaches at most ", longest_scene_delay,
+            " samples behind the direct path, not ", c.farthest * c.sample_rate,
+            ": bring the targets nearer");
     for (const path& each : c.echoes)
         require(each.delay >= 0 && each.delay <= c.farthest && std::abs(each.gain) < 1e6 &&
                     std::abs(each.doppler) < fastest_scene_rate * c.carrier,
@@ -47,11 +48,13 @@ struct echo_scene::parts {
 
     void add_echo(const path& echo, samples_out out) const
     {
-        const double rate = settings.sample_rate, time = static_cast<double>(position) * step() / rate;
+        const double rate = settings.sample_rate,
+                     time = static_cast<double>(position) * step() / rate;
         const double delay_rate = -echo.doppler / settings.carrier,
                      moved = echo.delay + delay_rate * time;
-        const double delay = echo.doppler == 0 ? moved
-                                 : moved - settings.farthest * std::floor(moved / settings.farthest);
+        const double delay =
+            echo.doppler == 0 ? moved
+                              : moved - settings.farthest * std::floor(moved / settings.farthest);
         const double from = (time - delay) * rate - latency,
                      shift = echo.doppler + settings.carrier_offset;
         const auto first = static_cast<std::int64_t>(std::floor(from)) - 2 * interpolation_reach;
@@ -84,7 +87,8 @@ samples_in echo_scene::push(samples_in sent)
         return std::llround(static_cast<double>(position) * own.step());
     };
     // The last term lets an echo come nearer within a batch.
-    while (sent_at(own.position + long{ scene_batch }) + long{ scene_batch } / 16 <= own.sent.end()) {
+    while (sent_at(own.position + long{ scene_batch }) + long{ scene_batch } / 16 <=
+           own.sent.end()) {
         own.received.resize(own.received.size() + scene_batch);
         const samples_out batch = samples_out(own.received).last(scene_batch);
         for (const path& echo : own.settings.echoes)

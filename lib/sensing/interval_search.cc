@@ -4,7 +4,6 @@
 #include "sensing/moving_echoes.h"
 #include "sensing/radio_artefacts.h"
 #include "sensing/still_echoes.h"
-#include "support/fractional_delay.h"
 
 #include <numeric>
 
@@ -12,38 +11,15 @@ namespace gr::ddwave {
 namespace {
 
 constexpr std::size_t most_echoes = 48;
-constexpr int most_rounds = 10, most_corrections = 6;
-constexpr double silent_segment = 0.02; // of the reference's mean energy
-constexpr double spoilt_segment = 4;    // times the residual's median energy
+constexpr int most_rounds = 10, most_corrections = 4, most_artefact_turns = 8;
+constexpr double mirror_cells = 3;
+constexpr double same_residual = 0.8;
+constexpr double spoilt_segment = 4; // times the residual's median energy
 //! Of the strongest peak. The pilots' ghosts are weaker, and wait for a map without their cause.
 constexpr double same_round_share = 0.03;
 constexpr double faintest_level = 1e-8; // of the direct path: below it lie our own errors
 //! A target that accelerates or has some extent leaves weak echoes right beside itself.
 constexpr double satellite_cells = 1.6, satellite_share = 0.08;
-
-void align(echo_field& field, const direct_path& path, samples_in source, samples_in reference)
-{
-    const sensing_plan& plan = field.plan;
-    const auto margin = static_cast<double>(plan.margin());
-    for (std::size_t start = 0; start < field.padded_sent.size(); start += plan.hop)
-        interpolate(reference.data(),
-                    path.position + (static_cast<double>(start) - margin) * path.step, path.step,
-                    field.padded_sent.subspan(start,
-                                              std::min(plan.hop, field.padded_sent.size() - start)));
-    for (std::size_t segment = 0; segment < plan.segments; ++segment) {
-        const std::size_t start = segment * plan.hop;
-        const samples_out carrier = field.segment(field.carrier, segment);
-        fill_oscillator(-path.frequency * static_cast<double>(start), -path.frequency, carrier);
-        multiply(&source[start], carrier.data(), &field.heard[start], plan.hop);
-        copy_samples(field.segment(field.heard, segment), &field.residual[start]);
-        field.sent_energies[segment] = energy({ field.sent(segment), plan.hop });
-    }
-    const double mean = std::reduce(field.sent_energies.begin(), field.sent_energies.end()) /
-                        static_cast<double>(plan.segments);
-    for (double& each : field.sent_energies)
-        each = each > silent_segment * mean ? each : 0;
-    field.weights = field.sent_energies;
-}
 
 //! Leaves out segments that hold a frame that failed, or a burst. Gives the energy of the rest.
 double weigh_segments(echo_field& field)
@@ -106,13 +82,16 @@ public:
         const auto direct = d_still.strongest(noise);
         const auto used = std::ranges::count_if(d_field.weights, [](double w) { return w > 0; });
         result.used_share = static_cast<double>(used) / static_cast<double>(d_plan.segments);
-        const double symbols = result.used_share * static_cast<double>(d_plan.length()) / d_plan.period;
+        const double symbols =
+            result.used_share * static_cast<double>(d_plan.length()) / d_plan.period;
         result.direct_snr = direct.power * sent / symbols / noise;
         result.threshold = d_threshold;
         const std::vector<echo> found = d_moving.all();
         for (const echo& each : found) {
             const double delay = each.delay - direct.delay, doppler = each.doppler - d_frequency;
-            const auto outshines = [&](const echo& other) { return is_satellite(d_plan, each, other); };
+            const auto outshines = [&](const echo& other) {
+                return is_satellite(d_plan, each, other);
+            };
             if (each.energy < d_threshold * d_map.noise_near(each) || delay < -d_plan.period / 2 ||
                 delay > d_plan.max_delay || std::abs(doppler) > d_plan.max_doppler ||
                 std::abs(doppler) * static_cast<double>(d_plan.length()) < 1 ||
@@ -131,25 +110,56 @@ private:
         return std::reduce(d_field.weights.begin(), d_field.weights.end());
     }
 
+    //! True if anything was removed.
+    bool remove_artefacts()
+    {
+        const phase_correction phase = follow_common_phase(d_field);
+        d_frequency = phase.frequency;
+        return remove_leaks_and_images(d_field) || phase.applied;
+    }
+
+    void refit_moving()
+    {
+        d_moving.unsettle();
+        d_moving.settle(d_map.noise_density());
+    }
+
     //! Leaves the residual's correlations ready for the map.
     void cancel_still()
     {
-        for (int turn = 1;; ++turn) {
-            weigh_segments(d_field);
-            const phase_correction phase = follow_common_phase(d_field);
-            d_frequency = phase.frequency;
-            const bool corrected = remove_leaks_and_images(d_field) || phase.applied;
-            if (corrected && d_moving.size() > 0) {
-                d_moving.unsettle();
-                d_moving.settle(d_map.noise_density());
-            }
-            const double residual_energy = weigh_segments(d_field);
-            const lag_values sums = d_correlator.correlate(d_field.residual.data(), d_correlations);
-            if (turn == most_corrections || !(d_still.refit(sums, residual_energy) || corrected))
+        // Artefacts are judged against the residual, and hide in it until that has fallen.
+        const auto remove_what_shows = [&] {
+            d_residual_energy = weigh_segments(d_field);
+            if (!d_has_artefacts && d_judged_energy > 0 &&
+                d_residual_energy > same_residual * d_judged_energy)
                 return;
-            d_moving.unsettle();
-            d_moving.settle(d_map.noise_density());
+            d_judged_energy = d_residual_energy;
+            for (int turn = 0; turn < most_artefact_turns && remove_artefacts(); ++turn) {
+                d_has_artefacts = true;
+                refit_moving();
+                d_residual_energy = weigh_segments(d_field);
+            }
+        };
+        for (int turn = 1;; ++turn) {
+            remove_what_shows();
+            const lag_values sums = d_correlator.correlate(d_field.residual.data(), d_correlations);
+            if (turn == most_corrections || !d_still.refit(sums, d_residual_energy))
+                return;
+            refit_moving();
         }
+    }
+
+    //! Following the phase takes half of what a target shares with the direct path, and leaves that
+    //! as its mirror image until both have been fitted in turn a few times.
+    bool is_mirror_image(const echo& peak) const
+    {
+        const auto length = static_cast<double>(d_plan.length());
+        const auto mirrors = [&](const echo& other) {
+            return std::abs(other.doppler + peak.doppler) * length < mirror_cells;
+        };
+        return d_field.followed_cosines > 0 &&
+               std::abs(peak.delay) < mirror_cells * d_plan.period &&
+               std::ranges::any_of(d_moving.all(), mirrors);
     }
 
     bool take_peaks()
@@ -158,14 +168,16 @@ private:
         peaks.resize(std::min(peaks.size(), 2 * most_echoes));
         if (peaks.empty())
             return false;
-        const double faintest = faintest_level * energy(d_field.heard);
+        const double faintest = faintest_level * d_still.energy();
         std::vector<echo> taken;
         for (const echo& peak : peaks) {
             if (d_moving.size() == most_echoes || peak.energy < faintest ||
                 (!taken.empty() && peak.energy < same_round_share * taken[0].energy))
                 break;
-            const auto shadows = [&](const echo& other) { return is_shadowed(d_plan, peak, other); };
-            if (std::ranges::none_of(taken, shadows) &&
+            const auto shadows = [&](const echo& other) {
+                return is_shadowed(d_plan, peak, other);
+            };
+            if (std::ranges::none_of(taken, shadows) && !is_mirror_image(peak) &&
                 d_moving.add(peak, d_threshold * d_map.noise_near(peak), d_map.noise_density()))
                 taken.push_back(peak);
         }
@@ -181,26 +193,22 @@ private:
     doppler_map d_map;
     scratch<sample> d_correlations;
     double d_threshold = 0, d_frequency = 0;
+    double d_residual_energy = 0, d_judged_energy = -1;
+    bool d_has_artefacts = false;
 };
 
 } // namespace
 
-std::size_t reference_margin(const sensing_plan& plan)
+sensed_interval search_interval(echo_field& field)
 {
-    return 2 * plan.margin() + 2 * interpolation_reach;
-}
-
-sensed_interval search_interval(const sensing_plan& plan, const direct_path& path,
-                                samples_in source, samples_in reference)
-{
+    const sensing_plan& plan = field.plan;
+    const direct_path& path = field.path;
     const auto length = static_cast<double>(plan.length());
     sensed_interval result{};
     result.time = (static_cast<double>(path.start) + (length - 1) / 2) / plan.sample_rate;
     result.duration = length / plan.sample_rate;
     result.carrier_offset = path.frequency * plan.sample_rate;
     result.clock_error = 1 / path.step - 1;
-    echo_field field(plan);
-    align(field, path, source, reference);
     echo_search(field).report(result);
     return result;
 }

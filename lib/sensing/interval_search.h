@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sensing/direct_path.h"
-#include "sensing/sensing_plan.h"
+#include "sensing/echo_field.h"
 
 namespace gr::ddwave {
 
-//! `source` holds plan.length() samples from the path's start. The path's position counts in
-//! `reference`, which reaches reference_margin() beyond the interval, either way.
-sensed_interval search_interval(const sensing_plan& plan, const direct_path& path,
-                                samples_in source, samples_in reference);
-
-std::size_t reference_margin(const sensing_plan& plan);
+//! Of a field that has just been loaded.
+sensed_interval search_interval(echo_field& field);
 
 } // namespace gr::ddwave

@@ -15,7 +15,7 @@ namespace gr::ddwave {
 namespace {
 
 constexpr std::size_t snippet_preambles = 4, shortest_snippet = 2048, synchroniser_step = 8192;
-constexpr int most_misses = 12;        // frames that are tried before a reference is refused
+constexpr int most_misses = 12;         // frames that are tried before a reference is refused
 constexpr std::int64_t kept_frames = 5; // the synchroniser reports a frame up to this much later
 
 class snippet_matcher final : public reference_feed
@@ -50,7 +50,8 @@ public:
                 return path;
             }
             d_not_before = path.start + d_frame * ++d_misses;
-            d_given_up = d_misses >= most_misses && !(d_live && d_matched && !d_streams.reference_ended);
+            d_given_up =
+                d_misses >= most_misses && !(d_live && d_matched && !d_streams.reference_ended);
             d_misses = std::min(d_misses, most_misses);
         }
         require(d_matched || d_misses == 0 || !exhausted(),
@@ -99,7 +100,8 @@ private:
     {
         sample_history& source = d_streams.source;
         d_fed = std::max(d_fed, source.begin());
-        const auto count = std::min(static_cast<std::size_t>(source.end() - d_fed), synchroniser_step);
+        const auto count =
+            std::min(static_cast<std::size_t>(source.end() - d_fed), synchroniser_step);
         if (count == 0 && (!d_streams.source_ended || std::exchange(d_flushed, true)))
             return false;
         count > 0 ? d_synchroniser->push(0, { source.at(d_fed), count }) : d_synchroniser->flush();

@@ -3,6 +3,8 @@
 
 #include "sensing/doppler_map.h"
 
+#include <array>
+
 namespace gr::ddwave {
 
 //! The echoes found so far. Each is fitted off the grid, by least squares on the samples, and
@@ -32,7 +34,11 @@ private:
         double doubt;
     };
     //! One Gauss-Newton step from an echo that has been subtracted, or that has no gain yet.
-    improvement improve(const echo& from) const;
+    improvement improve(echo from) const;
+    //! Each segment's residual along the echo and along its slope, with the turning inside removed.
+    using segment_sums = std::vector<std::array<std::complex<double>, 2>>;
+    segment_sums measure(const echo& along) const;
+    double best_slow_doppler(const segment_sums& sums) const;
     void replace(tracked& own, const improvement& step, double noise_density);
     void add_to_residual(const echo& which, double sign);
     void delayed_reference(const echo& which, std::size_t segment, long edge,

@@ -15,34 +15,33 @@ namespace gr::ddwave {
 namespace {
 
 constexpr long artefact_kinds = 4;
-constexpr std::size_t surveyed_segments = 128;
-constexpr double artefact_significance = 40; // over the residual's power
-constexpr double phase_significance = 30;    // likewise, over a cosine's noise
+constexpr std::size_t surveyed_segments = 80;
+constexpr double artefact_significance = 40;                   // over the residual's power
+constexpr double phase_significance = 40, worth_following = 5; // over the noise in a periodogram
 constexpr double largest_steady_turning = 2e-3; // turns over the interval that may be left in
 
 //! The four artefacts in one segment, one after another.
-void fill_artefacts(const echo_field& field, std::size_t segment, samples_out shapes)
+void fill_artefacts(echo_field& field, std::size_t segment, samples_out shapes)
 {
     const std::size_t hop = field.plan.hop;
-    const samples_in carrier = field.segment(field.carrier, segment);
     sample *sent_leak = &shapes[0], *own_leak = &shapes[hop], *sent_image = &shapes[2 * hop],
            *own_image = &shapes[3 * hop];
     std::fill_n(sent_leak, hop, 1);
-    copy_samples(carrier, own_leak);
+    field.fill_carrier(segment, { own_leak, hop });
     subtract(field.segment(field.heard, segment).data(),
              field.segment(field.residual, segment).data(), sent_image, hop);
     multiply_conjugate(sent_leak, sent_image, sent_image, hop);
-    multiply(sent_image, carrier.data(), own_image, hop);
-    multiply(own_image, carrier.data(), own_image, hop);
+    multiply(sent_image, own_leak, own_image, hop);
+    multiply(own_image, own_leak, own_image, hop);
 }
 
-//! The cosine transform of values that are continued at their last level up to `size`.
+//! The cosine transform of values that are mirrored at their end to fill `size`.
 std::vector<double> cosines_of(const std::vector<double>& values, std::size_t size)
 {
     const scratch<sample> mirrored(2 * size), spectrum(2 * size);
     for (std::size_t n = 0; n <= size; ++n)
         mirrored[n] = mirrored[(2 * size - n) % (2 * size)] =
-            static_cast<float>(values[std::min(n, values.size() - 1)]);
+            static_cast<float>(values[std::min(n, 2 * values.size() - 1 - n)]);
     fft(2 * size).forward(mirrored.data(), spectrum.data());
     std::vector<double> cosines(size + 1);
     std::ranges::transform(spectrum.first(size + 1), cosines.begin(),
@@ -50,33 +49,52 @@ std::vector<double> cosines_of(const std::vector<double>& values, std::size_t si
     return cosines;
 }
 
+//! Under a Hann window, from no frequency to the highest, on the grid of cosines_of().
+std::vector<double> periodogram(const std::vector<double>& values, std::size_t size)
+{
+    const scratch<sample> windowed(2 * size), spectrum(2 * size), taper(values.size());
+    const double step = 0.5 / static_cast<double>(values.size());
+    fill_oscillator(step / 2, step, taper);
+    std::ranges::fill(windowed, 0);
+    for (std::size_t n = 0; n < values.size(); ++n)
+        windowed[n] = static_cast<float>(values[n]) * taper[n].imag() * taper[n].imag();
+    fft(2 * size).forward(windowed.data(), spectrum.data());
+    std::vector<double> powers(size + 1);
+    std::ranges::transform(spectrum.first(size + 1), powers.begin(),
+                           [](sample value) { return std::norm(value); });
+    return powers;
+}
+
 /*!
- * The part of the phases that is no noise and no target. Those two move the level as much as the
- * phase, so cosines are kept for as long as the phase's outweigh the level's. Empty if none is.
+ * The part of the phases that is no noise and no target; empty if there is none. Those two move
+ * the level as much as the phase, so cosines are kept for as long as the phase outweighs the level.
+ * They take a part of any target beside the direct path too, and so are fitted again, up to
+ * `order`, once that has been subtracted.
  */
 std::vector<double> oscillators_share(const std::vector<double>& phases,
-                                      const std::vector<double>& levels)
+                                      const std::vector<double>& levels, std::size_t& order)
 {
+    constexpr std::size_t main_lobe = 6; // cosines
     const std::size_t size = std::bit_ceil(phases.size());
-    std::vector<double> kept = cosines_of(phases, size), powers = cosines_of(levels, size);
-    for (double& value : powers)
-        value *= value;
-    std::vector<double> sorted = powers;
+    const std::vector<double> of_phase = periodogram(phases, size),
+                              of_level = periodogram(levels, size);
+    std::vector<double> sorted = of_level;
     std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
-    constexpr double median_of_square = 0.455; // of a unit Gaussian
-    const double noise = sorted[sorted.size() / 2] / median_of_square;
-    double excess = 0, most_excess = phase_significance * noise;
-    std::size_t order = 0;
-    for (std::size_t n = 1; n <= size; ++n) {
-        excess += kept[n] * kept[n] - 2 * powers[n] - noise / 2;
+    const double noise = sorted[sorted.size() / 2] / std::numbers::ln2;
+    double excess = 0, most_excess = phase_significance * noise, followed = 0;
+    const std::size_t known = order;
+    for (std::size_t n = 0; n <= size; ++n) {
+        followed = std::max(followed, n < known ? of_phase[n] : 0);
+        excess += of_phase[n] - 1.5 * of_level[n] - noise / 4;
         if (excess > most_excess) {
             most_excess = excess;
-            order = n;
+            order = std::max(order, std::min(n + main_lobe, size + 1));
         }
     }
-    if (order == 0)
+    if (order == known && followed < worth_following * noise)
         return {};
-    std::fill(kept.begin() + static_cast<long>(order) + 1, kept.end(), 0);
+    std::vector<double> kept = cosines_of(phases, size);
+    std::fill(kept.begin() + static_cast<long>(order), kept.end(), 0);
     std::vector<double> smooth = cosines_of(kept, size);
     smooth.resize(phases.size());
     for (double& value : smooth)
@@ -90,18 +108,18 @@ void turn_back(echo_field& field, const std::vector<double>& turns)
     const std::size_t half = field.plan.hop / 2;
     const scratch<sample> oscillator(half);
     for (std::size_t piece = 0; piece < 2 * turns.size(); ++piece) {
-        const std::size_t before = std::clamp<std::size_t>((piece + 1) / 2, 1, turns.size() - 1) - 1;
+        const std::size_t before =
+            std::clamp<std::size_t>((piece + 1) / 2, 1, turns.size() - 1) - 1;
         const double slope = (turns[before + 1] - turns[before]) / static_cast<double>(2 * half);
         const double distance =
             static_cast<double>(piece * half) - static_cast<double>((2 * before + 1) * half) + 0.5;
         fill_oscillator(-turns[before] - slope * distance, -slope, oscillator);
-        sample *heard = &field.heard[piece * half], *residual = &field.residual[piece * half],
-               *carrier = &field.carrier[piece * half];
+        sample *heard = &field.heard[piece * half], *residual = &field.residual[piece * half];
         subtract(residual, heard, residual, half);
         multiply(heard, oscillator.data(), heard, half);
         add(residual, heard, residual, half);
-        multiply(carrier, oscillator.data(), carrier, half);
     }
+    std::ranges::transform(field.turned, turns, field.turned.begin(), std::plus());
 }
 
 } // namespace
@@ -136,7 +154,8 @@ bool remove_leaks_and_images(echo_field& field)
     for (std::size_t segment = 0; segment < plan.segments; ++segment) {
         fill_artefacts(field, segment, shapes);
         for (long kind = 0; kind < artefact_kinds; ++kind)
-            for (const samples_out whole : { samples_out(field.heard), samples_out(field.residual) })
+            for (const samples_out whole :
+                 { samples_out(field.heard), samples_out(field.residual) })
                 add_multiple(shape(kind), sample(-gains[kind]), &whole[segment * plan.hop]);
     }
     return true;
@@ -155,8 +174,8 @@ phase_correction follow_common_phase(echo_field& field)
         const samples_in residual = field.segment(field.residual, segment);
         subtract(&field.heard[segment * plan.hop], residual.data(), explained.data(), plan.hop);
         const std::complex<double> ratio =
-            1.0 + std::complex<double>(inner_product(residual, explained)) /
-                      (energy(explained) + 1e-300);
+            1.0 +
+            std::complex<double>(inner_product(residual, explained)) / (energy(explained) + 1e-300);
         const double phase = std::arg(ratio) / (2 * pi);
         phases[segment] = last_phase = phase - std::round(phase - last_phase);
         levels[segment] = std::log(std::abs(ratio) + 1e-30) / (2 * pi);
@@ -170,7 +189,7 @@ phase_correction follow_common_phase(echo_field& field)
         phases[segment] = known ? phases[segment] - phase_line.at(time) : held(phases);
         levels[segment] = known ? levels[segment] - level_line.at(time) : held(levels);
     }
-    std::vector<double> turns = oscillators_share(phases, levels);
+    std::vector<double> turns = oscillators_share(phases, levels, field.followed_cosines);
     const double turning = std::abs(phase_line.slope()) * static_cast<double>(plan.length());
     if (plan.segments < 2 || (turns.empty() && turning < largest_steady_turning))
         return { false, phase_line.slope() };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Decoded frames are laid end to end on the transmitter's clock, with silence for those that failed.
+// Decoded frames are laid end to end on the transmitter's clock, with silence for those that
+// failed.
 #include "sensing/reference_feed.h"
 
 #include <cmath>

@@ -52,18 +52,34 @@ lag_values segment_correlator::correlate(const sample* samples) const
 lag_values segment_correlator::correlate(const sample* samples, samples_out each) const
 {
     const sensing_plan& plan = d_field.plan;
-    const scratch<sample> lags(plan.transform_size);
-    lag_values sums(plan.lags());
-    std::ranges::fill(each, 0);
+    // Segments are gathered in tiles, so that each lag's row is written a cache line at a time.
+    constexpr std::size_t tile = 16;
+    const std::size_t count = plan.lags();
+    const scratch<sample> lags(plan.transform_size), tiled(tile * count);
+    std::size_t first = 0;
+    std::ranges::fill(tiled, 0);
+    const auto write_tiles_before = [&](std::size_t end) {
+        for (; first < end; first += tile) {
+            for (std::size_t lag = 0; lag < count; ++lag)
+                for (std::size_t n = 0; n < std::min(tile, plan.segments - first); ++n)
+                    each[lag * plan.segments + first + n] = tiled[n * count + lag];
+            std::ranges::fill(tiled, 0);
+        }
+    };
     for_each_cross_spectrum(samples, [&](std::size_t segment, const sample* product) {
+        write_tiles_before(segment / tile * tile);
         d_transform.backward(product, lags.data());
-        for (std::size_t lag = 0; lag < sums.size(); ++lag)
-            sums[lag] += each[lag * plan.segments + segment] = lags[lag];
+        copy_samples(lags.first(count), &tiled[segment % tile * count]);
     });
+    write_tiles_before(plan.segments);
+    lag_values sums(count);
+    for (std::size_t lag = 0; lag < count; ++lag)
+        sums[lag] = simd::samples().sum(&each[lag * plan.segments], plan.segments);
     return sums;
 }
 
-void segment_correlator::subtract_filtered(const lag_values& taps, sample* samples) const
+void segment_correlator::subtract_filtered(const lag_values& taps, const sample* samples,
+                                           sample* out) const
 {
     const sensing_plan& plan = d_field.plan;
     const std::size_t size = plan.transform_size;
@@ -74,8 +90,8 @@ void segment_correlator::subtract_filtered(const lag_values& taps, sample* sampl
     for (std::size_t segment = 0; segment < plan.segments; ++segment) {
         multiply(spectrum(segment), response.data(), product.data(), size);
         d_transform.backward(product.data(), filtered.data());
-        sample* own = samples + segment * plan.hop;
-        subtract(own, &filtered[plan.lags() - 1], own, plan.hop);
+        const std::size_t start = segment * plan.hop;
+        subtract(samples + start, &filtered[plan.lags() - 1], out + start, plan.hop);
     }
 }
 

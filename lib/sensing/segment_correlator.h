@@ -18,8 +18,8 @@ public:
     lag_values correlate(const sample* samples) const;
     //! The same, and in `each` the sums of the segments, lag after lag.
     lag_values correlate(const sample* samples, samples_out each) const;
-    //! samples -= the reference, filtered by `taps`
-    void subtract_filtered(const lag_values& taps, sample* samples) const;
+    //! out = samples - the reference, filtered by `taps`
+    void subtract_filtered(const lag_values& taps, const sample* samples, sample* out) const;
 
 private:
     const sample* spectrum(std::size_t segment) const

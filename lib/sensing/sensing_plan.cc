@@ -15,9 +15,9 @@ constexpr std::size_t longest_interval = 1 << 23; // samples
 constexpr long most_delay_cells = 1024;
 constexpr double speed_margin = 1.1; // so that a target at the greatest speed is well inside
 constexpr double early_cells = 4;    // for echoes that come before the strongest
-//! The fastest target then turns by a fifth of a cycle in a segment, which costs it 0.6 dB in the
-//! map. The fit that follows is exact.
-constexpr double segments_per_cycle = 5;
+//! The fastest target then turns by about a quarter of a cycle in a segment, which costs it 1 dB in
+//! the map. The fit that follows is exact.
+constexpr double segments_per_cycle = 3.5;
 constexpr std::size_t shortest_hop = 16, longest_hop = 8192, fewest_segments = 64;
 constexpr double most_map_cells = 2e9, most_spectrum_samples = 1 << 26;
 
@@ -69,7 +69,7 @@ sensing_plan::sensing_plan(const air_format& format, const sensing_config& confi
     hop = static_cast<std::size_t>(std::min(widest_hop, double{ longest_hop }));
     hop = std::min(hop, std::max(samples / fewest_segments, shortest_hop));
     // A slightly shorter hop may save half of the transform.
-    transform_size = std::bit_ceil(hop * 3 / 4 + lags());
+    transform_size = std::bit_ceil(hop * 2 / 3 + lags());
     hop = std::min(hop, transform_size - lags());
     hop -= hop % shortest_hop; // whole vectors
     segments = std::max<std::size_t>(samples / hop, 1);
@@ -93,7 +93,7 @@ sensing_limits limits_of(const air_format& format, const sensing_config& setting
              .speed_resolution = plan.speed_of(1 / whole),
              .max_range = plan.range_of(plan.max_delay),
              .max_speed = settings.max_speed,
-             // The data never repeat, but a reference is matched to its frame by this much.
+             // The data never repeat, but the preamble and the pilots do with each frame.
              .unambiguous_range = plan.range_of(static_cast<double>(format.frame_samples())),
              .unambiguous_speed = plan.speed_of(0.5 / static_cast<double>(plan.hop)) };
 }

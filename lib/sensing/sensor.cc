@@ -11,7 +11,7 @@ namespace gr::ddwave {
 namespace {
 
 //! Samples beyond an interval by which one stream may run ahead of the other.
-constexpr std::size_t patient_lead = 3 << 19, live_lead = 1 << 22;
+constexpr std::size_t short_lead = 1 << 15, patient_lead = 3 << 19, live_lead = 1 << 22;
 constexpr std::size_t receiver_lead_frames = 24, synchroniser_lead_frames = 6;
 //! Of an interval. A shorter stretch is searched only if it is all that its run has.
 constexpr double nearly_whole = 0.75;
@@ -29,7 +29,7 @@ public:
           d_on_interval(std::move(on_interval)),
           d_margin(static_cast<std::int64_t>(reference_margin(d_plan))),
           d_reference_capacity(d_plan.whole_interval * 65 / 64 + 3 * d_format->frame_samples() +
-                               (inputs.live ? live_lead : patient_lead)),
+                               2 * d_margin + (inputs.live ? live_lead : patient_lead)),
           d_source_capacity(d_plan.whole_interval + source_lead()),
           d_feed(inputs.rebuilt
                      ? rebuilding_feed(d_format, d_streams, d_source_capacity)
@@ -48,8 +48,11 @@ public:
     }
     std::size_t reference_room() const
     {
-        return d_inputs.live || finished() ? live_lead
-                                           : room(d_streams.reference, d_reference_capacity);
+        if (d_inputs.live || finished())
+            return live_lead;
+        // Only a search needs to look far ahead.
+        return room(d_streams.reference,
+                    d_reference_capacity - (d_path ? patient_lead - short_lead : 0));
     }
     bool awaits_reference() const
     {
@@ -81,16 +84,14 @@ public:
 
 private:
     struct job {
-        std::optional<sensing_plan> plan;
-        direct_path path;
-        std::vector<sample> source, reference;
+        std::optional<echo_field> field;
         sensed_interval result;
         std::exception_ptr error;
 
         void run()
         {
             try {
-                result = search_interval(*plan, path, source, reference);
+                result = search_interval(*field);
             } catch (...) {
                 error = std::current_exception();
             }
@@ -126,21 +127,26 @@ private:
         const direct_path guess = *d_path;
         const auto whole = static_cast<std::int64_t>(d_plan.whole_interval);
         forget_before(guess);
-        if (!has_source() || !d_feed->extend_to(std::llround(guess.after(whole).position) + d_margin))
+        if (!has_source() ||
+            !d_feed->extend_to(std::llround(guess.after(whole).position) + d_margin))
             return false;
-        const double sent = (static_cast<double>(d_streams.reference.end()) - guess.position) / guess.step;
+        const double sent =
+            (static_cast<double>(d_streams.reference.end()) - guess.position) / guess.step;
         const auto length = std::clamp<std::int64_t>(
-            std::min<std::int64_t>(d_streams.source.end() - guess.start, std::llround(sent)), 0, whole);
+            std::min<std::int64_t>(d_streams.source.end() - guess.start, std::llround(sent)), 0,
+            whole);
         const followed_path seen =
             follow_direct_path(*d_format, d_streams.source, d_streams.reference, guess, length);
         const auto held = static_cast<std::int64_t>(seen.held);
         if (seen.measured && seen.held >= shortest_stretch &&
-            (!d_run_has_interval || static_cast<double>(held) >= nearly_whole * static_cast<double>(whole)))
+            (!d_run_has_interval ||
+             static_cast<double>(held) >= nearly_whole * static_cast<double>(whole)))
             submit(seen);
         d_path = seen.path.after(held);
         if (held < whole) {
             // A run must move on by something, or the same frame would start it again.
-            const direct_path next = seen.path.after(std::max<std::int64_t>(held, shortest_stretch / 8));
+            const direct_path next =
+                seen.path.after(std::max<std::int64_t>(held, shortest_stretch / 8));
             d_path.reset();
             forget_before(next);
             if (held == length && sent < static_cast<double>(whole))
@@ -170,15 +176,11 @@ private:
             hand_over(d_pool.pop());
         }
         job work = std::exchange(d_spare, {});
-        work.plan.emplace(*d_format, d_plan.settings, seen.held);
-        const std::size_t length = work.plan->length();
-        work.path = seen.path.after(static_cast<std::int64_t>(seen.held - length) / 2);
-        const std::int64_t first = std::llround(work.path.position) - d_margin;
-        work.path.position -= static_cast<double>(first);
-        work.source.resize(length);
-        work.reference.resize(std::llround(static_cast<double>(length) * work.path.step) + 2 * d_margin);
-        d_streams.source.read(work.path.start, work.source);
-        d_streams.reference.read(first, work.reference);
+        const sensing_plan plan(*d_format, d_plan.settings, seen.held);
+        if (!work.field)
+            work.field.emplace(plan);
+        work.field->load(plan, seen.path.after(static_cast<long>(seen.held - plan.length()) / 2),
+                         d_streams.source, d_streams.reference);
         if (d_inputs.workers > 0)
             return d_pool.push(std::move(work));
         work.run();
@@ -238,7 +240,8 @@ void sensor::push_reference(samples_in samples)
 
 void sensor::add_frame(rebuilt_frame frame)
 {
-    d_cutter->update([&](sensed_streams&, reference_feed& feed) { feed.add_frame(std::move(frame)); });
+    d_cutter->update(
+        [&](sensed_streams&, reference_feed& feed) { feed.add_frame(std::move(frame)); });
 }
 
 void sensor::end_source()

@@ -10,9 +10,23 @@
 namespace gr::ddwave {
 namespace {
 
-constexpr double worth_subtracting = 0.01; // of the residual's energy
+constexpr double worth_subtracting = 0.02; // of the residual's energy
 //! The reference fills only a part of the band, so the rest of the filter must be held at zero.
 constexpr double least_loading = 1e-4;
+constexpr std::size_t surveyed_per_lag = 400; // samples
+
+void keep_heaviest_stretch(std::vector<double>& weights, std::size_t length)
+{
+    std::vector<double> sums(weights.size() + 1);
+    std::partial_sum(weights.begin(), weights.end(), sums.begin() + 1);
+    length = std::min(length, weights.size());
+    std::size_t best = 0;
+    for (std::size_t first = 1; first + length <= weights.size(); ++first)
+        if (sums[first + length] - sums[first] > sums[best + length] - sums[best])
+            best = first;
+    for (std::size_t segment = 0; segment < weights.size(); ++segment)
+        weights[segment] *= segment >= best && segment < best + length ? 1 : 0;
+}
 
 double weight_sum(const echo_field& field)
 {
@@ -52,15 +66,21 @@ lag_values solve_toeplitz(const lag_values& column, const lag_values& right)
 still_echoes::still_echoes(echo_field& field, const segment_correlator& correlator)
     : d_field(field), d_correlator(correlator)
 {
+    // A short stretch brings the residual to within a hundredth of the noise, and refit() sees
+    // all the rest.
+    const std::vector<double> all_weights = field.weights;
+    keep_heaviest_stretch(field.weights, surveyed_per_lag * field.plan.lags() / field.plan.hop + 1);
     // Shifting the reference by the first lag makes that lag 0.
     d_autocorrelation = correlator.correlate(field.sent() - field.plan.first_lag);
     const double power = d_autocorrelation[0].real() + 1e-300;
     for (auto& value : d_autocorrelation)
         value /= power;
     d_autocorrelation[0] = 1;
-    d_taps = solve(correlator.correlate(field.residual.data()));
+    d_taps = solve(correlator.correlate(field.heard.data()));
+    field.weights = all_weights;
     d_unsubtracted.resize(d_taps.size());
-    correlator.subtract_filtered(d_taps, field.residual.data());
+    field.residual.resize(field.heard.size());
+    correlator.subtract_filtered(d_taps, field.heard.data(), field.residual.data());
 }
 
 lag_values still_echoes::solve(const lag_values& correlation) const
@@ -86,10 +106,20 @@ bool still_echoes::refit(const lag_values& correlation, double residual_energy)
         explained += (correlation[lag] * std::conj(d_unsubtracted[lag])).real();
     if (explained <= worth_subtracting * residual_energy)
         return false;
-    d_correlator.subtract_filtered(d_unsubtracted, d_field.residual.data());
+    d_correlator.subtract_filtered(d_unsubtracted, d_field.residual.data(),
+                                   d_field.residual.data());
     for (std::size_t lag = 0; lag < d_taps.size(); ++lag)
         d_taps[lag] += std::exchange(d_unsubtracted[lag], 0);
     return true;
+}
+
+double still_echoes::energy() const
+{
+    // The taps fill only the signal's part of the band.
+    double power = 0;
+    for (const auto& tap : d_taps)
+        power += std::norm(tap);
+    return power * d_field.plan.period * weight_sum(d_field);
 }
 
 double still_echoes::square_bandwidth() const

@@ -9,13 +9,15 @@ namespace gr::ddwave {
 class still_echoes
 {
 public:
-    //! Fits the filter, and subtracts its output from the residual.
+    //! Fits the filter, and leaves as the residual what it does not explain.
     still_echoes(echo_field& field, const segment_correlator& correlator);
 
     //! Improves the fit by the residual's `correlation`. True if that was worth subtracting, since
     //! it was more than a small part of `residual_energy`.
     bool refit(const lag_values& correlation, double residual_energy);
 
+    //! That they explain.
+    double energy() const;
     //! The mean of (2 pi f)^2 over the reference's spectrum.
     double square_bandwidth() const;
 

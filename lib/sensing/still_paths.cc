@@ -14,9 +14,9 @@ namespace {
 
 constexpr std::size_t most_still_paths = 12;
 constexpr double path_significance = 25; // over the noise
-constexpr double faintest_path = 1e-6;   // of the filter's power: it pulls by 0.001 cells at most
-constexpr double closest_paths = 0.15;   // cells
-constexpr int most_path_steps = 12;
+constexpr double faintest_path = 2e-7;   // of the filter's power: it pulls by 0.0005 cells at most
+constexpr double closest_paths = 0.1;    // cells
+constexpr int most_path_steps = 30, most_failed_paths = 4;
 
 using delays = std::vector<double>;
 
@@ -46,12 +46,13 @@ public:
 
     fit evaluate(const delays& places) const
     {
-        constexpr double nudge = 1e-3;
+        constexpr double nudge = 4e-3;
         const long count = std::ssize(places);
         Eigen::MatrixXcd shapes(d_taps.size(), 2 * count), seen(d_taps.size(), 2 * count);
         for (long path = 0; path < count; ++path) {
             shapes.col(path) = shape(places[path]);
-            shapes.col(count + path) = (shape(places[path] + nudge) - shapes.col(path)) / nudge;
+            shapes.col(count + path) =
+                (shape(places[path] + nudge) - shape(places[path] - nudge)) / (2 * nudge);
         }
         for (long column = 0; column < 2 * count; ++column)
             seen.col(column) = correlation_of(shapes.col(column));
@@ -82,9 +83,10 @@ private:
     {
         Eigen::VectorXcd taps = Eigen::VectorXcd::Zero(d_taps.size());
         const long first = static_cast<long>(std::floor(delay)) + 1 - interpolation_reach;
+        const interpolation_row weights = interpolation_taps_at(delay - std::floor(delay));
         for (long tap = std::max(first, 0L);
              tap < std::min(first + 2 * interpolation_reach, taps.size()); ++tap)
-            taps[tap] = interpolation_weight(static_cast<double>(tap) - delay);
+            taps[tap] = weights[tap - first];
         return taps;
     }
 
@@ -125,11 +127,12 @@ path_model::fit descend(const path_model& model, const delays& start, double per
 //! A radio's own filter would otherwise be explained by close paths with huge, opposite gains.
 bool is_plausible(const path_model::fit& fit, double period, double power)
 {
-    delays sorted = fit.places;
-    std::ranges::sort(sorted);
-    const auto too_close = [&](double a, double b) { return b - a < closest_paths * period; };
-    return std::ranges::adjacent_find(sorted, too_close) == sorted.end() &&
-           fit.gains.squaredNorm() < 4 * power;
+    long strongest = 0;
+    fit.gains.cwiseAbs2().maxCoeff(&strongest);
+    const auto beside = [&](double place) {
+        return std::abs(place - fit.places[strongest]) < closest_paths * period;
+    };
+    return std::ranges::count_if(fit.places, beside) == 1 && fit.gains.squaredNorm() < 2 * power;
 }
 
 } // namespace
@@ -141,10 +144,14 @@ still_path strongest_still_path(std::span<const std::complex<double>> taps,
     const path_model model(taps, autocorrelation);
     const double least = std::max(path_significance * noise, faintest_path * model.power());
     std::optional<path_model::fit> best;
-    while (!best || best->places.size() < most_still_paths) {
+    std::vector<long> failed;
+    while (!best || (best->places.size() < most_still_paths && failed.size() < most_failed_paths)) {
+        Eigen::VectorXd left = (best ? best->unexplained : model.correlation()).cwiseAbs2();
+        for (const long place : failed)
+            left[place] = 0;
         long peak = 0;
-        const double left = (best ? best->unexplained : model.correlation()).cwiseAbs2().maxCoeff(&peak);
-        if (best && left < least)
+        const double most = left.maxCoeff(&peak);
+        if (best && most < least)
             break;
         delays places = best ? best->places : delays();
         places.push_back(static_cast<double>(peak));
@@ -152,10 +159,12 @@ still_path strongest_still_path(std::span<const std::complex<double>> taps,
         for (std::size_t path = 0; path + 1 < places.size(); ++path)
             if (std::abs(places.back() - places[path]) < period / 4)
                 places.back() += period / 2;
-        path_model::fit tried = descend(model, places, period, std::max(least / 100, left / 1e3));
-        if (best && !(tried.explained > best->explained && is_plausible(tried, period, model.power())))
-            break;
-        best = std::move(tried);
+        path_model::fit tried = descend(model, places, period, std::max(least / 300, most / 1e4));
+        if (best &&
+            !(tried.explained > best->explained && is_plausible(tried, period, model.power())))
+            failed.push_back(peak);
+        else
+            best = std::move(tried);
     }
     const path_model::fit polished = descend(model, best->places, period, least / 1e3);
     const path_model::fit& last = is_plausible(polished, period, model.power()) ? polished : *best;

@@ -12,31 +12,9 @@ namespace gr::ddwave {
 namespace {
 
 constexpr std::size_t interpolation_taps = 2 * interpolation_reach, tabulated_fractions = 256;
+constexpr long rough_reach = 4;
 constexpr double steady_delay = 1e-3; //!< samples that a delay may move while one filter serves
 constexpr std::size_t shortest_steady_run = 64;
-
-using tap_row = std::array<float, interpolation_taps>;
-
-tap_row taps_at(double fraction)
-{
-    static const auto table = [] {
-        std::vector<tap_row> rows(tabulated_fractions + 2);
-        for (std::size_t row = 0; row < rows.size(); ++row)
-            for (long tap = 0; tap < long{ interpolation_taps }; ++tap)
-                rows[row][tap] = static_cast<float>(
-                    interpolation_weight(static_cast<double>(row) / tabulated_fractions +
-                                         static_cast<double>(interpolation_reach - 1 - tap)));
-        return rows;
-    }();
-    const auto row = static_cast<std::size_t>(fraction * tabulated_fractions);
-    const auto rest = static_cast<float>(fraction * tabulated_fractions - static_cast<double>(row));
-    tap_row taps{};
-    for (std::size_t tap = 0; tap < taps.size(); ++tap)
-        taps[tap] = table[row][tap] + rest * (table[row + 1][tap] - table[row][tap]);
-    return taps;
-}
-
-} // namespace
 
 double interpolation_weight(double distance)
 {
@@ -44,9 +22,38 @@ double interpolation_weight(double distance)
     return windowed_sinc(distance, interpolation_reach, beta);
 }
 
-void interpolate(const sample* in, double position, double step, samples_out out)
+double rough_weight(double distance) { return windowed_sinc(distance, rough_reach); }
+
+template <double (*Weight)(double)>
+interpolation_row tabulated_taps(double fraction)
 {
-    const double steady_run = steady_delay / (std::abs(step - 1) + 1e-12);
+    static const auto table = [] {
+        std::vector<interpolation_row> rows(tabulated_fractions + 2);
+        for (std::size_t row = 0; row < rows.size(); ++row)
+            for (long tap = 0; tap < long{ interpolation_taps }; ++tap)
+                rows[row][tap] =
+                    static_cast<float>(Weight(static_cast<double>(row) / tabulated_fractions +
+                                              static_cast<double>(interpolation_reach - 1 - tap)));
+        return rows;
+    }();
+    const auto row = static_cast<std::size_t>(fraction * tabulated_fractions);
+    const auto rest = static_cast<float>(fraction * tabulated_fractions - static_cast<double>(row));
+    interpolation_row taps{};
+    for (std::size_t tap = 0; tap < taps.size(); ++tap)
+        taps[tap] = table[row][tap] + rest * (table[row + 1][tap] - table[row][tap]);
+    return taps;
+}
+
+} // namespace
+
+interpolation_row interpolation_taps_at(double fraction)
+{
+    return tabulated_taps<interpolation_weight>(fraction);
+}
+
+void interpolate(const sample* in, double position, double step, samples_out out, bool roughly)
+{
+    const double steady_run = (roughly ? 4 : 1) * steady_delay / (std::abs(step - 1) + 1e-12);
     if (steady_run < shortest_steady_run) {
         static const polyphase_filter filter(interpolation_weight, interpolation_reach, 1024);
         const double whole = std::floor(position);
@@ -59,8 +66,11 @@ void interpolate(const sample* in, double position, double step, samples_out out
         const double middle = static_cast<double>(count - 1) / 2;
         const double first = position + (static_cast<double>(start) + middle) * step - middle;
         const double whole = std::floor(first);
-        simd::filters().fir(in + static_cast<long>(whole) + 1 - interpolation_reach,
-                            taps_at(first - whole).data(), interpolation_taps, &out[start], count,
+        const interpolation_row taps = roughly ? tabulated_taps<rough_weight>(first - whole)
+                                               : interpolation_taps_at(first - whole);
+        const long reach = roughly ? rough_reach : interpolation_reach;
+        simd::filters().fir(in + static_cast<long>(whole) + 1 - reach,
+                            &taps[interpolation_reach - reach], 2 * reach, &out[start], count,
                             false);
     }
 }

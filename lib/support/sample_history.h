@@ -38,12 +38,21 @@ public:
         std::fill(out.begin() + last, out.end(), sample(0));
     }
 
+    //! As many samples as `spare` holds, which is used only if some are not held.
+    const sample* view(std::int64_t position, samples_out spare) const
+    {
+        if (position >= d_begin && position + std::ssize(spare) <= d_end)
+            return at(position);
+        read(position, spare);
+        return spare.data();
+    }
+
 private:
     sample* extend(std::size_t count)
     {
         const auto used = [&] { return static_cast<std::size_t>(d_end - d_origin) + count; };
-        // The rest moves down only when that frees at least half as much as it moves.
-        if (used() > d_store.size() && 2 * (d_begin - d_origin) >= d_end - d_begin &&
+        // The rest moves down only when that frees at least as much as it moves.
+        if (used() > d_store.size() && d_begin - d_origin >= d_end - d_begin &&
             d_begin > d_origin) {
             copy_samples({ at(d_begin), size() }, d_store.data());
             d_origin = d_begin;

@@ -784,6 +784,51 @@ class station_receiver:
     def dropped(self) -> int: ...
     def push(self, arg0: ArrayLike) -> list: ...
 
+class sensing_settings:
+    def __init__(
+        self, arg0: float, arg1: float, arg2: int, arg3: int, arg4: float, arg5: float
+    ) -> None: ...
+
+class frame_rebuilder:
+    @typing.overload
+    def __init__(self, arg0: air_format) -> None: ...
+    @typing.overload
+    def __init__(
+        self, arg0: air_format, arg1: frame_code, arg2: alphabet, arg3: pilot_layout
+    ) -> None: ...
+    @typing.overload
+    def __init__(self, arg0: air_format, arg1: frame_code, arg2: typing.Any) -> None: ...
+    def samples(self, arg0: typing.Any, arg1: bytes) -> NDArray[numpy.complex64]: ...
+
+class sensor_block(gr.block, gr.basic_block):
+    def __init__(
+        self,
+        arg0: air_format,
+        arg1: sensing_settings,
+        arg2: frame_rebuilder | None,
+        arg3: bool,
+        arg4: bool,
+        arg5: int,
+    ) -> None: ...
+    def error(self) -> str:
+        """Why the block ended early; empty if it did not."""
+
+    def intervals_dropped(self) -> int:
+        """So far, to keep up with real time."""
+
+class scene_settings:
+    def __init__(
+        self,
+        arg0: float,
+        arg1: float,
+        arg2: typing.Sequence[tuple[complex, float, float]],
+        arg3: float,
+        arg4: float,
+        arg5: float,
+        arg6: float,
+        arg7: int,
+    ) -> None: ...
+
 class dsk:
     """Doppler shift keying: each delay bin carries a cyclic shift of the user's sequence.
     See docs/dsk.md."""
@@ -1006,6 +1051,7 @@ def dsk_mapper(arg0: dsk, arg1: int) -> gr.block: ...
 def dsk_receiver(
     arg0: dsk_frame_receiver, arg1: int, arg2: int, arg3: bool, arg4: int
 ) -> frame_decoder: ...
+def echo_scene_block(arg0: scene_settings) -> gr.block: ...
 def estimator_cell_threshold(
     layout: pilot_layout, delay_bins: int, taps: int, max_doppler: int, threshold: float = 3.0
 ) -> estimator:
@@ -1090,12 +1136,21 @@ def python_waveform(
     arg7: typing.Callable,
 ) -> waveform: ...
 def require_sparse_grid(delay_bins: int, doppler_bins: int) -> None: ...
+def sense(
+    air: air_format,
+    settings: sensing_settings,
+    source: ArrayLike,
+    reference: ArrayLike,
+    chunk: int = 65536,
+) -> list[typing.Any]: ...
+def sensing_limits(arg0: air_format, arg1: sensing_settings) -> list[float]: ...
 def short_lengths() -> list[int]: ...
 def stop_reason(arg0: gr.basic_block) -> str: ...
 def summarise(channel: channel_state) -> channel_summary: ...
 def synchronise(
     format: air_format, samples: ArrayLike, chunk: int = 8192, filtered: bool = False
 ) -> list: ...
+def through_scene(arg0: scene_settings, arg1: ArrayLike) -> NDArray[numpy.complex64]: ...
 def time_filters(budget: float) -> dict[str, float]: ...
 def time_waveform(waveform: waveform, budget: float) -> tuple[float, float]: ...
 def use_instruction_set(name: str) -> None: ...

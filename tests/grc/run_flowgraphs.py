@@ -50,6 +50,10 @@ for path in map(Path, sys.argv[1:]):
     if hasattr(top, "set_mode"):
         frames = blocks.message_debug()
         top.msg_connect(top.decoder, "frames", frames, "store")
+    sensors = [block for block in vars(top).values() if isinstance(block, ddwave.sensor)]
+    sensed = [blocks.message_debug() for _ in sensors]
+    for sensor, intervals in zip(sensors, sensed, strict=True):
+        top.msg_connect(sensor, "targets", intervals, "store")
     top.start()
     # Moves each slider to where it stands, which runs its callbacks.
     for name in dir(top):
@@ -65,6 +69,10 @@ for path in map(Path, sys.argv[1:]):
         top.set_mode("16qam-1/2")
         while last_mode(frames) != top.mode:
             time.sleep(0.02)
+    for intervals in sensed:
+        while not intervals.num_messages():
+            time.sleep(0.02)
+        assert pmt.to_python(pmt.car(intervals.get_message(0)))["targets"]
     if udp:
         assert listener.recv(99) == b"datagram"
     top.stop()

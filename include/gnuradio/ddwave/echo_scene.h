@@ -20,8 +20,8 @@ public:
         double sample_rate = 0, carrier = 5e9; //!< Hz
         //! Beside the direct path, which has a gain of 1. Delays in s at the start, shifts in Hz.
         std::vector<path> echoes = {};
-        double farthest = 0;       //!< s. An echo that moves past this or 0 comes in at the other end.
-        double noise_power = 0;    //!< of a sample
+        double farthest = 0;    //!< s. An echo that moves past this or 0 comes in at the other end.
+        double noise_power = 0; //!< of a sample
         double carrier_offset = 0; //!< Hz
         double clock_error = 0;    //!< relative; positive if the receiver's clock runs fast
         std::uint64_t seed = 0;

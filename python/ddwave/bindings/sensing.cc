@@ -28,7 +28,8 @@ std::vector<pmt::pmt_t> sense_arrays(const air_format::sptr& format, const sensi
     };
     while (!own.finished()) {
         if (own.awaits_reference())
-            sent.empty() ? own.end_reference() : own.push_reference(next(sent, own.reference_room()));
+            sent.empty() ? own.end_reference()
+                         : own.push_reference(next(sent, own.reference_room()));
         else
             heard.empty() ? own.end_source() : own.push_source(next(heard, own.source_room()));
     }
@@ -57,14 +58,16 @@ void bind_sensing(py::module_& m)
             return opaque_rebuilder{ rebuilder_of(air, code, scheme) };
         }))
         .def("samples", [](const opaque_rebuilder& own, const pmt::pmt_t& description,
-                           const std::string& payload) {
-            return to_array(own.rebuild(
-                description,
-                { reinterpret_cast<const std::uint8_t*>(payload.data()), payload.size() }));
+                           const py::bytes& bytes) {
+            const std::string payload = bytes;
+            return to_array(
+                own.rebuild(description, { reinterpret_cast<const std::uint8_t*>(payload.data()),
+                                           payload.size() }));
         });
     block_class<sensor_block>(m, "sensor_block")
         .def(py::init([](air_format::sptr air, const sensing_config& settings,
-                         const opaque_rebuilder* frames, bool live, bool realtime, long workers) {
+                         const std::optional<opaque_rebuilder>& frames, bool live, bool realtime,
+                         long workers) {
             return sensor_block::make(std::move(air), settings, { false, live, realtime, workers },
                                       frames ? frames->rebuild : nullptr);
         }))
@@ -74,16 +77,17 @@ void bind_sensing(py::module_& m)
 
     using scene_settings = echo_scene::config;
     py::class_<scene_settings>(m, "scene_settings")
-        .def(py::init([](double sample_rate, double carrier,
-                         const std::vector<std::tuple<std::complex<double>, double, double>>& echoes,
-                         double farthest, double noise_power, double carrier_offset,
-                         double clock_error, std::uint64_t seed) {
-            scene_settings settings{ sample_rate, carrier,        {},          farthest,
-                                     noise_power, carrier_offset, clock_error, seed };
-            for (const auto& [gain, delay, doppler] : echoes)
-                settings.echoes.push_back({ gain, delay, doppler });
-            return settings;
-        }));
+        .def(
+            py::init([](double sample_rate, double carrier,
+                        const std::vector<std::tuple<std::complex<double>, double, double>>& echoes,
+                        double farthest, double noise_power, double carrier_offset,
+                        double clock_error, std::uint64_t seed) {
+                scene_settings settings{ sample_rate, carrier,        {},          farthest,
+                                         noise_power, carrier_offset, clock_error, seed };
+                for (const auto& [gain, delay, doppler] : echoes)
+                    settings.echoes.push_back({ gain, delay, doppler });
+                return settings;
+            }));
     m.def("echo_scene_block", &make_echo_scene_block);
     m.def("through_scene", [](const scene_settings& settings, const complex_array& sent) {
         echo_scene scene(settings);

@@ -48,7 +48,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
         dest="max_speed_kmh",
         type=typed(units.speed),
         metavar="KMH",
-        help="to search (default: 500; for sound, the profile's speed)",
+        help="to search (default: 500, or less for sound and narrow profiles)",
     )
     add(
         "--false-alarms",
@@ -98,8 +98,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the recording that was sent (default: decode the frames, and rebuild them)",
     )
     add("--to", metavar="RADIO", help="transmit as well, and take those samples as the reference")
-    add("--input", type=Path, metavar="F", help="what --to sends, repeatedly (default: noise bytes)")
-    add("--output", type=Path, metavar="F", help="with no reference: the file that the frames carry")
+    add(
+        "--input", type=Path, metavar="F", help="what --to sends, repeatedly (default: noise bytes)"
+    )
+    add(
+        "--output", type=Path, metavar="F", help="with no reference: the file that the frames carry"
+    )
     add("--csv", type=Path, metavar="F", help="write a row for each target")
     options.add_profile(parser)
     view.add_arguments(parser, "the range-speed map")
@@ -123,7 +127,9 @@ def _check_options(args: argparse.Namespace) -> None:
     if args.study:
         search = {"carrier_hz": "carrier", "max_speed_kmh": "max-speed", "source": "from"}
         refuse(scene | search, "has no part in --study")
-        options.refuse_given(args, ["delay_cells", "false_alarms", "output"], "has no part in --study")
+        options.refuse_given(
+            args, ["delay_cells", "false_alarms", "output"], "has no part in --study"
+        )
         if args.gui or not (args.plot or args.csv):
             raise ValueError("--study writes files: give --plot FILE.png, --csv FILE or both")
     else:
@@ -139,7 +145,9 @@ def _check_options(args: argparse.Namespace) -> None:
     elif args.reference:
         raise ValueError("--to and --reference both give the reference: keep one")
     if args.output and (args.reference or args.to or not (args.source or args.distant)):
-        raise ValueError("--output is for frames that are decoded: it needs --from and no reference")
+        raise ValueError(
+            "--output is for frames that are decoded: it needs --from and no reference"
+        )
 
 
 def _study(args: argparse.Namespace) -> int:
@@ -176,9 +184,9 @@ def _sense(args: argparse.Namespace, profile: Profile) -> int:
         inputs = sense_inputs.open_inputs(args, top, profile, search, deadline, cleanup)
         search["carrier_hz"] = inputs.carrier_hz
         limits = settings.sensing_limits(profile, **search)
+        pace = {"live": inputs.live, "realtime": inputs.realtime}
         job = SensingRun(
-            *(top, profile, inputs.source, inputs.reference, args.output),
-            **search | {"live": inputs.live, "realtime": inputs.realtime},
+            top, profile, inputs.source, inputs.reference, args.output, **search | pace
         )
         report = SensingReport(args, profile, inputs, limits, stdout)
         job.on_interval = report.add

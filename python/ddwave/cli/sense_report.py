@@ -17,8 +17,8 @@ from .sense_inputs import Inputs
 FORMAT_VERSION = 1
 _COLUMNS = {
     "time_s": ("time (s)", ".4f"),
-    "range_m": ("range (m)", ".2f"),
-    "speed_kmh": ("speed (km/h)", "+.2f"),
+    "range_m": ("range (m)", "#.6g"),
+    "speed_kmh": ("speed (km/h)", "+#.5g"),
     "level_db": ("level (dB)", ".1f"),
     "snr_db": ("SNR (dB)", ".1f"),
 }
@@ -26,7 +26,7 @@ _NEARLY_WHOLE = 0.97  # of an interval
 
 
 class SensingReport:
-    """`stdout` is a descriptor of standard output, which the flowgraph's logs have been kept from."""
+    """`stdout` is a descriptor of standard output, from which the flowgraph's logs are kept."""
 
     def __init__(
         self,
@@ -48,12 +48,18 @@ class SensingReport:
         rows = [("profile", f"{report.describe(self._profile)}, on {carrier}")]
         for number, echo in enumerate(self._inputs.echoes or []):
             motion = f"{echo.speed:+.4g} km/h" if echo.speed else "still"
-            rows.append(("" if number else "scene", f"{echo.range:.4g} m, {motion}, {echo.level:g} dB"))
+            rows.append(
+                (
+                    "" if number else "scene",
+                    f"{units.pretty(echo.range, 'm', 4)}, {motion}, {echo.level:g} dB",
+                )
+            )
         return [
             *rows,
             (
                 "resolves",
-                f"{limits.range_resolution_m:.3g} m and {limits.speed_resolution_kmh:.3g} km/h, "
+                f"{units.pretty(limits.range_resolution_m, 'm')} and "
+                f"{limits.speed_resolution_kmh:.3g} km/h, "
                 f"in intervals of {units.pretty(limits.interval_s, 's')}",
             ),
             (
@@ -137,7 +143,8 @@ class SensingReport:
         if reception := job.reception:
             received = report.summarise(reception, None)
             summary = received | summary
-            rows.append(("frames", f"{summary['frames_ok']} good, {summary['frames_lost']} lost"))
+            counts = reception.receiver.counts()  # a file that repeats counts each time
+            rows.append(("frames", f"{counts.ok} decoded, {counts.failed} failed"))
             if self._args.output:
                 rows += report.file_rows(reception.files[0], "file")
                 whole = received["complete"]

@@ -174,7 +174,9 @@ class radio_transmitter(_on_radio):
             self.connect(*((stage, channel) for stage in stages))
         if sample_output:
             sent = front_end.Signal([(self._feeder, 0)], radio.sample_rate)
-            self.connect(front_end.centred(self, sent, profile, at_profile_rate=True).ports[0], self)
+            self.connect(
+                front_end.centred(self, sent, profile, at_profile_rate=True).ports[0], self
+            )
 
     def send(self, packet: bytes, **metadata: Any) -> None:
         """As transmitter.send()."""

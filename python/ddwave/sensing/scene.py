@@ -14,7 +14,7 @@ from .. import _native
 from ..profiles.profile import Profile
 from ..support import units
 from ..support.keys import parse_settings, split_description, within
-from .settings import DELAY_CELLS, sensing_profile
+from .settings import DELAY_CELLS, sensing_profile, usual_max_speed
 
 _PARSERS = {
     "range": within(units.metres, 0, 1e9, "m"),
@@ -63,7 +63,7 @@ def scene_echoes(
     """The usual targets stand in for none, and the usual still echoes are added unless one of the
     targets stands still."""
     cell = profile.wave_speed / profile.symbol_rate / 2
-    fastest = max_speed_kmh or (profile.speed if profile._is_sound else 500)
+    fastest = max_speed_kmh or usual_max_speed(profile)
 
     def usual(rows: Iterable[tuple[float, float, float]]) -> list[Echo]:
         return [Echo(cells * cell, share * fastest, level) for cells, share, level in rows]
@@ -129,7 +129,7 @@ class echo_scene(gr.hier_block2):
         seed: int = 0,
     ) -> None:
         profile = sensing_profile(profile)
-        self.echoes = scene_echoes(profile, targets)
+        self.echoes = scene_echoes(profile, targets, usual_max_speed(profile, carrier_hz))
         self._settings = scene_settings(
             profile, self.echoes, carrier_hz, snr_db, carrier_offset_hz, clock_offset_ppm, seed
         )

@@ -29,6 +29,7 @@ class SensingRun:
     ) -> None:
         self.top, self._signals = top, [source, *filter(None, [reference])]
         self.sensor = top.watch(sensor(profile, reference is not None, **settings))
+        self.sensor.set_log_level("off")  # run() raises its error
         self.on_interval: Callable[[Interval], None] = lambda interval: None
         self.reception = None
         self._queue = _native.pdu_queue()

@@ -60,7 +60,9 @@ class sensor(_native.sensor_block):
 def interval_of(metadata: dict[str, Any], power: ArrayLike | None = None) -> Interval:
     """From a PDU of the sensor's. `power` is the vector that port "map" sends."""
     interval = dict(metadata)
-    interval["targets"] = [{key: each[key] for key in TARGET_FIELDS} for each in metadata["targets"]]
+    interval["targets"] = [
+        {key: each[key] for key in TARGET_FIELDS} for each in metadata["targets"]
+    ]
     if power is not None:
         cells = np.reshape(power, (-1, interval.pop("ranges")))
         speeds = np.arange(len(cells)) - len(cells) // 2
@@ -88,9 +90,9 @@ def sense(
 
     Both arrays are at the profile's sample rate, and need not start together. The search covers
     `delay_cells` symbols behind the direct path, and speeds to `max_speed_kmh` (by default 500, or
-    for sound the profile's). On noise and still echoes alone it lists `false_alarms` targets in an
-    interval, on average. An interval is a dictionary: `targets`, `time_s`, and `map_db` over
-    `speeds_kmh` and `ranges_m`, among others.
+    less for sound and narrow profiles). On noise and still echoes alone it lists `false_alarms`
+    targets in an interval, on average. An interval is a dictionary: `targets`, `time_s`, and
+    `map_db` over `speeds_kmh` and `ranges_m`, among others.
     """
     if np.ndim(received) != 1 or np.ndim(sent) != 1:
         raise ValueError("sense() takes one antenna's samples, in arrays of one dimension")

@@ -9,6 +9,8 @@ from ..profiles.profile import Profile
 
 FRAMES, DELAY_CELLS, FALSE_ALARMS = 15, 64, 1e-3
 _USUAL_MAX_SPEED = 500.0  # km/h
+_LARGEST_SHIFT = 1 / 80  # of the sample rate
+_MOST_CELLS_CROSSED = 16  # by a target in one interval
 _LARGEST_COUNT = 10**15
 
 
@@ -35,6 +37,16 @@ def sensing_profile(profile: str | Profile) -> Profile:
     return profile
 
 
+def usual_max_speed(
+    profile: Profile, carrier_hz: float | None = None, frames: int = FRAMES
+) -> float:
+    """In km/h. A narrow profile, or sound, gets what its sample rate and the interval allow."""
+    carrier = carrier_hz or profile.carrier_frequency
+    symbols = max(frames, 1) * profile.frame_duration * profile.symbol_rate
+    share = min(_LARGEST_SHIFT * profile.sample_rate / carrier, _MOST_CELLS_CROSSED / symbols)
+    return min(_USUAL_MAX_SPEED, float(f"{3.6 * share * profile.wave_speed / 2:.2g}"))
+
+
 def sensing_settings(
     profile: Profile,
     carrier_hz: float | None = None,
@@ -47,7 +59,7 @@ def sensing_settings(
         if not abs(count) < _LARGEST_COUNT or count != int(count):
             raise ValueError(f"{name} must be a whole number of a usual size, not {count}")
     if max_speed_kmh is None:
-        max_speed_kmh = profile.speed if profile._is_sound else _USUAL_MAX_SPEED
+        max_speed_kmh = usual_max_speed(profile, carrier_hz, frames)
     return _native.sensing_settings(
         profile.carrier_frequency if carrier_hz is None else carrier_hz,
         profile.wave_speed,

@@ -126,11 +126,16 @@ def _draw(result: Result, band: float, interval: float, path: "str | os.PathLike
         curve = result.curve(label, "detected")
         found.plot(curve.x, curve.values, label=literal(label), **style(number))
     found.set(ylabel="Probability of detection", ylim=(-0.03, 1.03))
-    panels = (("delay_mse_s2", band, 1e9, "delay (ns)"), ("doppler_mse_hz2", interval, 1, "Doppler (Hz)"))
+    panels = (
+        ("delay_mse_s2", band, 1e9, "delay (ns)"),
+        ("doppler_mse_hz2", interval, 1, "Doppler (Hz)"),
+    )
     for axes, (metric, extent, scale, name) in zip(errors, panels, strict=True):
         for number, label in enumerate(labels):
             curve = result.curve(label, metric)
-            rms = [e.value**0.5 if e.total >= _FEWEST_FOR_AN_ERROR else np.nan for e in curve.estimates]
+            rms = [
+                e.value**0.5 if e.total >= _FEWEST_FOR_AN_ERROR else np.nan for e in curve.estimates
+            ]
             axes.semilogy(curve.x, scale * np.array(rms), **style(number))
         bound = [scale * cramer_rao_bound(extent, snr_db) for snr_db in curve.x]
         axes.semilogy(curve.x, bound, color="grey", linewidth=1, label="Cramér-Rao bound")
