@@ -2,7 +2,7 @@
 #pragma once
 
 #include "buffered_block.h"
-#include "frame_tags.h"
+#include "canceller_bank.h"
 
 #include <gnuradio/ddwave/canceller_block.h>
 
@@ -12,7 +12,7 @@ namespace gr::ddwave {
 class cancelling_block : public canceller_block, public buffered_block
 {
 public:
-    pmt::pmt_t report() const override;
+    pmt::pmt_t report() const override { return d_bank.report(); }
 
 protected:
     cancelling_block(const interference_canceller::config& settings, std::size_t antennas);
@@ -21,25 +21,14 @@ protected:
     virtual void use_clean(std::size_t antenna, samples_in samples) = 0;
 
     std::size_t take(input_pointers inputs, std::size_t count) override;
-    void finish() override;
-    void reset() override;
+    void finish() override { d_bank.flush(); }
+    void reset() override { d_bank.reset(); }
 
 private:
-    using pause_clock = std::chrono::steady_clock;
+    bool ready() override { return d_bank.holds_samples_too_long() && nothing_waits(); }
+    void deliver() override { d_bank.release(); }
 
-    void make_cancellers();
-    bool ready() override;
-    void deliver() override;
-    void publish(const std::vector<interference_report>& reports);
-
-    const pmt::pmt_t d_port = pmt::intern("interference");
-    interference_canceller::config d_settings;
-    mutable std::mutex d_mutex; //!< report() is called from other threads
-    std::vector<std::unique_ptr<interference_canceller>> d_cancellers;
-    monitor_pace d_pace;
-    pause_clock::time_point d_last_input;
-    std::size_t d_unreported = 0; //!< samples
-    bool d_used = false;
+    canceller_bank d_bank;
 };
 
 } // namespace gr::ddwave

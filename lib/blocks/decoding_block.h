@@ -53,18 +53,4 @@ private:
 //! From a "frame" tag, in cycles per sample.
 double carrier_doubt(const pmt::pmt_t& description);
 
-struct described_reception {
-    reception result;
-    pmt::pmt_t description;
-};
-//! From a frame's body on each antenna, its "frame" tag and the most passes. Any thread may call
-//! it.
-using frame_work =
-    std::function<std::vector<described_reception>(samples_in, const pmt::pmt_t&, int)>;
-
-//! A block that gives frames to `work`, side by side, and reports the results in order.
-frame_decoder::sptr make_pooled_receiver(const std::string& name, std::size_t body_length,
-                                         const iterative_receiver_config& settings,
-                                         frame_work work);
-
 } // namespace gr::ddwave

@@ -2,7 +2,7 @@
 #include <gnuradio/ddwave/dsk_blocks.h>
 
 #include "arguments.h"
-#include "decoding_block.h"
+#include "pooled_receiver.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
 #include "waveform/each_frame.h"
@@ -164,7 +164,7 @@ frame_decoder::sptr make_dsk_receiver(dsk_frame_receiver::sptr receiver, long ma
 {
     const std::size_t length = given(receiver, "a DSK frame receiver").body_length();
     return make_pooled_receiver(
-        "dsk_receiver", length,
+        "dsk_receiver", frame_parts{}, [length](const frame_parts&) { return length; },
         { .antennas = antennas,
           .max_passes = max_passes,
           .workers = workers,

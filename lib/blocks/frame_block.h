@@ -48,9 +48,9 @@ protected:
     void remove_frame_tag(const pmt::pmt_t& key);
 
     void reset() override;
+    std::size_t take(input_pointers inputs, std::size_t count) override;
 
 private:
-    std::size_t take(input_pointers inputs, std::size_t count) final;
     //! Gives the count of items to skip before a frame starts.
     std::size_t choose_parts(std::size_t count);
     void process_and_tag();

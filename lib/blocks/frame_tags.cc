@@ -172,16 +172,17 @@ pmt::pmt_t describe_frame(const synchronised_frame& frame, const air_format& for
                      : format.settings().body_length;
     return with_entries(description,
                         { { "first_sample", pmt::from_long(frame.first_sample) },
-                          { "cfo_hz", pmt::from_double(frame.carrier_offset) },
                           { "cfo_doubt_hz", pmt::from_double(frame.carrier_doubt) },
                           { "clock_error_ppm", pmt::from_double(frame.clock_error * 1e6) },
                           { "power_db", decibels(frame.power) },
                           { "predicted", pmt::from_bool(frame.predicted) },
                           { "echo_span_s", pmt::from_double(frame.echo_span) },
                           { "doppler_reach_hz", pmt::from_double(frame.doppler_reach) },
-                          { "symbol_rate", pmt::from_double(format.settings().symbol_rate) },
                           { "lead", pmt::from_long(static_cast<long>(format.lead())) },
-                          { "body_length", pmt::from_long(body_length) } });
+                          { "body_length", pmt::from_long(body_length) },
+                          // The last entries are the quickest to find and to replace.
+                          { "symbol_rate", pmt::from_double(format.settings().symbol_rate) },
+                          { "cfo_hz", pmt::from_double(frame.carrier_offset) } });
 }
 
 pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_state& channel)
@@ -189,16 +190,17 @@ pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_sta
     if (channel.antennas.empty())
         return description;
     const channel_summary summary = summarise(channel);
-    auto result = with_entries(description, { { "snr_db", decibels(summary.snr) } });
-    if (!channel.noise_covariance.empty())
-        result = with_entries(result, { { "noise_spread_db", decibels(summary.noise_spread) } });
-    const double rate = pmt::to_double(entry(result, "symbol_rate", pmt::from_double(0)));
+    const auto result = channel.noise_covariance.empty()
+                            ? description
+                            : with_entries(description, { { "noise_spread_db", decibels(summary.noise_spread) } });
+    const double rate = number_in(result, "symbol_rate");
     if (rate <= 0)
-        return result;
+        return with_entries(result, { { "snr_db", decibels(summary.snr) } });
     // What the synchroniser left of the carrier offset shows as the channel's mean Doppler.
-    const double offset = pmt::to_double(entry(result, "cfo_hz", pmt::from_double(0)));
+    const double offset = number_in(result, "cfo_hz") + summary.mean_doppler * rate;
     return with_entries(
-        result, { { "cfo_hz", pmt::from_double(offset + summary.mean_doppler * rate) },
+        result, { { "snr_db", decibels(summary.snr) },
+                  { "cfo_hz", pmt::from_double(offset) },
                   { "delay_spread_s", pmt::from_double(summary.delay_spread / rate) },
                   { "doppler_spread_hz", pmt::from_double(summary.doppler_spread * rate) } });
 }

@@ -17,17 +17,15 @@ public:
           d_before(static_cast<long>(before))
     {
         split(block, &d_real[before], &d_imag[before]);
-        const auto continue_at = [&](long n) {
-            const std::size_t source = wrapped(n, block.size());
-            const sample value =
-                block[source] * periodic_phase(prefix_chirp, n, static_cast<long>(source));
+        const auto continue_at = [&](long n, long source, sample phase) {
+            const sample value = block[source] * phase;
             d_real[d_before + n] = value.real();
             d_imag[d_before + n] = value.imag();
         };
-        for (long n = -d_before; n < 0; ++n)
-            continue_at(n);
-        for (std::size_t n = block.size(); n < block.size() + after; ++n)
-            continue_at(static_cast<long>(n));
+        const long length = std::ssize(block);
+        for_each_wrapped(prefix_chirp, length, -d_before, 0, continue_at);
+        for_each_wrapped(prefix_chirp, length, length, length + static_cast<long>(after),
+                         continue_at);
     }
     simd::planar at(std::size_t n) const
     {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "estimate/antenna_noise.h"
 #include "support/phase.h"
+#include "support/vectors.h"
 #include <gnuradio/ddwave/frame_receiver.h>
 
 #include <algorithm>
@@ -21,20 +22,24 @@ channel_summary summarise(const channel_state& channel)
         const auto step = static_cast<double>(antenna.step);
         const std::size_t stride =
             std::max<std::size_t>(1, antenna.blocks * knots / 32); // 32 looks are plenty
+        std::vector<float> shares(taps);
+        std::vector<sample> change(taps);
         for (std::size_t row = 0; row < antenna.blocks * knots; row += stride) {
             if (row % knots == knots - 1)
                 continue;
-            for (std::size_t tap = 0; tap < taps; ++tap) {
-                const sample now = antenna.gains[row * taps + tap],
-                             next = antenna.gains[(row + 1) * taps + tap];
-                const double share = std::norm(now), lag = antenna.delays[tap];
-                power += share;
-                delay += share * lag;
-                delay_squared += share * lag * lag;
-                // The Doppler spectrum's first two moments are those of the gain's derivative.
-                turning += (next * std::conj(now)).imag() / step;
-                speed_squared += std::norm(next - now) / (step * step);
-            }
+            const samples_in now(antenna.gains.data() + row * taps, taps);
+            for (std::size_t tap = 0; tap < taps; ++tap)
+                shares[tap] += std::norm(now[tap]);
+            // The Doppler spectrum's first two moments are those of the gain's derivative.
+            simd::samples().blend(now.data() + taps, 1, now.data(), -1, change.data(), taps);
+            turning += inner_product(change, now).imag() / step;
+            speed_squared += energy(change) / (step * step);
+        }
+        for (std::size_t tap = 0; tap < taps; ++tap) {
+            const double lag = antenna.delays[tap];
+            power += shares[tap];
+            delay += shares[tap] * lag;
+            delay_squared += shares[tap] * lag * lag;
         }
     }
     const auto spread = [&](double first, double second) {

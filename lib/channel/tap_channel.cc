@@ -126,8 +126,7 @@ void tap_channel::gains_at(std::size_t n, samples_out tap_gains) const
     const std::size_t taps = delays.size(), within = n % block_length;
     const sample* before = gains.data() + (n / block_length * knots() + within / step) * taps;
     const float share = static_cast<float>(within % step) / static_cast<float>(step);
-    for (std::size_t tap = 0; tap < taps; ++tap)
-        tap_gains[tap] = before[tap] + share * (before[taps + tap] - before[tap]);
+    interpolate(before, before + taps, share, tap_gains.first(taps));
 }
 
 sample tap_channel::wrap_phase(long n) const

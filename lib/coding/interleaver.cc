@@ -3,15 +3,14 @@
 
 #include "coding/gold_sequence.h"
 #include "simd/ldpc_kernels.h"
+#include "support/scratch.h"
 
 #include <algorithm>
-#include <array>
+#include <cstring>
 #include <numeric>
 
 namespace gr::ddwave {
 namespace {
-
-using simd::inverted_bit;
 
 constexpr std::uint32_t scrambler_seed = 0x44445756; // "DDWV"
 
@@ -25,71 +24,107 @@ std::size_t symbol_stride(std::uint64_t symbols)
 }
 
 // The standard's labels alternate between I and Q, strongest first; ours give all of I, then Q.
-std::size_t standard_position(std::size_t bit, std::size_t bits_per_symbol)
+constexpr std::size_t standard_position(std::size_t bit, std::size_t bits_per_symbol)
 {
     const std::size_t per_axis = bits_per_symbol / 2;
     return bits_per_symbol % 2 == 1 ? bit : 2 * (bit % per_axis) + bit / per_axis;
 }
 
+//! The usual widths are given as constants, which lets their loops be unrolled and vectorised.
+template <class Work>
+void with_width(std::size_t bits_per_symbol, Work work)
+{
+    switch (bits_per_symbol) {
+    case 2:
+        return work(std::integral_constant<std::size_t, 2>{});
+    case 4:
+        return work(std::integral_constant<std::size_t, 4>{});
+    case 6:
+        return work(std::integral_constant<std::size_t, 6>{});
+    case 8:
+        return work(std::integral_constant<std::size_t, 8>{});
+    default:
+        return work(bits_per_symbol);
+    }
+}
+
+//! One byte for each bit. With `ToAir`, `from` is in the code blocks' order, and otherwise `to` is.
+template <bool ToAir>
+void move_symbols(std::span<const std::uint32_t> sources, std::size_t bits_per_symbol,
+                  const void* from, void* to)
+{
+    with_width(bits_per_symbol, [=](auto width) {
+        const std::size_t count = sources.size();
+#pragma GCC unroll 8
+        for (std::size_t n = 0; n < count; ++n)
+            std::memcpy(static_cast<char*>(to) + width * (ToAir ? n : sources[n]),
+                        static_cast<const char*>(from) + width * (ToAir ? sources[n] : n), width);
+    });
+}
+
 } // namespace
 
 interleaver::interleaver(const std::vector<std::size_t>& block_starts, std::size_t bits_per_symbol)
+    : d_starts(block_starts), d_bits_per_symbol(bits_per_symbol),
+      d_sources(block_starts.back() / bits_per_symbol), d_signs(block_starts.back())
 {
-    const std::size_t symbols = block_starts.back() / bits_per_symbol,
-                      stride = symbol_stride(symbols);
+    const std::size_t symbols = d_sources.size(), stride = symbol_stride(symbols);
+    for (std::size_t n = 0, source = 0; n < symbols; ++n, source = (source + stride) % symbols)
+        d_sources[n] = static_cast<std::uint32_t>(source);
     gold_sequence scrambler(scrambler_seed);
-    d_table.reserve(block_starts.back());
-    for (std::size_t n = 0, source = 0; n < symbols; ++n, source = (source + stride) % symbols) {
-        const auto end =
-            std::upper_bound(block_starts.begin(), block_starts.end(), source * bits_per_symbol);
-        const std::size_t start = *(end - 1), block_symbols = (*end - start) / bits_per_symbol;
-        for (std::size_t bit = 0; bit < bits_per_symbol; ++bit) {
-            // TS 38.212, 5.4.2.2: the first bits of a block, the systematic ones, take the strong
-            // places.
-            const std::size_t place = start +
-                                      standard_position(bit, bits_per_symbol) * block_symbols +
-                                      source - start / bits_per_symbol;
-            d_table.push_back(static_cast<std::uint32_t>(place) |
-                              (scrambler.next() ? inverted_bit : 0));
+    std::ranges::generate(d_signs, [&]() -> std::int8_t { return scrambler.next() ? -1 : 1; });
+}
+
+// TS 38.212, 5.4.2.2: the first bits of a block, the systematic ones, take the strong places.
+template <class Visit>
+void interleaver::for_each_bit(Visit visit) const
+{
+    with_width(d_bits_per_symbol, [this, visit](auto width) {
+        const Visit own = visit; // a copy that no store can change
+        for (std::size_t block = 0; block + 1 < d_starts.size(); ++block) {
+            const std::size_t start = d_starts[block],
+                              symbols = (d_starts[block + 1] - start) / width;
+#pragma omp simd
+            for (std::size_t symbol = 0; symbol < symbols; ++symbol)
+                for (std::size_t bit = 0; bit < width; ++bit)
+                    own(start + standard_position(bit, width) * symbols + symbol,
+                        start + symbol * width + bit);
         }
-    }
+    });
 }
 
 void interleaver::to_air(std::span<const std::uint8_t> coded, std::span<std::uint8_t> bits) const
 {
-    const std::uint32_t* entries = d_table.data();
-    const std::size_t count = d_table.size();
-    // Apart from the gather, the inversions are vectorised.
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < count; ++i)
-        bits[i] = coded[entries[i] & ~inverted_bit];
-#pragma omp simd
-    for (std::size_t i = 0; i < count; ++i)
-        bits[i] ^= static_cast<std::uint8_t>(entries[i] / inverted_bit);
+    const scratch<std::uint8_t> symbols(coded.size());
+    for_each_bit([from = coded.data(), to = symbols.data()](std::size_t place, std::size_t bit) {
+        to[bit] = from[place];
+    });
+    move_symbols<true>(d_sources, d_bits_per_symbol, symbols.data(), bits.data());
+    std::ranges::transform(bits, d_signs, bits.begin(), [](std::uint8_t bit, std::int8_t sign) {
+        return static_cast<std::uint8_t>(bit ^ (sign < 0 ? 1 : 0));
+    });
 }
 
 void interleaver::to_beliefs(std::span<const float> soft_bits, float scale,
                              std::span<std::int8_t> beliefs) const
 {
-    const auto& kernels = simd::ldpc();
-    std::array<std::int8_t, 1024> batch{};
-    for (std::size_t first = 0; first < d_table.size(); first += batch.size()) {
-        const std::size_t count = std::min(batch.size(), d_table.size() - first);
-        const std::uint32_t* entries = &d_table[first];
-        kernels.quantise(&soft_bits[first], entries, scale, batch.data(), count);
-#pragma GCC unroll 8
-        for (std::size_t i = 0; i < count; ++i)
-            beliefs[entries[i] & ~inverted_bit] = batch[i];
-    }
+    const scratch<std::int8_t> symbols(beliefs.size());
+    simd::ldpc().quantise(soft_bits.data(), d_signs.data(), scale, beliefs.data(), beliefs.size());
+    move_symbols<false>(d_sources, d_bits_per_symbol, beliefs.data(), symbols.data());
+    for_each_bit([from = symbols.data(), to = beliefs.data()](std::size_t place, std::size_t bit) {
+        to[place] = from[bit];
+    });
 }
 
 void interleaver::to_soft_bits(std::span<const std::int8_t> beliefs, float scale,
                                std::span<float> soft_bits) const
 {
-    const std::array<float, 2> factors{ -1 / scale, 1 / scale };
-    std::transform(d_table.begin(), d_table.end(), soft_bits.begin(), [&](std::uint32_t entry) {
-        return static_cast<float>(beliefs[entry & ~inverted_bit]) * factors[entry / inverted_bit];
+    const scratch<std::int8_t> symbols(beliefs.size()), on_air(beliefs.size());
+    for_each_bit([from = beliefs.data(), to = symbols.data()](std::size_t place, std::size_t bit) {
+        to[bit] = from[place];
     });
+    move_symbols<true>(d_sources, d_bits_per_symbol, symbols.data(), on_air.data());
+    simd::ldpc().widen(on_air.data(), d_signs.data(), scale, soft_bits.data(), on_air.size());
 }
 
 } // namespace gr::ddwave

@@ -22,8 +22,14 @@ public:
                       std::span<float> soft_bits) const;
 
 private:
-    std::vector<std::uint32_t>
-        d_table; //!< for each bit on the air: its source, and simd::inverted_bit
+    //! Calls visit(place among the coded bits, place among the symbols' bits) for each bit.
+    template <class Visit>
+    void for_each_bit(Visit visit) const;
+
+    std::vector<std::size_t> d_starts;
+    std::size_t d_bits_per_symbol;
+    std::vector<std::uint32_t> d_sources; //!< of each symbol on the air, in the code blocks' order
+    std::vector<std::int8_t> d_signs;     //!< of each bit on the air: -1 if it is inverted
 };
 
 } // namespace gr::ddwave

@@ -27,9 +27,13 @@ public:
         std::span<const std::int8_t> sent;
         int redundancy;
     };
+    struct effort {
+        int max_iterations;
+        bool patient; //!< or else it stops once the checks no longer improve
+    };
     //! `sent` holds 8-bit beliefs, negative for 1. Without a codeword, they become the decoder's
     //! own.
-    outcome decode(std::span<std::int8_t> sent, int max_iterations, int offset,
+    outcome decode(std::span<std::int8_t> sent, effort limit, int offset,
                    std::span<std::uint8_t> message, int redundancy,
                    std::span<const earlier_beliefs> earlier) const;
 
@@ -38,16 +42,17 @@ private:
         std::size_t column;
         std::size_t shift;
     };
+    std::size_t column_pitch() const { return d_padded + simd::ldpc_lanes; }
     std::size_t codeword_bits() const { return (d_message_columns + d_rows.size()) * d_lifting; }
     void plan_layers();
     void add_parity(std::uint8_t* codeword) const;
     //! Calls visit(place in the codeword, place among the sent bits, count) for each unbroken run.
     template <class Visit>
     void for_each_run(std::size_t sent_bits, int redundancy, Visit visit) const;
-    void store_columns(const std::int8_t* codeword, std::int8_t* beliefs) const;
-    void fetch_columns(const std::int8_t* beliefs, std::size_t columns,
+    void store_columns(const std::int8_t* codeword, simd::ldpc_columns& beliefs) const;
+    void fetch_columns(const simd::ldpc_columns& beliefs, std::size_t columns,
                        std::int8_t* codeword) const;
-    std::size_t failed_checks(const std::int8_t* beliefs, bool count_all) const;
+    std::size_t failed_checks(const simd::ldpc_columns& beliefs, bool count_all) const;
 
     std::size_t d_message_bits;
     std::size_t d_message_columns;

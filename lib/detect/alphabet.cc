@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/soft_kernels.h"
 #include "support/require.h"
-#include "support/scratch.h"
 #include "support/vectors.h"
 #include <gnuradio/ddwave/alphabet.h>
 
@@ -75,9 +74,13 @@ public:
     template <class Visit>
     void each_bit(Visit visit) const
     {
-        for (std::size_t bit = 0; bit < batch.bits; ++bit)
-            for (std::size_t n = 0; n < d_count; ++n)
-                visit((d_start + n) * batch.bits + bit, bit * soft_batch::size + n);
+        const auto visit_all = [&](std::size_t bits) {
+            for (std::size_t bit = 0; bit < bits; ++bit)
+#pragma omp simd
+                for (std::size_t n = 0; n < d_count; ++n)
+                    visit((d_start + n) * bits + bit, bit * soft_batch::size + n);
+        };
+        batch.bits == 1 ? visit_all(1) : visit_all(batch.bits); // a constant width is vectorised
     }
 
     soft_batch batch{};
@@ -173,10 +176,7 @@ void alphabet::soft_bits(samples_in values, std::span<const float> variances,
         auto* pairs = reinterpret_cast<sample*>(llrs.data());
         if (variances.size() == 1)
             return scale(values, slope / variances[0], pairs);
-        const scratch<float> factors(values.size());
-        std::transform(variances.begin(), variances.end(), factors.begin(),
-                       [slope](float variance) { return slope / variance; });
-        return weigh(values, factors.data(), pairs);
+        return simd::samples().divide(values.data(), slope, variances.data(), pairs, values.size());
     }
     for (batches walk(d_points, d_axis_levels, d_bits, values.size()); walk.next();) {
         walk.load(values, variances);

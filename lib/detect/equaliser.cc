@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::ddwave {
 namespace {
@@ -17,7 +16,6 @@ namespace {
 constexpr float least_variance = 1e-5F;
 constexpr float noise_floor = 1e-7F;           //!< of the channel's power: single precision
 constexpr float zero_forcing_loading = 1e-10F; //!< likewise; it keeps a singular channel solvable
-constexpr float least_missed_share = 1e-12F, most_missed_share = 0.9999F;
 //! Neighbouring symbols share a track, and so a variance, closely enough to average over.
 constexpr std::size_t symbols_averaged = 128;
 //! Dividing a wider posterior by the observation would blow its mean up.
@@ -137,21 +135,15 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
     noisy_symbols equalised{ std::vector<sample>(layout.data_size()), std::move(missed) };
     layout.despread(sent, equalised.values);
     // An erased share of each symbol comes back as interference from the others.
-    const float kept = layout.kept_share(), interference = prior.variance * (1 - kept) / kept,
-                spread = noise / loading;
-    const scratch<float> factors(equalised.variances.size());
-    float* shares = equalised.variances.data();
-    for (std::size_t i = 0; i < factors.size(); ++i) {
-        const float share = shares[i],
-                    lost = std::max(std::min(share, most_missed_share), least_missed_share),
-                    factor = 1 / ((1 - lost) * kept);
-        shares[i] = interference + spread * lost * factor;
-        factors[i] = factor;
+    const float kept = layout.kept_share();
+    const simd::bias model{ kept, prior.variance * (1 - kept) / kept, noise / loading };
+    std::vector<float>& shares = equalised.variances;
+    if (shares.size() == 1) {
+        scale(equalised.values, model.factor(shares[0]), equalised.values.data());
+        shares[0] = model.variance(shares[0]);
+    } else {
+        simd::samples().unbias(equalised.values.data(), shares.data(), model, shares.size());
     }
-    if (factors.size() == 1)
-        scale(equalised.values, factors[0], equalised.values.data());
-    else
-        weigh(equalised.values, factors.data(), equalised.values.data());
     add(equalised.values.data(), prior.mean.data(), equalised.values.data(), prior.mean.size());
     return equalised;
 }
@@ -163,17 +155,16 @@ symbol_prior extrinsic(const noisy_symbols& equalised, std::vector<sample> means
     const std::size_t group = even ? means.size() : symbols_averaged;
     double variance = 0;
     for (std::size_t start = 0; start < means.size(); start += group) {
-        const std::size_t end = std::min(start + group, means.size());
-        const double posterior =
-            std::reduce(&posterior_variances[start], posterior_variances.data() + end, 0.0);
+        const std::size_t count = std::min(group, means.size() - start);
+        const double posterior = sum_of(posterior_variances.subspan(start, count));
         const double noise =
             even ? static_cast<double>(equalised.variances[0]) * static_cast<double>(group)
-                 : std::reduce(&equalised.variances[start], equalised.variances.data() + end, 0.0);
+                 : sum_of({ &equalised.variances[start], count });
         const auto variance_ratio =
             static_cast<float>(std::min(posterior / noise, most_variance_ratio));
         const float factor = 1 / (1 - variance_ratio);
-        for (std::size_t i = start; i < end; ++i)
-            means[i] = factor * (means[i] - variance_ratio * equalised.values[i]);
+        simd::samples().blend(&means[start], factor, &equalised.values[start],
+                              -factor * variance_ratio, &means[start], count);
         variance += factor * posterior;
     }
     variance /= static_cast<double>(means.size());

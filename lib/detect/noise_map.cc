@@ -160,7 +160,6 @@ void noise_map::suppress(samples_out residual, const channel_state& channel) con
         return residual.subspan((stream * blocks + block) * length, length);
     };
     for (std::size_t block = 0; block < blocks; ++block) {
-        std::ranges::fill(overlapped, 0);
         for (std::size_t window = 0; window < grid.windows(); ++window) {
             const std::size_t row = block * grid.windows() + window;
             for (std::size_t stream = 0; stream < streams; ++stream)

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 
 namespace gr::ddwave {
 namespace {
@@ -26,6 +27,17 @@ long mean_delay(const channel_state& channel)
     return std::lround(moment / power);
 }
 
+std::span<const float> sine_window(std::size_t bins)
+{
+    thread_local std::map<std::size_t, volk::vector<float>> known;
+    volk::vector<float>& window = known[bins];
+    for (std::size_t n = window.size() / 2; n < bins; ++n)
+        window.insert(window.end(), 2,
+                      std::sin(static_cast<float>(pi) * (static_cast<float>(n) + 0.5F) /
+                               static_cast<float>(bins)));
+    return window;
+}
+
 } // namespace
 
 // A long window suffers from Doppler and a short one from delay; they balance at sqrt(delay / 0.36
@@ -43,14 +55,9 @@ std::size_t short_time_grid::best_bins(const channel_state& channel)
 
 short_time_grid::short_time_grid(const channel_state& channel, std::size_t bins)
     : d_channel(channel), d_bins(bins), d_length(channel.antennas[0].block_length),
-      d_centre(mean_delay(channel)), d_fft(bins), d_analysis(2 * bins), d_synthesis(2 * bins),
-      d_taps(bins), d_segment(bins), d_responses(3 * bins * channel.antennas.size())
+      d_centre(mean_delay(channel)), d_fft(bins), d_window(sine_window(bins)), d_taps(bins),
+      d_segment(bins), d_responses(3 * bins * channel.antennas.size())
 {
-    for (std::size_t n = 0; n < bins; ++n) {
-        d_analysis[2 * n] = d_analysis[2 * n + 1] = std::sin(
-            static_cast<float>(pi) * (static_cast<float>(n) + 0.5F) / static_cast<float>(bins));
-        d_synthesis[2 * n] = d_synthesis[2 * n + 1] = d_analysis[2 * n] / static_cast<float>(bins);
-    }
 }
 
 float short_time_grid::window_energy(std::size_t window) const
@@ -62,7 +69,7 @@ float short_time_grid::window_energy(std::size_t window) const
         return static_cast<float>(hop());
     float sum = 0;
     for (long n = from; n < to; ++n)
-        sum += d_analysis[2 * n] * d_analysis[2 * n];
+        sum += d_window[2 * n] * d_window[2 * n];
     return sum;
 }
 
@@ -82,8 +89,7 @@ const sample* short_time_grid::response(std::size_t antenna, std::size_t block, 
     if (window % 2 == 0)
         return slot(window / 2 % 2);
     compute(window + 1);
-    add(slot(0), slot(1), slot(2), d_bins);
-    scale({ slot(2), d_bins }, 0.5F, slot(2));
+    interpolate(slot(0), slot(1), 0.5F, { slot(2), d_bins });
     return slot(2);
 }
 
@@ -107,18 +113,21 @@ void short_time_grid::analyse(samples_in block, std::size_t window, sample* spec
     const long first = start(window), from = std::max(first, 0L),
                to = std::min(first + static_cast<long>(d_bins), static_cast<long>(block.size()));
     if (to - from < static_cast<long>(d_bins))
-        std::fill(d_segment.begin(), d_segment.end(), sample(0));
+        clear_samples(d_segment);
     volk_32f_x2_multiply_32f(as_floats(&d_segment[from - first]), as_floats(&block[from]),
-                             &d_analysis[2 * (from - first)],
+                             &d_window[2 * (from - first)],
                              static_cast<unsigned>(2 * (to - from)));
     d_fft.forward(d_segment.data(), spectrum);
 }
 
 void short_time_grid::synthesise(const sample* spectrum, std::size_t window, sample* overlapped)
 {
-    d_fft.backward(spectrum, d_segment.data());
-    simd::samples().multiply_add(as_floats(d_segment.data()), d_synthesis.data(),
-                                 as_floats(overlapped + window * d_bins / 2), 2 * d_bins);
+    const std::size_t half = d_bins / 2;
+    sample* first = overlapped + window * half;
+    d_fft.backward(spectrum, d_segment.data(), 1 / static_cast<float>(d_bins));
+    clear_samples(window == 0 ? samples_out(first, d_bins) : samples_out(first + half, half));
+    simd::samples().multiply_add(as_floats(d_segment.data()), d_window.data(), as_floats(first),
+                                 2 * d_bins);
 }
 
 } // namespace gr::ddwave

@@ -33,7 +33,8 @@ public:
     //! The channel's gain in each bin. For each antenna, ask for a block's windows in order.
     const sample* response(std::size_t antenna, std::size_t block, std::size_t window);
     void analyse(samples_in block, std::size_t window, sample* spectrum);
-    //! Adds a spectrum's window to `overlapped`, which starts where the first window does.
+    //! Overlaps a spectrum's window with the last one's, so give a block's windows in order.
+    //! `overlapped` starts where the first window does.
     void synthesise(const sample* spectrum, std::size_t window, sample* overlapped);
 
 private:
@@ -43,7 +44,7 @@ private:
     std::size_t d_bins, d_length;
     long d_centre;
     fft d_fft;
-    volk::vector<float> d_analysis, d_synthesis; //!< each weight twice, for I and Q
+    std::span<const float> d_window; //!< each weight twice, for I and Q
     volk::vector<sample> d_gains, d_taps, d_segment, d_responses;
 };
 

@@ -5,6 +5,7 @@
 #include "simd/sample_kernels.h"
 #include "support/scratch.h"
 #include "support/vectors.h"
+#include "waveform/chirp_phase.h"
 
 #include <algorithm>
 #include <array>
@@ -45,18 +46,17 @@ public:
         const double offset = d_wave.shape().track.value_or(frequency_track{}).offset;
         const std::size_t shift = wrapped(
             std::lround((offset + slope() * d_pace * time) * static_cast<double>(d_bins)), d_bins);
-        float* sums = &d_sums[block * d_bins];
-        for (std::size_t bin = 0; bin < d_bins - shift; ++bin)
-            sums[bin] += weight * missed[2 * (bin + shift)];
-        for (std::size_t bin = 0; bin < shift; ++bin)
-            sums[d_bins - shift + bin] += weight * missed[2 * bin];
+        const auto* shares = reinterpret_cast<const sample*>(missed);
+        sample* sums = &d_sums[block * d_bins];
+        add_multiple({ shares + shift, d_bins - shift }, weight, sums);
+        add_multiple({ shares, shift }, weight, sums + d_bins - shift);
     }
     std::vector<float> of_each_symbol() const
     {
         if (d_by_block)
             return of_each_block();
         if (d_even)
-            return { d_sums[0] / d_weights[0] };
+            return { d_sums[0].real() / d_weights[0] };
         const std::size_t length = d_wave.block_length(), mask = d_bins - 1;
         const double spacing = d_wave.shape().track.value_or(frequency_track{}).spacing;
         constexpr int fraction_bits = 32; // positions in fixed point
@@ -69,16 +69,16 @@ public:
             static_cast<std::size_t>(std::clamp(0.25 / (bins_apart + 1e-9), 1.0, 64.0));
         std::vector<float> missed(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block) {
-            const float* sums = &d_sums[block * d_bins];
+            const sample* sums = &d_sums[block * d_bins];
             const float norm = 1 / d_weights[block];
             for (std::size_t i = 0; i < length; i += run) {
                 const std::uint64_t position = (i + run / 2) * stride,
                                     bin = position >> fraction_bits;
                 const float share =
                     static_cast<float>(static_cast<std::uint32_t>(position)) * 0x1p-32F;
+                const float below = sums[bin & mask].real(), above = sums[(bin + 1) & mask].real();
                 std::fill_n(&missed[block * length + i], std::min(run, length - i),
-                            norm * (sums[bin & mask] +
-                                    share * (sums[(bin + 1) & mask] - sums[bin & mask])));
+                            norm * (below + share * (above - below)));
             }
         }
         return missed;
@@ -90,7 +90,7 @@ private:
         std::vector<float> missed;
         missed.reserve(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block)
-            missed.insert(missed.end(), d_wave.block_length(), d_sums[block] / d_weights[block]);
+            missed.insert(missed.end(), d_wave.block_length(), d_sums[block].real() / d_weights[block]);
         return missed;
     }
     double slope() const { return d_wave.shape().track.value_or(frequency_track{}).slope; }
@@ -99,7 +99,8 @@ private:
     std::size_t d_bins;
     bool d_even;     //!< every symbol sees the whole band
     bool d_by_block; //!< but only for its own block's time
-    std::vector<float> d_weights, d_sums;
+    std::vector<float> d_weights;
+    std::vector<sample> d_sums; //!< in the real parts
 };
 
 class solver
@@ -119,8 +120,7 @@ public:
     {
         const auto length = static_cast<long>(d_channel.antennas[0].block_length);
         const long hop = d_grid.hop(), centre = d_grid.central_delay();
-        const scratch<sample> overlapped(residual.empty() ? 0 : length + 2 * d_bins);
-        std::fill(overlapped.begin(), overlapped.end(), sample(0));
+        const scratch<sample> overlapped(residual.empty() ? 0 : (d_grid.windows() + 1) * hop);
         for (std::size_t window = 0; window < d_grid.windows(); ++window) {
             match(block, window, residual);
             const float mean =
@@ -169,18 +169,16 @@ private:
         const auto length = static_cast<long>(block.size()),
                    end = origin + static_cast<long>(overlapped.size());
         const long from = std::clamp(origin, 0L, length), to = std::clamp(end, from, length);
-        std::fill(block.begin(), block.begin() + from, sample(0));
-        std::fill(block.begin() + to, block.end(), sample(0));
+        clear_samples(block.first(from));
+        clear_samples(block.subspan(to));
         if (from < to)
             copy_samples(overlapped.subspan(from - origin, to - from), &block[from]);
-        const auto fold_in = [&](long n) {
-            block[wrapped(n, block.size())] +=
-                overlapped[n - origin] * std::conj(d_channel.antennas[0].wrap_phase(n));
+        const auto fold_in = [&](long n, long place, sample phase) {
+            block[place] += overlapped[n - origin] * std::conj(phase);
         };
-        for (long n = origin; n < std::min(end, 0L); ++n)
-            fold_in(n);
-        for (long n = std::max(origin, length); n < end; ++n)
-            fold_in(n);
+        const double chirp = d_channel.antennas[0].prefix_chirp;
+        for_each_wrapped(chirp, length, origin, std::min(end, 0L), fold_in);
+        for_each_wrapped(chirp, length, std::max(origin, length), end, fold_in);
     }
 
     const channel_state& d_channel;

@@ -3,6 +3,8 @@
 
 #include "simd/toeplitz_kernels.h"
 #include "support/phase.h"
+#include "support/scratch.h"
+#include "support/vectors.h"
 
 #include <algorithm>
 #include <bit>
@@ -17,7 +19,7 @@ constexpr std::size_t fewest_periodogram_looks = 12, short_run_bins = 32;
 
 doppler_smoother::doppler_smoother(std::size_t looks, std::size_t taps, double aperture)
     : d_looks(looks), d_taps(taps), d_bins(std::max(std::bit_ceil(2 * looks), short_run_bins)),
-      d_fft(d_bins), d_curve_fft(curve_length()), d_window(looks), d_aperture_correction(d_bins, 1)
+      d_fft(d_bins), d_window(looks), d_aperture_correction(d_bins, 1)
 {
     if (looks < fewest_periodogram_looks)
         d_short_run.emplace(looks, taps);
@@ -36,14 +38,15 @@ doppler_smoother::doppler_smoother(std::size_t looks, std::size_t taps, double a
 std::vector<float> doppler_smoother::periodograms(samples_in looks) const
 {
     std::vector<float> spectra(d_taps * d_bins);
-    std::vector<sample> windowed(d_bins), spectrum(d_bins);
-    for (std::size_t tap = 0; tap < d_taps; ++tap) {
-        for (std::size_t n = 0; n < d_looks; ++n)
-            windowed[n] = d_window[n] * looks[n * d_taps + tap];
-        d_fft.forward(windowed.data(), spectrum.data());
-        for (std::size_t bin = 0; bin < d_bins; ++bin)
-            spectra[tap * d_bins + bin] = std::norm(spectrum[bin]);
-    }
+    const std::size_t width = padded(d_taps);
+    const scratch<sample> columns(d_bins * width);
+    clear_samples(columns);
+    for (std::size_t n = 0; n < d_looks; ++n)
+        scale(looks.subspan(n * d_taps, d_taps), d_window[n], &columns[n * width]);
+    fft(d_bins, width, true).forward(columns.data(), columns.data());
+    for (std::size_t bin = 0; bin < d_bins; ++bin)
+        for (std::size_t tap = 0; tap < d_taps; ++tap)
+            spectra[tap * d_bins + bin] = std::norm(columns[bin * width + tap]);
     return spectra;
 }
 
@@ -144,19 +147,20 @@ doppler_smoother::fit doppler_smoother::smooth(samples_in looks) const
         for (const float share : shares)
             result.error += power * share * noise / (bins * power * share + noise);
     }
-    result.curves = curves(looks, shares, result.taps, loadings);
+    result.spectra = fit_spectra(looks, shares, result.taps, loadings);
     return result;
 }
 
-std::vector<sample> doppler_smoother::curves(samples_in looks, const std::vector<float>& shares,
+std::vector<sample> doppler_smoother::fit_spectra(samples_in looks, const std::vector<float>& shares,
                                              const std::vector<std::size_t>& taps,
                                              const std::vector<double>& loadings) const
 {
-    std::vector<sample> buffer(shares.begin(), shares.end()), spectrum(d_bins),
-        padded(curve_length()), result(taps.size() * curve_pitch());
-    d_fft.backward(buffer.data(), spectrum.data());
+    const std::size_t pitch = padded(taps.size());
+    std::vector<sample> spectrum(shares.begin(), shares.end()), result(d_bins * pitch);
+    if (taps.empty())
+        return result;
+    d_fft.backward(spectrum.data(), spectrum.data());
     const std::vector<std::complex<double>> correlation(spectrum.begin(), spectrum.end());
-    std::fill(buffer.begin(), buffer.end(), sample(0));
 
     constexpr std::size_t width = simd::toeplitz_column::width;
     std::vector<simd::toeplitz_column> weights(d_looks), work(d_looks);
@@ -171,20 +175,30 @@ std::vector<sample> doppler_smoother::curves(samples_in looks, const std::vector
             }
         }
         simd::toeplitz().solve(correlation.data(), diagonal, weights.data(), work.data(), d_looks);
-
-        // A curve is its weights convolved with the autocorrelation, at any time between looks.
-        for (std::size_t lane = 0; lane < std::min(width, taps.size() - first); ++lane) {
-            for (std::size_t n = 0; n < d_looks; ++n)
-                buffer[n] = { static_cast<float>(weights[n].real[lane]),
-                              static_cast<float>(weights[n].imag[lane]) };
-            d_fft.forward(buffer.data(), spectrum.data());
-            for (std::size_t bin = 0; bin < d_bins; ++bin)
-                padded[bin < d_bins / 2 ? bin : bin + curve_length() - d_bins] =
-                    spectrum[bin] * (shares[bin] * d_aperture_correction[bin]);
-            d_curve_fft.backward(padded.data(), &result[(first + lane) * curve_pitch()]);
-        }
+        for (std::size_t n = 0; n < d_looks; ++n)
+            for (std::size_t lane = 0; lane < width; ++lane)
+                result[n * pitch + first + lane] = { static_cast<float>(weights[n].real[lane]),
+                                                     static_cast<float>(weights[n].imag[lane]) };
     }
+
+    // A curve is its weights convolved with the autocorrelation, at any time between looks.
+    fft(d_bins, pitch, true).forward(result.data(), result.data());
+    for (std::size_t bin = 0; bin < d_bins; ++bin)
+        scale({ &result[bin * pitch], pitch }, shares[bin] * d_aperture_correction[bin],
+              &result[bin * pitch]);
     return result;
+}
+
+void doppler_smoother::draw_curves(const fit& found, samples_out curves) const
+{
+    if (found.taps.empty())
+        return;
+    const std::size_t half = found.spectra.size() / 2;
+    const samples_in spectra = found.spectra;
+    copy_samples(spectra.first(half), curves.data());
+    clear_samples(curves.subspan(half, curves.size() - 2 * half));
+    copy_samples(spectra.last(half), curves.last(half).data());
+    fft(curve_length(), padded(found.taps.size()), true).backward(curves.data(), curves.data());
 }
 
 } // namespace gr::ddwave

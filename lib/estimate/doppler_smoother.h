@@ -23,17 +23,18 @@ public:
 
     struct fit {
         std::vector<std::size_t> taps; //!< those that stand above the noise
-        //! For each of them, curve_pitch() apart: curve_length() values from look 0 on. Earlier
-        //! times wrap to the end.
-        std::vector<sample> curves;
+        //! Their spectra, as [bin][tap]. The taps are padded to whole vectors.
+        std::vector<sample> spectra;
         float look_noise = 0; //!< variance of one look
         float error = 0;      //!< expected power of the fit's error, over all taps
     };
     //! `looks` is [look][tap].
     fit smooth(samples_in looks) const;
     std::size_t curve_length() const { return d_bins * oversampling; }
-    //! No power of two, or all taps at one time would share a set of the cache.
-    std::size_t curve_pitch() const { return curve_length() + 8; }
+    static std::size_t padded(std::size_t taps) { return (taps + 7) / 8 * 8; }
+    //! Writes the taps' gains as [time][padded tap]: curve_length() times from look 0 on. Earlier
+    //! times wrap to the end.
+    void draw_curves(const fit& found, samples_out curves) const;
 
 private:
     struct statistics {
@@ -48,12 +49,12 @@ private:
     float noise_floor(const std::vector<float>& spectra) const;
     std::vector<float> doppler_spectrum(const std::vector<float>& spectra, float noise) const;
 
-    std::vector<sample> curves(samples_in looks, const std::vector<float>& shares,
+    std::vector<sample> fit_spectra(samples_in looks, const std::vector<float>& shares,
                                const std::vector<std::size_t>& taps,
                                const std::vector<double>& loadings) const;
 
     std::size_t d_looks, d_taps, d_bins;
-    fft d_fft, d_curve_fft;
+    fft d_fft;
     std::vector<float> d_window, d_aperture_correction;
     std::optional<short_run_model> d_short_run;
 };

@@ -3,8 +3,6 @@
 
 #include "channel/extended_block.h"
 
-#include <Eigen/Core>
-
 namespace gr::ddwave {
 
 tap_leakage::tap_leakage(const pilot_layout& layout, const look_plan& plan, std::size_t taps,
@@ -44,23 +42,23 @@ void tap_leakage::remove(samples_out looks) const
 {
     if (d_matrices.empty())
         return;
-    const auto taps = static_cast<long>(d_taps), count = static_cast<long>(looks.size() / d_taps);
-    Eigen::Map<Eigen::MatrixXcf> clean(looks.data(), taps, count);
-    const Eigen::MatrixXcf raw = clean;
-    Eigen::VectorXcf slope(taps);
-    for (long look = 0; look < count; ++look) {
-        const auto at = [&](long offset) { return raw.col(look + offset); };
-        if (look == 0)
-            slope = 2.0F * at(1) - 1.5F * at(0) - 0.5F * at(2);
-        else if (look == count - 1)
-            slope = 1.5F * at(0) - 2.0F * at(-1) + 0.5F * at(-2);
-        else if (look == 1 || look == count - 2)
-            slope = 0.55F * (at(1) - at(-1));
-        else
-            slope = 0.7F * (at(1) - at(-1)) - 0.1F * (at(2) - at(-2));
-        clean.col(look).noalias() -=
-            Eigen::Map<const Eigen::MatrixXcf>(&d_matrices[look * taps * taps], taps, taps) * slope;
-    }
+    const std::size_t count = looks.size() / d_taps;
+    const std::vector<sample> raw(looks.begin(), looks.end());
+    for (std::size_t look = 0; look < count; ++look)
+        for (std::size_t tap = 0; tap < d_taps; ++tap) {
+            const auto at = [&](long offset) { return raw[(look + offset) * d_taps + tap]; };
+            sample slope;
+            if (look == 0)
+                slope = 2.0F * at(1) - 1.5F * at(0) - 0.5F * at(2);
+            else if (look == count - 1)
+                slope = 1.5F * at(0) - 2.0F * at(-1) + 0.5F * at(-2);
+            else if (look == 1 || look == count - 2)
+                slope = 0.55F * (at(1) - at(-1));
+            else
+                slope = 0.7F * (at(1) - at(-1)) - 0.1F * (at(2) - at(-2));
+            add_multiple({ &d_matrices[(look * d_taps + tap) * d_taps], d_taps }, -slope,
+                         &looks[look * d_taps]);
+        }
 }
 
 } // namespace gr::ddwave

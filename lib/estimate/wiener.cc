@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
@@ -202,17 +203,18 @@ private:
                           std::vector<sample>& looks) const
     {
         constexpr std::size_t points = 8;
-        std::vector<sample> gains(known.delays.size());
-        for (std::size_t look = 0; look < plan.count && !gains.empty(); ++look)
+        std::vector<sample> gains(known.delays.size()), means(gains.size());
+        for (std::size_t look = 0; look < plan.count && !gains.empty(); ++look) {
+            clear_samples(means);
             for (std::size_t point = 0; point < points; ++point) {
                 known.gains_at(plan.start(look) + (2 * point + 1) * plan.length / (2 * points),
                                gains);
-                for (std::size_t tap = 0; tap < gains.size(); ++tap) {
-                    const auto delay = static_cast<std::size_t>(known.delays[tap]);
-                    if (delay < d_taps)
-                        looks[look * d_taps + delay] += gains[tap] / static_cast<float>(points);
-                }
+                add_multiple(gains, 1.0F / points, means.data());
             }
+            for (std::size_t tap = 0; tap < gains.size(); ++tap)
+                if (const auto delay = static_cast<std::size_t>(known.delays[tap]); delay < d_taps)
+                    looks[look * d_taps + delay] += means[tap];
+        }
     }
 
     //! Replaces `channel` with the fit. Gives the mean noise of a look, and the fit's error.
@@ -242,27 +244,31 @@ private:
             columns[tap] = static_cast<int>(channel.delays.size());
             channel.delays.push_back(static_cast<int>(tap));
         }
-        const std::size_t knots = channel.knots(), pitch = plan.smoother.curve_pitch(),
-                          mask = plan.smoother.curve_length() - 1;
-        channel.gains.resize(channel.blocks * knots * channel.delays.size());
-        for (std::size_t row = 0; row < channel.blocks * knots; ++row) {
+        const std::size_t knots = channel.knots(), taps = channel.delays.size(),
+                          length = plan.smoother.curve_length();
+        channel.gains.resize(channel.blocks * knots * taps);
+        const scratch<sample> curves(length * doppler_smoother::padded(taps)), own(taps);
+        for (std::size_t row = 0, drawn = fits.size(); row < channel.blocks * knots; ++row) {
             const std::size_t time =
                 row / knots * (channel.block_length + d_gap) + row % knots * channel.step;
             const double position = plan.position(static_cast<double>(time));
             const std::size_t run =
                 std::min(static_cast<std::size_t>(std::max(position - run_margin, 0.0)) / hop,
                          fits.size() - 1);
+            const std::vector<std::size_t>& present = fits[run].taps;
+            const std::size_t pitch = doppler_smoother::padded(present.size());
+            if (std::exchange(drawn, run) != run)
+                plan.smoother.draw_curves(fits[run], curves.first(length * pitch));
             const double index =
                 (position - static_cast<double>(first_look(run))) * doppler_smoother::oversampling;
             const auto below = static_cast<std::size_t>(static_cast<long>(std::floor(index)));
-            const auto share = static_cast<float>(index - std::floor(index));
-            const sample* curve = fits[run].curves.data();
-            sample* gains = channel.gains.data() + row * channel.delays.size();
-            for (const std::size_t tap : fits[run].taps) {
-                const sample before = curve[below & mask], after = curve[(below + 1) & mask];
-                gains[columns[tap]] = before + share * (after - before);
-                curve += pitch;
-            }
+            sample* gains = channel.gains.data() + row * taps;
+            interpolate(curves.data() + (below & (length - 1)) * pitch,
+                        curves.data() + ((below + 1) & (length - 1)) * pitch,
+                        static_cast<float>(index - std::floor(index)),
+                        { present.size() == taps ? gains : own.data(), present.size() });
+            for (std::size_t n = 0; n < present.size() && present.size() < taps; ++n)
+                gains[columns[present[n]]] = own[n];
         }
         return { noise / static_cast<float>(fits.size()), error / static_cast<float>(fits.size()) };
     }

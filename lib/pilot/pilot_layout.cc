@@ -109,12 +109,12 @@ void pilot_layout::place(samples_in data, samples_out symbols) const
             d_data_size, " data symbols, not ", data.size());
     std::size_t taken = 0, filled = 0;
     for (const run& part : d_data_runs) {
-        std::fill(symbols.data() + filled, symbols.data() + part.start, sample(0));
+        clear_samples(symbols.subspan(filled, part.start - filled));
         scale(data.subspan(taken, part.length), d_config.data_amplitude, &symbols[part.start]);
         taken += part.length;
         filled = part.start + part.length;
     }
-    std::fill(symbols.data() + filled, symbols.data() + size(), sample(0));
+    clear_samples(symbols.subspan(filled));
 }
 
 void pilot_layout::insert(samples_in data, samples_out symbols) const
@@ -175,8 +175,9 @@ void pilot_layout::despread(samples_out samples, samples_out data) const
         return;
     }
     erase_guard(samples);
-    d_config.wave->demodulate(samples, between);
-    gather(between, data);
+    const samples_out cells = data.size() == size() ? data : samples_out(between);
+    d_config.wave->demodulate(samples, cells);
+    gather(cells, data);
 }
 
 void pilot_layout::gather(samples_in symbols, samples_out data) const

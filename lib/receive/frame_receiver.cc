@@ -14,7 +14,8 @@
 namespace gr::ddwave {
 namespace {
 
-constexpr int iterations_each_pass = 16, iterations_last_pass = 30;
+//! In each pass. Before the last, a decoder that stalls ends sooner.
+constexpr int decoder_iterations = 30;
 //! Rounds of mapping the noise and estimating anew, before a frame is given up as hopeless.
 constexpr int blind_rounds = 3;
 //! Soft data this poor after one pass are a sign of interference.
@@ -90,7 +91,8 @@ private:
     {
         const double bits =
             8.0 * static_cast<double>(d_code.payload_size()) / static_cast<double>(d_layout.size());
-        std::ranges::copy(d_layout.pilot_samples(), d_sent.begin());
+        if (hopeless(d_channel, bits))
+            copy_samples(d_layout.pilot_samples(), d_sent.data());
         for (int round = 0; hopeless(d_channel, bits); ++round)
             if (round == std::min(max_passes - 1, blind_rounds) || d_known || !map_noise(1))
                 return false;
@@ -106,9 +108,10 @@ private:
         progress.earlier = d_earlier;
         float last_variance = 1;
         for (bool last = max_passes == 1;;) {
+            progress.patient = last;
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
             d_result.frame = d_code.decode(
-                soft_bits, last ? iterations_last_pass : iterations_each_pass, progress, posterior);
+                soft_bits, decoder_iterations, progress, posterior);
             d_result.decoder_iterations += progress.iterations;
             d_result.foreign_version = progress.foreign_version;
             if (++d_result.passes == 1)
@@ -241,6 +244,8 @@ reception frame_receiver::receive_once(samples_in bodies, const receive_options&
                       antennas = bodies.size() / length;
     require(antennas * length == bodies.size(), "a frame with its prefixes has ", length,
             " samples on each antenna, which does not divide ", bodies.size());
+    if (antennas == 1 && wave.shape().blocks == 1 && options.prefix <= wave.size())
+        return receive_unprefixed(bodies.last(wave.size()), options);
     const scratch<sample> samples(antennas * wave.size());
     for (std::size_t antenna = 0; antenna < antennas; ++antenna)
         wave.remove_prefix(bodies.subspan(antenna * length, length),

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
@@ -28,10 +29,14 @@ public:
     {
         const std::vector<float>& variances = d_equalised.variances;
         const std::size_t count = std::min<std::size_t>(variances.size(), 251);
-        float information = 0;
-        for (std::size_t n = 0; n < count; ++n)
-            information += std::log1p(1 / variances[n * variances.size() / count]);
-        return std::expm1(information / static_cast<float>(count));
+        constexpr std::size_t factors_each_logarithm = 8;
+        double information = 0, product = 1;
+        for (std::size_t n = 0; n < count; ++n) {
+            product *= 1 + 1.0 / variances[n * variances.size() / count];
+            if (n % factors_each_logarithm == 0 || n + 1 == count)
+                information += std::log(std::exchange(product, 1));
+        }
+        return static_cast<float>(std::expm1(information / static_cast<double>(count)));
     }
     const symbol_prior& feed_back(std::span<const float> posterior) override
     {

@@ -3,13 +3,19 @@
 
 #include <gnuradio/ddwave/types.h>
 
+#include <array>
+
 namespace gr::ddwave::simd {
 
 //! The radix of the first pass of a transform whose points lie side by side.
-inline constexpr std::size_t first_radix = 8;
+constexpr std::size_t first_radix(std::size_t lanes) { return lanes > 8 ? lanes : 8; }
 
-//! The radix of a later pass over `size` points, a power of two from 4 up.
-constexpr std::size_t radix_for(std::size_t size) { return size == 4 || size == 16 ? 4 : 8; }
+//! The radix of a later pass over `size` points, a power of two from 4 up. Only machines with 16
+//! lanes have the registers for a radix of 16.
+constexpr std::size_t radix_for(std::size_t size, std::size_t lanes)
+{
+    return size == 4 ? 4 : size != 16 ? 8 : lanes == 16 ? 16 : 4;
+}
 
 //! Which of `lanes` neighbouring samples a vector holds in this lane.
 constexpr std::size_t sample_in_lane(std::size_t lane, std::size_t lanes)
@@ -31,7 +37,7 @@ struct fft_twiddles {
 //! holds fft_work_size() floats. The output may be the input.
 struct fft_kernels {
     std::size_t lanes; //!< 1 where there are no such kernels
-    //! One transform of at least 64 points, times `gain`.
+    //! One transform of at least first_radix() squared points, times `gain`.
     void (*row)(const fft_twiddles& plan, const sample* in, sample* out, bool backward, float gain,
                 float* work);
     //! Transforms of at least 4 points, interleaved sample by sample. `count` is whole vectors.
@@ -43,6 +49,7 @@ struct fft_kernels {
 //! sharing their places in the cache.
 constexpr std::size_t fft_work_size(std::size_t samples) { return 4 * samples + 288; }
 
-const fft_kernels& transforms();
+//! The kernels with the widest vectors, and those with at most 8 lanes, for shorter transforms.
+const std::array<fft_kernels, 2>& transforms();
 
 } // namespace gr::ddwave::simd

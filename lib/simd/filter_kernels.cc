@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/filter_kernels.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/filter_kernels.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
@@ -12,6 +14,7 @@ namespace gr::ddwave::simd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using wide = hn::ScalableTag<float>;
 using single = hn::CappedTag<float, 1>;
+constexpr bool many_registers = !HWY_ARCH_X86 || HWY_TARGET <= HWY_AVX3; //!< 32, and not 16
 
 // GCC would load the value again for each multiply-add that uses it.
 template <class V>
@@ -80,9 +83,10 @@ HWY_INLINE void moving_span(D d, planar in, const int* delays, const sample* fir
                             float per_sample, sample* out)
 {
     const std::size_t lanes = hn::Lanes(d);
-    hn::Vec<D> real[Width], imag[Width], position[Width];
+    // Where there are registers for them, second sums halve the chains of multiply-adds.
+    hn::Vec<D> real[Width], imag[Width], more_real[Width], more_imag[Width], position[Width];
     for (int i = 0; i < Width; ++i) {
-        real[i] = imag[i] = hn::Zero(d);
+        real[i] = imag[i] = more_real[i] = more_imag[i] = hn::Zero(d);
         position[i] =
             hn::Mul(hn::Add(hn::Iota(d, 0), hn::Set(d, start + static_cast<float>(i * lanes))),
                     hn::Set(d, per_sample));
@@ -94,14 +98,21 @@ HWY_INLINE void moving_span(D d, planar in, const int* delays, const sample* fir
         for (int i = 0; i < Width; ++i) {
             const auto gain_real = hn::MulAdd(rise_real, position[i], base_real);
             const auto gain_imag = hn::MulAdd(rise_imag, position[i], base_imag);
-            const auto x = hn::LoadU(d, in.real - delays[k] + i * lanes);
-            const auto y = hn::LoadU(d, in.imag - delays[k] + i * lanes);
-            real[i] = hn::Add(real[i], hn::NegMulAdd(gain_imag, y, hn::Mul(gain_real, x)));
-            imag[i] = hn::Add(imag[i], hn::MulAdd(gain_imag, x, hn::Mul(gain_real, y)));
+            auto x = hn::LoadU(d, in.real - delays[k] + i * lanes),
+                 y = hn::LoadU(d, in.imag - delays[k] + i * lanes);
+            keep_in_register(x);
+            keep_in_register(y);
+            auto& other_real = many_registers ? more_real[i] : real[i];
+            auto& other_imag = many_registers ? more_imag[i] : imag[i];
+            real[i] = hn::MulAdd(gain_real, x, real[i]);
+            imag[i] = hn::MulAdd(gain_real, y, imag[i]);
+            other_real = hn::NegMulAdd(gain_imag, y, other_real);
+            other_imag = hn::MulAdd(gain_imag, x, other_imag);
         }
     }
     for (int i = 0; i < Width; ++i)
-        hn::StoreInterleaved2(real[i], imag[i], d, reinterpret_cast<float*>(out + i * lanes));
+        hn::StoreInterleaved2(hn::Add(real[i], more_real[i]), hn::Add(imag[i], more_imag[i]), d,
+                              reinterpret_cast<float*>(out + i * lanes));
 }
 
 void moving_fir(planar in, const int* delays, const sample* first, const sample* last,
@@ -111,6 +122,9 @@ void moving_fir(planar in, const int* delays, const sample* first, const sample*
     const std::size_t width = 2 * hn::Lanes(wide{});
     const float per_sample = 1.0F / static_cast<float>(step);
     std::size_t n = 0;
+    for (; many_registers && n + 2 * width <= count; n += 2 * width)
+        moving_span<4>(wide{}, in + static_cast<long>(n), delays, first, last, tap_count,
+                       static_cast<float>(start + n), per_sample, out + n);
     for (; n + width <= count; n += width)
         moving_span<2>(wide{}, in + static_cast<long>(n), delays, first, last, tap_count,
                        static_cast<float>(start + n), per_sample, out + n);
@@ -119,41 +133,89 @@ void moving_fir(planar in, const int* delays, const sample* first, const sample*
                        static_cast<float>(start + n), per_sample, out + n);
 }
 
-template <int Lags>
+//! Writes the sum of each vector's lanes. Adding neighbours of two vectors at once saves shuffles.
+template <std::size_t Count>
+HWY_INLINE void sum_each(hn::Vec<wide>* values, float* sums)
+{
+    const wide d;
+    constexpr std::size_t lanes = hn::MaxLanes(d);
+    std::size_t count = Count;
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 4
+    for (std::size_t parts = lanes; parts > 1; parts /= 2, count = (count + 1) / 2)
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < count; i += 2) {
+            const auto first = values[i], second = values[std::min(i + 1, count - 1)];
+            values[i / 2] =
+                hn::Add(hn::ConcatEven(d, second, first), hn::ConcatOdd(d, second, first));
+        }
+#endif
+    float all[Count + lanes];
+    for (std::size_t i = 0; i < count; ++i)
+        hn::StoreU(values[i], d, all + i * lanes);
+    std::copy_n(all, Count, sums);
+}
+
+// Lags a whole vector apart meet the same vectors of the reference, one step later. So each group
+// after the first costs no further unaligned load.
+template <std::size_t Lags, std::size_t Groups>
 HWY_INLINE void correlate_lags(planar in, planar reference, std::size_t count, sample* out)
 {
     const wide d;
-    const std::size_t lanes = hn::Lanes(d), whole = count - count % lanes;
-    hn::Vec<wide> real[Lags], imag[Lags];
-    for (int lag = 0; lag < Lags; ++lag)
-        real[lag] = imag[lag] = hn::Zero(d);
-    for (std::size_t n = 0; n < whole; n += lanes) {
-        const auto a = hn::LoadU(d, in.real + n), b = hn::LoadU(d, in.imag + n);
-        for (int lag = 0; lag < Lags; ++lag) {
+    const auto lanes = static_cast<long>(hn::Lanes(d)),
+               whole = static_cast<long>(count) / lanes * lanes;
+    hn::Vec<wide> sums[Groups][2 * Lags];
+    for (auto& group : sums)
+        for (auto& sum : group)
+            sum = hn::Zero(d);
+    const auto step = [&](long n, std::size_t first_group, std::size_t end_group) HWY_ATTR __attribute__((always_inline)) {
+#pragma GCC unroll 4
+        for (std::size_t lag = 0; lag < Lags; ++lag) {
             auto x = hn::LoadU(d, reference.real + n - lag),
                  y = hn::LoadU(d, reference.imag + n - lag);
             keep_in_register(x);
             keep_in_register(y);
-            real[lag] = hn::MulAdd(a, x, hn::MulAdd(b, y, real[lag]));
-            imag[lag] = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag[lag]));
+#pragma GCC unroll 2
+            for (std::size_t group = first_group; group < end_group; ++group) {
+                const long place = n + static_cast<long>(group) * lanes;
+                const auto a = hn::LoadU(d, in.real + place), b = hn::LoadU(d, in.imag + place);
+                auto &real = sums[group][2 * lag], &imag = sums[group][2 * lag + 1];
+                real = hn::MulAdd(a, x, hn::MulAdd(b, y, real));
+                imag = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag));
+            }
         }
+    };
+    static_assert(Groups <= 2);
+    if (whole > 0) {
+        if constexpr (Groups == 2)
+            step(-lanes, 1, 2);
+        for (long n = 0; n < whole - lanes; n += lanes)
+            step(n, 0, Groups);
+        step(whole - lanes, 0, 1);
     }
-    for (int lag = 0; lag < Lags; ++lag) {
-        out[lag] = { hn::GetLane(hn::SumOfLanes(d, real[lag])),
-                     hn::GetLane(hn::SumOfLanes(d, imag[lag])) };
-        const planar late = reference + -lag;
-        for (std::size_t n = whole; n < count; ++n)
-            out[lag] += sample(in.real[n], in.imag[n]) * sample(late.real[n], -late.imag[n]);
+#pragma GCC unroll 2
+    for (std::size_t group = 0; group < Groups; ++group) {
+        sample* own = out + group * lanes;
+        sum_each<2 * Lags>(sums[group], reinterpret_cast<float*>(own));
+        for (long n = whole; n < static_cast<long>(count); ++n)
+            for (std::size_t lag = 0; lag < Lags; ++lag) {
+                const planar late = reference + (n - static_cast<long>(group * lanes + lag));
+                own[lag] += sample(in.real[n], in.imag[n]) * sample(*late.real, -*late.imag);
+            }
     }
 }
 
 void correlate(planar in, planar reference, std::size_t count, sample* out, std::size_t lags)
 {
+    constexpr std::size_t lanes = hn::MaxLanes(wide{}), together = many_registers ? 4 : 2;
     std::size_t lag = 0;
+    for (; lanes >= together && lag + 2 * lanes <= lags; lag += lanes)
+        for (const std::size_t end = lag + lanes; lag < end; lag += together)
+            correlate_lags<together, 2>(in, reference + -static_cast<long>(lag), count, out + lag);
     for (; lag + 4 <= lags; lag += 4)
-        correlate_lags<4>(in, reference + -static_cast<long>(lag), count, out + lag);
+        correlate_lags<4, 1>(in, reference + -static_cast<long>(lag), count, out + lag);
     for (; lag < lags; ++lag)
-        correlate_lags<1>(in, reference + -static_cast<long>(lag), count, out + lag);
+        correlate_lags<1, 1>(in, reference + -static_cast<long>(lag), count, out + lag);
 }
 
 #if HWY_TARGET != HWY_SCALAR

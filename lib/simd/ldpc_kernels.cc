@@ -2,7 +2,7 @@
 #include "simd/ldpc_kernels.h"
 
 #include <algorithm>
-#include <array>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/ldpc_kernels.cc"
@@ -22,68 +22,84 @@ HWY_INLINE hn::Vec<unsigned_bytes> magnitude(hn::Vec<signed_bytes> value)
     return hn::BitCast(unsigned_bytes{}, hn::Abs(value));
 }
 
-// Lanes past the lifting size repeat the first checks exactly, so no store needs a mask.
-void update_layer(std::span<const ldpc_edge> edges, std::size_t lifting, std::size_t padded,
-                  int offset, std::int8_t* beliefs, std::int8_t* messages)
+HWY_INLINE hn::Vec<signed_bytes> load_rotated(const std::int8_t* column, std::size_t place,
+                                              std::size_t lifting)
+{
+    return hn::LoadU(signed_bytes{}, column + (place < lifting ? place : place - lifting));
+}
+
+// Lanes past the lifting size repeat the first checks exactly, so no store needs a mask. A constant
+// degree keeps a check's values in registers.
+template <std::size_t Degree>
+HWY_ATTR std::size_t update_checks(const ldpc_edge* edges, int offset, ldpc_columns& beliefs,
+                                   std::int8_t* message)
 {
     const signed_bytes d;
     const unsigned_bytes u;
-    const std::size_t lanes = hn::Lanes(d);
-    alignas(ldpc_lanes) std::array<std::uint8_t, ldpc_max_lifting> least_of, second_of;
-    alignas(ldpc_lanes) std::array<std::int8_t, ldpc_max_lifting> parity_of;
+    const std::size_t lanes = hn::Lanes(d), lifting = beliefs.lifting;
     const auto ceiling = hn::Set(u, static_cast<std::uint8_t>(ldpc_message_limit + offset));
     const auto correction = hn::Set(u, static_cast<std::uint8_t>(offset));
-
-    for (std::size_t i = 0; i < lifting; i += lanes) {
+    std::int8_t *from[Degree], *to[Degree];
+    for (std::size_t e = 0; e < Degree; ++e) {
+        from[e] = beliefs.current[edges[e].column];
+        to[e] = beliefs.current[edges[e].column] = std::exchange(beliefs.spare[e], from[e]);
+    }
+    std::size_t failed = 0;
+    for (std::size_t i = 0; i < lifting; i += lanes, message += Degree * lanes) {
         auto least = ceiling, second = ceiling;
-        auto parity = hn::Zero(d);
-        std::int8_t* message = messages + i;
-        for (const ldpc_edge& edge : edges) {
-            const auto extrinsic =
-                hn::SaturatedSub(hn::LoadU(d, beliefs + edge.read + i), hn::LoadU(d, message));
-            hn::StoreU(extrinsic, d, message);
-            const auto size = magnitude(extrinsic);
+        auto parity = hn::Zero(d), syndrome = parity;
+        hn::Vec<signed_bytes> extrinsic[Degree];
+#pragma GCC unroll 19
+        for (std::size_t e = 0; e < Degree; ++e) {
+            const auto belief = load_rotated(from[e], edges[e].read + i, lifting);
+            extrinsic[e] = hn::SaturatedSub(belief, hn::Load(d, message + e * lanes));
+            const auto size = magnitude(extrinsic[e]);
             second = hn::Min(second, hn::Max(least, size));
             least = hn::Min(least, size);
-            parity = hn::Xor(parity, extrinsic);
-            message += padded;
+            parity = hn::Xor(parity, extrinsic[e]);
+            syndrome = hn::Xor(syndrome, belief);
         }
-        hn::Store(least, u, &least_of[i]);
-        hn::Store(second, u, &second_of[i]);
-        hn::Store(parity, d, &parity_of[i]);
-    }
-    for (std::size_t i = 0; i < lifting; i += lanes) {
-        const auto least = hn::Load(u, &least_of[i]);
-        const auto to_others = hn::SaturatedSub(least, correction);
-        const auto to_weakest = hn::SaturatedSub(hn::Load(u, &second_of[i]), correction);
-        const auto parity = hn::Load(d, &parity_of[i]);
-        std::int8_t* message = messages + i;
-        for (const ldpc_edge& edge : edges) {
-            const auto extrinsic = hn::LoadU(d, message);
+        failed += hn::CountTrue(d, hn::Lt(syndrome, hn::Zero(d)));
+        const auto to_others = hn::SaturatedSub(least, correction),
+                   to_weakest = hn::SaturatedSub(second, correction);
+#pragma GCC unroll 19
+        for (std::size_t e = 0; e < Degree; ++e) {
             const auto size = hn::BitCast(
-                d, hn::IfThenElse(hn::Eq(magnitude(extrinsic), least), to_weakest, to_others));
-            const auto reply = hn::IfThenElse(hn::Lt(hn::Xor(parity, extrinsic), hn::Zero(d)),
+                d, hn::IfThenElse(hn::Eq(magnitude(extrinsic[e]), least), to_weakest, to_others));
+            const auto reply = hn::IfThenElse(hn::Lt(hn::Xor(parity, extrinsic[e]), hn::Zero(d)),
                                               hn::Neg(size), size);
-            const auto belief = hn::SaturatedAdd(extrinsic, reply);
-            std::int8_t* column = beliefs + edge.column + i;
-            hn::StoreU(reply, d, message);
-            hn::StoreU(belief, d, column);
-            hn::StoreU(belief, d, column + lifting);
-            message += padded;
+            hn::Store(reply, d, message + e * lanes);
+            hn::Store(hn::SaturatedAdd(extrinsic[e], reply), d, to[e] + i);
         }
     }
+    for (std::int8_t* column : to)
+        hn::StoreU(hn::Load(d, column), d, column + lifting);
+    return failed * lifting / ((lifting + lanes - 1) / lanes * lanes);
 }
 
-std::size_t failed_checks(std::span<const ldpc_edge> edges, std::size_t lifting,
-                          const std::int8_t* beliefs)
+template <std::size_t... Less>
+constexpr auto updates_by_degree(std::index_sequence<Less...> /*degrees*/)
+{
+    return std::array{ update_checks<Less + 1>... };
+}
+
+std::size_t update_layer(std::span<const ldpc_edge> edges, int offset, ldpc_columns& beliefs,
+                         std::int8_t* messages)
+{
+    static constexpr auto updates = updates_by_degree(std::make_index_sequence<ldpc_max_degree>{});
+    return updates[edges.size() - 1](edges.data(), offset, beliefs, messages);
+}
+
+std::size_t failed_checks(std::span<const ldpc_edge> edges, const ldpc_columns& beliefs)
 {
     const signed_bytes d;
-    const std::size_t lanes = hn::Lanes(d);
+    const std::size_t lanes = hn::Lanes(d), lifting = beliefs.lifting;
     std::size_t failed = 0;
     for (std::size_t i = 0; i < lifting; i += lanes) {
         auto parity = hn::Zero(d), undecided = hn::Zero(d);
         for (const ldpc_edge& edge : edges) {
-            const auto belief = hn::LoadU(d, beliefs + edge.at_rest + i);
+            const auto belief =
+                load_rotated(beliefs.current[edge.column], edge.at_rest + i, lifting);
             parity = hn::Xor(parity, belief);
             undecided = hn::Or(undecided, hn::VecFromMask(d, hn::Eq(belief, hn::Zero(d))));
         }
@@ -93,36 +109,60 @@ std::size_t failed_checks(std::span<const ldpc_edge> edges, std::size_t lifting,
     return failed;
 }
 
-template <class D>
-HWY_INLINE void quantise_span(D d, const float* soft_bits, const std::uint32_t* table, float scale,
-                              std::int8_t* beliefs)
-{
-    const hn::RebindToUnsigned<D> u;
-    const hn::Rebind<std::int8_t, D> bytes;
-    const auto limit = hn::Set(d, ldpc_channel_limit);
-    const auto inversion = hn::BitCast(d, hn::And(hn::LoadU(u, table), hn::Set(u, inverted_bit)));
-    auto value = hn::Mul(hn::Xor(hn::LoadU(d, soft_bits), inversion), hn::Set(d, -scale));
-    value = hn::IfThenElseZero(hn::Eq(value, value), value);
-    hn::StoreU(hn::DemoteTo(
-                   bytes, hn::ConvertTo(hn::RebindToSigned<D>{},
-                                        hn::Round(hn::Min(hn::Max(value, hn::Neg(limit)), limit)))),
-               bytes, beliefs);
-}
-
-void quantise(const float* soft_bits, const std::uint32_t* table, float scale, std::int8_t* beliefs,
-              std::size_t count)
+template <class Step>
+HWY_INLINE void for_each_span(std::size_t count, Step step)
 {
     const hn::ScalableTag<float> d;
     std::size_t n = 0;
     for (; n + hn::Lanes(d) <= count; n += hn::Lanes(d))
-        quantise_span(d, soft_bits + n, table + n, scale, beliefs + n);
+        step(d, n);
     for (; n < count; ++n)
-        quantise_span(hn::CappedTag<float, 1>{}, soft_bits + n, table + n, scale, beliefs + n);
+        step(hn::CappedTag<float, 1>{}, n);
+}
+
+template <class D>
+HWY_INLINE hn::Vec<D> load_bytes(D d, const std::int8_t* from)
+{
+    return hn::ConvertTo(
+        d, hn::PromoteTo(hn::RebindToSigned<D>{}, hn::LoadU(hn::Rebind<std::int8_t, D>{}, from)));
+}
+
+void quantise(const float* soft_bits, const std::int8_t* signs, float scale, std::int8_t* beliefs,
+              std::size_t count)
+{
+    for_each_span(count, [=](auto d, std::size_t n) HWY_ATTR {
+        const hn::Rebind<std::int8_t, decltype(d)> bytes;
+        const auto limit = hn::Set(d, ldpc_channel_limit);
+        auto value = hn::Mul(hn::Mul(hn::LoadU(d, soft_bits + n), load_bytes(d, signs + n)),
+                             hn::Set(d, -scale));
+        value = hn::IfThenElseZero(hn::Eq(value, value), value);
+        value = hn::Min(hn::Max(value, hn::Neg(limit)), limit);
+        hn::StoreU(hn::DemoteTo(bytes, hn::NearestInt(value)), bytes, beliefs + n);
+    });
+}
+
+void widen(const std::int8_t* beliefs, const std::int8_t* signs, float scale, float* soft_bits,
+           std::size_t count)
+{
+    for_each_span(count, [=](auto d, std::size_t n) HWY_ATTR {
+        const auto value = hn::Mul(load_bytes(d, beliefs + n), load_bytes(d, signs + n));
+        hn::StoreU(hn::Mul(value, hn::Set(d, -1 / scale)), d, soft_bits + n);
+    });
+}
+
+void accumulate(const std::int8_t* beliefs, int limit, std::int8_t* sums, std::size_t count)
+{
+    const auto most = static_cast<std::int8_t>(limit), least = static_cast<std::int8_t>(-limit);
+#pragma omp simd
+    for (std::size_t n = 0; n < count; ++n) {
+        const auto sum = static_cast<std::int8_t>(sums[n] + beliefs[n]);
+        sums[n] = sum > most ? most : sum < least ? least : sum;
+    }
 }
 
 const ldpc_kernels* ldpc_table()
 {
-    static const ldpc_kernels table{ update_layer, failed_checks, quantise };
+    static const ldpc_kernels table{ update_layer, failed_checks, quantise, widen, accumulate };
     return &table;
 }
 

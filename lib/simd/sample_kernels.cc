@@ -293,6 +293,30 @@ void add_multiple(const sample* in, sample factor, sample* out, std::size_t coun
     });
 }
 
+void blend(const sample* a, float a_weight, const sample* b, float b_weight, sample* out,
+           std::size_t count)
+{
+    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
+        const auto first = pack.multiply_parts(pack.load(a + n),
+                                               pack.repeat({ a_weight, a_weight }), pack.repeat(0));
+        pack.store(
+            pack.multiply_parts(pack.load(b + n), pack.repeat({ b_weight, b_weight }), first),
+            out + n);
+    });
+}
+
+void divide(const sample* in, float factor, const float* divisors, sample* out, std::size_t count)
+{
+    const float* x = floats(in);
+    float* y = floats(out);
+#pragma omp simd
+    for (std::size_t n = 0; n < count; ++n) {
+        const float weight = factor / divisors[n];
+        y[2 * n] = x[2 * n] * weight;
+        y[2 * n + 1] = x[2 * n + 1] * weight;
+    }
+}
+
 void limit(sample* values, float peak, std::size_t count)
 {
     if (peak_power(values, count) <= peak * peak)
@@ -340,25 +364,61 @@ void match(const sample* response, const sample* spectrum, sample* matched, floa
 
 float equalise(sample* matched, float* power, float loading, std::size_t count)
 {
-    float* z = floats(matched);
+    std::size_t n = 0;
     float total = 0;
-#pragma omp simd reduction(+ : total)
-    for (std::size_t n = 0; n < 2 * count; ++n) {
-        const float weight = 1.0F / (power[n] + loading);
-        z[n] *= weight;
-        power[n] = loading * weight;
-        total += loading * weight;
+#if HWY_TARGET != HWY_SCALAR
+    // Each power is there twice, so two vectors can share one division.
+    using pack = many_samples;
+    const pack::tag d;
+    auto* shares = reinterpret_cast<sample*>(power);
+    auto sums = hn::Zero(d);
+    for (const auto load = hn::Set(d, loading); n + 2 * pack::size() <= count;) {
+        const auto both = hn::OddEven(pack::load(shares + n + pack::size()), pack::load(shares + n));
+        const auto weights = hn::Div(hn::Set(d, 1), hn::Add(both, load));
+        sums = hn::Add(sums, weights);
+        const auto apply = [&](pack::values weight) HWY_ATTR {
+            pack::store(hn::Mul(pack::load(matched + n), weight), matched + n);
+            pack::store(hn::Mul(load, weight), shares + n);
+            n += pack::size();
+        };
+        apply(hn::DupEven(weights));
+        apply(hn::DupOdd(weights));
     }
-    return total / static_cast<float>(2 * count);
+    total = hn::GetLane(hn::SumOfLanes(d, sums));
+#endif
+    for (; n < count; ++n) {
+        const float weight = 1 / (power[2 * n] + loading);
+        matched[n] *= weight;
+        power[2 * n] = power[2 * n + 1] = loading * weight;
+        total += weight;
+    }
+    return loading * total / static_cast<float>(count);
+}
+
+void unbias(sample* values, float* missed, const bias& model, std::size_t count)
+{
+    const bias own = model; // a copy that no store can change
+    constexpr std::size_t batch = 256;
+    float factors[batch];
+    for (std::size_t first = 0; first < count; first += batch) {
+        const std::size_t length = std::min(batch, count - first);
+        float* shares = missed + first;
+        // Apart, each of these loops is vectorised.
+        for (std::size_t n = 0; n < length; ++n)
+            shares[n] = bias::bounded(shares[n]);
+        for (std::size_t n = 0; n < length; ++n) {
+            factors[n] = 1 / ((1 - shares[n]) * own.kept);
+            shares[n] = own.interference + own.spread * shares[n] * factors[n];
+        }
+        weigh(values + first, factors, values + first, length);
+    }
 }
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{
-        sanitise,     sum,          energy,      inner_product, multiply,   multiply_conjugate,
-        mix,          deinterleave, interleave,  weigh,         peak_power, rotate,
-        add_multiple, limit,        keep_excess, multiply_add,  match,      equalise
-    };
+    static const sample_kernels table{ sanitise, sum, energy, inner_product, multiply,
+        multiply_conjugate, mix, deinterleave, interleave, weigh, peak_power, rotate, add_multiple,
+        blend, divide, limit, keep_excess, multiply_add, match, equalise, unbias };
     return &table;
 }
 

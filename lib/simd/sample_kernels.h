@@ -5,6 +5,24 @@
 
 namespace gr::ddwave::simd {
 
+//! From the share of a symbol that an equaliser misses, to its gain and its variance.
+struct bias {
+    float kept;         //!< the share of each symbol that was sent
+    float interference; //!< the variance when nothing is missed
+    float spread;       //!< and that of what is missed
+
+    static float bounded(float missed)
+    {
+        constexpr float least = 1e-12F, most = 0.9999F;
+        return missed > least ? (missed < most ? missed : most) : least;
+    }
+    float factor(float missed) const { return 1 / ((1 - bounded(missed)) * kept); }
+    float variance(float missed) const
+    {
+        return interference + spread * bounded(missed) * factor(missed);
+    }
+};
+
 //! Sample-by-sample operations that VOLK lacks, or that save passes by being fused.
 struct sample_kernels {
     //! Copies, with zero for each value that is not finite or is above `limit`.
@@ -33,6 +51,12 @@ struct sample_kernels {
     void (*rotate)(sample* values, sample factor, std::size_t count);
     //! out += factor * in
     void (*add_multiple)(const sample* in, sample factor, sample* out, std::size_t count);
+    //! out = a_weight * a + b_weight * b
+    void (*blend)(const sample* a, float a_weight, const sample* b, float b_weight, sample* out,
+                  std::size_t count);
+    //! out = factor * in / divisors
+    void (*divide)(const sample* in, float factor, const float* divisors, sample* out,
+                   std::size_t count);
     //! Shrinks each magnitude above `peak` to it.
     void (*limit)(sample* values, float peak, std::size_t count);
     //! Leaves of each value what such a limit would take from it.
@@ -44,6 +68,9 @@ struct sample_kernels {
                   bool accumulate, std::size_t count);
     //! matched /= power + loading; power = loading / (power + loading). Gives its mean.
     float (*equalise)(sample* matched, float* power, float loading, std::size_t count);
+    //! Scales each value up by what the equaliser has missed of it, and replaces that share in
+    //! `missed` with the variance that results.
+    void (*unbias)(sample* values, float* missed, const bias& model, std::size_t count);
 };
 
 const sample_kernels& samples();

@@ -57,6 +57,24 @@ struct moments {
     }
 };
 
+//! True for two opposite real points, as in BPSK and on each axis of QPSK.
+HWY_INLINE bool is_antipodal(const soft_batch& batch)
+{
+    return batch.points.size() == 2 && batch.points[0] == -batch.points[1] &&
+           batch.points[0].imag() == 0;
+}
+
+//! For such points: the mean is tanh(llr / 2) times the second.
+HWY_INLINE void store_antipodal(values llr, soft_batch& batch, std::size_t n)
+{
+    const auto one = constant(1), level = constant(batch.points[1].real());
+    const auto odds = decay(hn::Neg(hn::Abs(llr))), scale = hn::Div(level, hn::Add(one, odds));
+    hn::StoreU(hn::Mul(hn::CopySign(hn::Sub(one, odds), llr), scale), floats{}, batch.real + n);
+    hn::StoreU(constant(0), floats{}, batch.imag + n);
+    hn::StoreU(hn::Mul(hn::Mul(constant(4), odds), hn::Mul(scale, scale)), floats{},
+               batch.precision + n);
+}
+
 void soft_bits(const soft_batch& batch, float* llrs)
 {
     for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{}))
@@ -73,6 +91,13 @@ void soft_bits(const soft_batch& batch, float* llrs)
 
 void denoise(soft_batch& batch)
 {
+    if (is_antipodal(batch)) {
+        const auto slope = constant(4 * batch.points[1].real());
+        for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{}))
+            store_antipodal(hn::Mul(hn::Mul(slope, load(batch.real + n)), load(batch.precision + n)),
+                            batch, n);
+        return;
+    }
     for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{})) {
         auto nearest = constant(far);
         for (const sample point : batch.points)
@@ -87,6 +112,11 @@ void denoise(soft_batch& batch)
 
 void soft_map(float* llrs, soft_batch& batch)
 {
+    if (is_antipodal(batch)) {
+        for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{}))
+            store_antipodal(load(llrs + n), batch, n);
+        return;
+    }
     const auto one = constant(1);
     for (std::size_t n = 0; n < batch.bits * soft_batch::size; n += hn::Lanes(floats{})) {
         const auto odds_of_zero = decay(hn::Min(hn::Neg(load(llrs + n)), constant(20)));

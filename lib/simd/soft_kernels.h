@@ -10,7 +10,8 @@ struct soft_batch {
     static constexpr std::size_t size = 256;
     std::span<const sample> points;
     std::size_t bits;
-    float real[size], imag[size], precision[size];
+    alignas(64) float real[size];
+    float imag[size], precision[size];
 };
 
 struct soft_kernels {

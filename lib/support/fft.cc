@@ -42,11 +42,12 @@ public:
     static bool suits(const transform_shape& shape)
     {
         constexpr std::size_t longest_row = 1 << 16, longest_column = 1 << 10;
-        if (shape.kernels->lanes == 1 || !std::has_single_bit(shape.size))
+        const std::size_t lanes = shape.kernels->lanes, radix = simd::first_radix(lanes);
+        if (lanes == 1 || !std::has_single_bit(shape.size))
             return false;
         return shape.interleaved ? shape.size >= 4 && shape.size <= longest_column &&
-                                       shape.batch % shape.kernels->lanes == 0
-                                 : shape.size >= 64 && shape.size <= longest_row;
+                                       shape.batch % lanes == 0
+                                 : shape.size >= radix * radix && shape.size <= longest_row;
     }
 
     explicit stockham_plan(const transform_shape& shape) : d_shape(shape)
@@ -56,18 +57,19 @@ public:
             return phasor(-static_cast<double>(k * p) / static_cast<double>(size));
         };
         const std::size_t lanes = shape.kernels->lanes;
+        std::size_t radix = simd::first_radix(lanes);
         if (!shape.interleaved) {
-            for (std::size_t p = 0; p < size / simd::first_radix; p += lanes)
-                for (std::size_t k = 1; k < simd::first_radix; ++k)
+            for (std::size_t p = 0; p < size / radix; p += lanes)
+                for (std::size_t k = 1; k < radix; ++k)
                     for (std::size_t n = 0; n < 2 * lanes; ++n) {
                         const sample value = twiddle(k, p + simd::sample_in_lane(n % lanes, lanes));
                         d_first.push_back(n < lanes ? value.real() : value.imag());
                     }
-            size /= simd::first_radix;
+            size /= radix;
         }
-        for (; size > simd::radix_for(size); size /= simd::radix_for(size))
-            for (std::size_t p = 0; p < size / simd::radix_for(size); ++p)
-                for (std::size_t k = 1; k < simd::radix_for(size); ++k)
+        for (; size > (radix = simd::radix_for(size, lanes)); size /= radix)
+            for (std::size_t p = 0; p < size / radix; ++p)
+                for (std::size_t k = 1; k < radix; ++k)
                     d_later.push_back(twiddle(k, p));
     }
 
@@ -111,16 +113,13 @@ public:
 
     void execute(const sample* in, sample* out, bool backward, float gain) const override
     {
-        if (aligned(in) && aligned(out)) {
-            fftwf_execute_dft(d_plans[backward], native(in), native(out));
-            if (gain != 1)
-                scale({ out, d_total }, gain, out);
-            return;
-        }
-        const scratch<sample> source(d_total), result(d_total);
-        copy_samples({ in, d_total }, source.data());
-        fftwf_execute_dft(d_plans[backward], native(source.data()), native(result.data()));
-        scale(result, gain, out);
+        const bool readable = in != out && aligned(in), writable = aligned(out);
+        const scratch<sample> source(readable ? 0 : d_total), result(writable ? 0 : d_total);
+        copy_samples({ in, source.size() }, source.data());
+        sample* target = writable ? out : result.data();
+        fftwf_execute_dft(d_plans[backward], native(readable ? in : source.data()), native(target));
+        if (gain != 1 || !writable)
+            scale({ target, d_total }, gain, out);
     }
 
 private:
@@ -156,7 +155,10 @@ fft::fft(std::size_t size, std::size_t batch, bool interleaved)
 {
     // Each thread takes the planner's lock only for a shape that is new to it.
     thread_local std::map<transform_shape, const plan*> known;
-    const transform_shape shape{ size, batch, interleaved && batch > 1, &simd::transforms() };
+    const auto& [wide, narrow] = simd::transforms();
+    transform_shape shape{ size, batch, interleaved && batch > 1, &wide };
+    if (!stockham_plan::suits(shape))
+        shape.kernels = &narrow;
     const plan*& own = known[shape];
     d_plan = own = own != nullptr ? own : shared_plan(shape);
 }

@@ -5,7 +5,7 @@
 
 namespace gr::ddwave {
 
-//! Unscaled transforms from one array to another, times `gain`. Plans are made once and shared.
+//! Unscaled transforms, times `gain`. The output may be the input. Plans are made once and shared.
 class fft
 {
 public:

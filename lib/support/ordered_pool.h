@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <pthread.h>
 #include <sys/resource.h>
 #include <thread>
@@ -64,6 +65,15 @@ public:
         return !d_slots.empty() && d_slots.front().done;
     }
 
+    //! Waits until no more than so many jobs have yet to begin, and the oldest is done.
+    void wait_for_room(std::size_t waiting)
+    {
+        std::unique_lock lock(d_mutex);
+        d_awaited = waiting;
+        d_done.wait(lock, [this] { return has_room(); });
+        d_awaited.reset();
+    }
+
     //! Waits for the oldest job. There must be one.
     Job pop()
     {
@@ -90,6 +100,8 @@ private:
         setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
     }
 
+    bool has_room() const { return d_slots.front().done && d_slots.size() - d_begun <= *d_awaited; }
+
     void serve(const std::stop_token& token)
     {
         std::unique_lock lock(d_mutex);
@@ -101,6 +113,8 @@ private:
             d_work(mine.job, waiting);
             lock.lock();
             mine.done = true;
+            if (d_awaited && !has_room())
+                continue;
             lock.unlock();
             d_done.notify_one();
             d_on_done();
@@ -115,6 +129,7 @@ private:
     std::condition_variable d_done;
     std::deque<slot> d_slots;
     std::size_t d_begun = 0;
+    std::optional<std::size_t> d_awaited; //!< while the owner waits for room
     std::vector<std::jthread> d_workers;
 };
 

@@ -48,6 +48,25 @@ inline sample* copy_samples(samples_in in, sample* out)
     return out + in.size();
 }
 
+//! std::fill would not know that a complex zero is all zero bytes.
+inline void clear_samples(samples_out values)
+{
+    std::fill_n(as_floats(values.data()), 2 * values.size(), 0.0F);
+}
+
+//! out = a + share * (b - a)
+inline void interpolate(const sample* a, const sample* b, float share, samples_out out)
+{
+    simd::samples().blend(a, 1 - share, b, share, out.data(), out.size());
+}
+
+inline float sum_of(std::span<const float> values)
+{
+    const sample pairs =
+        simd::samples().sum(reinterpret_cast<const sample*>(values.data()), values.size() / 2);
+    return pairs.real() + pairs.imag() + (values.size() % 2 == 1 ? values.back() : 0);
+}
+
 inline void add(const sample* a, const sample* b, sample* out, std::size_t count)
 {
     volk_32f_x2_add_32f(as_floats(out), as_floats(a), as_floats(b),

@@ -31,8 +31,7 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
                                std::size_t lead_in, bool flexible)
     : d_period(format.period()), d_oversampling(static_cast<std::size_t>(std::ceil(d_period))),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
-      d_phase_taps(2 * d_reach / d_oversampling), d_streams(antennas, std::vector<sample>(lead_in)),
-      d_filled(antennas, lead_in), d_held(lead_in), d_origin(-static_cast<long>(lead_in)),
+      d_phase_taps(2 * d_reach / d_oversampling), 
       d_oscillator((batch + d_phase_taps) * d_oversampling, 1), d_null(antennas)
 {
     const auto reach = static_cast<double>(d_reach);
@@ -45,8 +44,10 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
         d_reach = d_fractional->after();
         const double longest = (batch + 1) * d_period * (1 + 2 * format.settings().max_clock_error);
         d_oscillator.assign(static_cast<std::size_t>(longest) + 2 * d_reach + 2, 1);
-        return;
     }
+    d_streams.assign(antennas, sample_ring(lead_in, d_oscillator.size()));
+    if (d_fractional)
+        return;
     // The filter is zero at both its ends, so once delayed it needs no first tap.
     for (long fraction = 0; fraction < fractions; ++fraction) {
         const double first = 1 - reach - static_cast<double>(fraction) / fractions;
@@ -57,64 +58,59 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
     }
 }
 
-sample* symbol_sampler::extend(std::size_t antenna, std::size_t count)
+long symbol_sampler::end() const
 {
-    std::vector<sample>& stream = d_streams[antenna];
-    d_filled[antenna] += count;
-    d_held = std::ranges::min(d_filled);
-    stream.resize(std::max(stream.size(), d_filled[antenna]));
-    return stream.data() + d_filled[antenna] - count;
+    long least = d_streams[0].end();
+    for (const sample_ring& stream : d_streams)
+        least = std::min(least, stream.end());
+    return least;
 }
 
 void symbol_sampler::append(std::size_t antenna, samples_in samples)
 {
-    simd::samples().sanitise(samples.data(), largest_sample_value, extend(antenna, samples.size()),
-                             samples.size());
+    d_streams[antenna].append(samples);
 }
 
 void symbol_sampler::append_silence(std::size_t count)
 {
-    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
-        const std::size_t recent = std::min(d_filled[antenna], batch);
-        sample* silence = extend(antenna, count);
-        std::fill_n(silence, count,
-                    simd::samples().sum(silence - recent, recent) / static_cast<float>(recent));
+    for (sample_ring& stream : d_streams) {
+        const long recent = std::min<long>(stream.end() - stream.begin(), batch);
+        stream.append(std::vector<sample>(count, stream.mean(stream.end() - recent, recent)));
     }
 }
 
 void symbol_sampler::forget_before(double position)
 {
-    const long dead = static_cast<long>(position) - static_cast<long>(d_reach) - 2 - d_origin;
-    const auto held = static_cast<long>(d_held);
-    if (4 * dead < 3 * held || dead >= held)
-        return; // moving the rest must stay cheap
-    d_held -= dead;
-    d_origin += dead;
-    for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
-        d_filled[antenna] -= dead;
-        copy_samples({ &d_streams[antenna][dead], d_filled[antenna] }, d_streams[antenna].data());
-    }
+    const long first = std::min(static_cast<long>(position) - static_cast<long>(d_reach) - 2,
+                                end() - static_cast<long>(batch));
+    for (sample_ring& stream : d_streams)
+        stream.forget_before(first);
 }
 
 bool symbol_sampler::reaches_back_to(double position) const
 {
-    return position - static_cast<double>(d_reach) >= static_cast<double>(d_origin);
+    return position - static_cast<double>(d_reach) >= static_cast<double>(d_streams[0].begin());
 }
 
 bool symbol_sampler::reaches(const sampling& at, std::size_t symbols) const
 {
     const double last =
         at.position + period(at) * static_cast<double>(symbols) + static_cast<double>(d_reach) + 2;
-    return last <= static_cast<double>(d_origin + static_cast<long>(d_held));
+    return last <= static_cast<double>(end());
 }
 
+// Each step turns a copy of what there is, and so doubles it.
 void symbol_sampler::tune(double frequency)
 {
     if (frequency == d_tuned)
         return;
     d_tuned = frequency;
-    std::ranges::fill(d_oscillator, 1);
-    remove_offset(d_oscillator, frequency / d_period, d_oscillator);
+    for (std::size_t known = 1; known < d_oscillator.size(); known *= 2) {
+        const std::size_t count = std::min(known, d_oscillator.size() - known);
+        copy_samples({ d_oscillator.data(), count }, &d_oscillator[known]);
+        simd::samples().rotate(&d_oscillator[known],
+                               phasor(-frequency / d_period * static_cast<double>(known)), count);
+    }
 }
 
 bool symbol_sampler::prepare(const sampling& at, samples_out symbols)
@@ -148,15 +144,16 @@ void symbol_sampler::read_along(const course& way, samples_out symbols)
         return;
     const double first = std::floor(whole.position);
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
-        const sample* source = &d_streams[antenna][static_cast<long>(first) - d_origin];
-        const sample dc =
-            simd::samples().sum(source, static_cast<std::size_t>(span)) / static_cast<float>(span);
+        const sample_ring& stream = d_streams[antenna];
+        const auto whole_first = static_cast<long>(first);
+        const source from{ stream, whole_first,
+                           stream.mean(whole_first, static_cast<std::size_t>(span)) };
         for (std::size_t knot = 0, start = 0; start < count; ++knot, start += course::step) {
             const samples_out piece =
                 symbols.subspan(antenna * count + start, std::min(course::step, count - start));
             const double step = (way.positions[knot + 1] - way.positions[knot]) / course::step;
             const long skipped =
-                filter_anywhere(source, dc, way.positions[knot] - first, step, piece);
+                filter_anywhere(from, way.positions[knot] - first, step, piece);
             remove_offset(piece, (way.turns[knot + 1] - way.turns[knot]) / course::step, piece);
             const double turns =
                 way.turns[knot] + way.frequency / d_period * static_cast<double>(skipped);
@@ -201,21 +198,20 @@ bool symbol_sampler::has_dominant_source(double position)
     return d_null.apply(symbols) < 0.5F * (1 - 1 / static_cast<float>(antennas()));
 }
 
-void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampling& at,
+void symbol_sampler::read_antenna(const sample_ring& stream, const sampling& at,
                                   samples_out symbols) const
 {
     const auto& kernels = simd::samples();
     const auto span = static_cast<std::size_t>(static_cast<double>(symbols.size()) * d_period);
     const long first = static_cast<long>(std::floor(at.position));
-    const sample* source = &stream[first - d_origin];
-    const auto summed = std::min(span, d_held - static_cast<std::size_t>(first - d_origin));
-    const sample dc = kernels.sum(source, summed) / static_cast<float>(summed);
+    const source from{ stream, first,
+                       stream.mean(first, std::min(span, static_cast<std::size_t>(end() - first))) };
     for (std::size_t start = 0; start < symbols.size(); start += batch) {
         const samples_out piece = symbols.subspan(start, std::min(batch, symbols.size() - start));
         const double position =
             at.position - static_cast<double>(first) + period(at) * static_cast<double>(start);
-        const long skipped = d_fractional ? filter_anywhere(source, dc, position, period(at), piece)
-                                          : filter_by_phases(source, dc, position, piece);
+        const long skipped = d_fractional ? filter_anywhere(from, position, period(at), piece)
+                                          : filter_by_phases(from, position, piece);
         // The oscillator restarts with each batch; this is the phase that it would have reached.
         kernels.rotate(piece.data(),
                        phasor(-at.frequency / d_period * static_cast<double>(skipped)),
@@ -223,7 +219,7 @@ void symbol_sampler::read_antenna(const std::vector<sample>& stream, const sampl
     }
 }
 
-long symbol_sampler::filter_by_phases(const sample* source, sample dc, double position,
+long symbol_sampler::filter_by_phases(const source& from, double position,
                                       samples_out out) const
 {
     const auto& kernels = simd::samples();
@@ -231,7 +227,7 @@ long symbol_sampler::filter_by_phases(const sample* source, sample dc, double po
     const scratch<sample> mixed(d_oscillator.size()), phases(d_oscillator.size());
     const long fine = std::lround(position * fractions), whole = fine / fractions;
     const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
-    kernels.mix(source + whole + 1 - d_reach, dc, d_oscillator.data(), mixed.data(),
+    kernels.mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc, d_oscillator.data(), mixed.data(),
                 needed * d_oversampling);
     kernels.deinterleave(mixed.data(), d_oversampling, phases.data(), pitch, needed);
     for (std::size_t phase = 0; phase < d_oversampling; ++phase)
@@ -240,14 +236,14 @@ long symbol_sampler::filter_by_phases(const sample* source, sample dc, double po
     return whole;
 }
 
-long symbol_sampler::filter_anywhere(const sample* source, sample dc, double position, double step,
+long symbol_sampler::filter_anywhere(const source& from, double position, double step,
                                      samples_out out) const
 {
     const auto whole = static_cast<long>(position);
     const double fraction = position - static_cast<double>(whole);
     const double last = fraction + step * static_cast<double>(out.size() - 1);
     const scratch<sample> mixed(static_cast<std::size_t>(last) + 2 * d_reach + 1);
-    simd::samples().mix(source + whole + 1 - d_reach, dc, d_oscillator.data(), mixed.data(),
+    simd::samples().mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc, d_oscillator.data(), mixed.data(),
                         mixed.size());
     d_fractional->apply(&mixed[d_reach - 1], fraction, step, out);
     return whole;

@@ -3,6 +3,7 @@
 
 #include "support/polyphase.h"
 #include "sync/jammer_null.h"
+#include "sync/sample_ring.h"
 #include <gnuradio/ddwave/air_format.h>
 
 #include <optional>
@@ -56,29 +57,32 @@ public:
 
 private:
     static constexpr long fractions = 64; //!< of a sample
-    void read_antenna(const std::vector<sample>& stream, const sampling& at,
+    void read_antenna(const sample_ring& stream, const sampling& at,
                       samples_out symbols) const;
     //! False, with `symbols` silent, if they lie outside what is held.
     bool prepare(const sampling& at, samples_out symbols);
     void tune(double frequency);
-    sample* extend(std::size_t antenna, std::size_t count);
+    //! The position up to which every antenna has samples.
+    long end() const;
     double period(const sampling& at) const { return d_period * (1 + at.clock); }
-    //! The first symbol's peak is `position` samples after `source`. Each gives the whole samples
-    //! that it skipped.
-    long filter_by_phases(const sample* source, sample dc, double position, samples_out out) const;
-    long filter_anywhere(const sample* source, sample dc, double position, double step,
-                         samples_out out) const;
+    //! Where a read starts, and the DC level that it removes.
+    struct source {
+        const sample_ring& stream;
+        long first;
+        sample dc;
+    };
+    //! The first symbol's peak is `position` samples after the source's first. Each gives the whole
+    //! samples that it skipped.
+    long filter_by_phases(const source& from, double position, samples_out out) const;
+    long filter_anywhere(const source& from, double position, double step, samples_out out) const;
 
     double d_period; //!< samples in a symbol
     std::size_t d_oversampling, d_reach, d_phase_taps;
     std::vector<float> d_taps;                    //!< [fraction][phase][tap]
     std::optional<polyphase_filter> d_fractional; //!< in place of those, if the period is not whole
-    std::vector<std::vector<sample>> d_streams;
-    std::vector<std::size_t> d_filled; //!< samples in use in each buffer
-    std::size_t d_held;                //!< the least of those
-    long d_origin;                     //!< the stream index of each buffer's first sample
+    std::vector<sample_ring> d_streams;
     double d_tuned = 0;
-    std::vector<sample> d_oscillator;
+    volk::vector<sample> d_oscillator;
     jammer_null d_null;
 };
 

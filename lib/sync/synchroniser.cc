@@ -21,7 +21,7 @@ constexpr double certain_significance = 13; //!< noise passes for a preamble bel
 constexpr double clear_coherence = 0.8;
 constexpr double faded_share = 0.3;       // of the body's power
 constexpr int most_predicted = 2;         // frames in a row
-constexpr std::size_t push_batch = 32768; // bounds the history, whatever the caller hands over
+constexpr std::size_t push_batch = 4096; // bounds the history, whatever the caller hands over
 
 //! The power below which a predicted frame is silence, beside a frame of `neighbour` power.
 double silence_level(double neighbour, double noise)
@@ -106,7 +106,10 @@ private:
     {
         while (advance()) {
         }
-        d_stream.forget_before(d_searched - frame_period(d_max_clock_error) - d_margin);
+        // A new run may reach one frame back, but not past the start of a frame that was sure.
+        const double earliest = d_searched - frame_period(d_max_clock_error);
+        const bool sure = d_lock && !d_lock->doubtful;
+        d_stream.forget_before((sure ? std::max(earliest, d_last_seen) : earliest) - d_margin);
     }
 
     double frame_period(double clock) const { return d_frame * (1 + clock); }

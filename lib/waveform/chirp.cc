@@ -40,16 +40,14 @@ public:
 private:
     void forward(const sample* symbols, sample* samples) const override
     {
-        const scratch<sample> chirped(size());
-        multiply(symbols, d_symbol_chirp.data(), chirped.data(), size());
-        d_fft.backward(chirped.data(), samples);
+        multiply(symbols, d_symbol_chirp.data(), samples, size());
+        d_fft.backward(samples, samples);
         multiply(samples, d_sample_chirp.data(), samples, d_sample_chirp.size());
     }
     void inverse(const sample* samples, sample* symbols) const override
     {
-        const scratch<sample> dechirped(d_sample_chirp.size());
-        multiply_conjugate(samples, d_sample_chirp.data(), dechirped.data(), dechirped.size());
-        d_fft.forward(dechirped.empty() ? samples : dechirped.data(), symbols);
+        multiply_conjugate(samples, d_sample_chirp.data(), symbols, d_sample_chirp.size());
+        d_fft.forward(d_sample_chirp.empty() ? samples : symbols, symbols);
         multiply_conjugate(symbols, d_symbol_chirp.data(), symbols, size());
     }
     fft d_fft;

@@ -55,6 +55,8 @@ public:
         int foreign_version = 0;     //!< set if the CRC held but the header's version is unknown
         int redundancy = 0;          //!< the caller sets the version that was sent
         std::span<const earlier_attempt> earlier = {}; //!< and those to combine with
+        //! A caller that can offer better soft bits clears it, to stop a decoder that has stalled.
+        bool patient = true;
     };
     /*!
      * Gives the frame only if its CRC holds. On failure, `posterior` (if not empty) receives the

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
-#include "blocks/buffered_block.h"
+#include "blocks/pooled_receiver.h"
 
 #include <gnuradio/ddwave/pdu_queue.h>
 #include <gnuradio/ddwave/receive_blocks.h>
@@ -26,9 +26,15 @@ py::object to_python(const pmt::pmt_t& value)
     return py::module_::import("pmt").attr("to_python")(value);
 }
 
-py::str key_to_python(const pmt::pmt_t& key)
+//! A symbol lives for ever, so its address can stand for its text. The GIL guards the table.
+py::object key_to_python(const pmt::pmt_t& key)
 {
-    return pmt::is_symbol(key) ? pmt::symbol_to_string(key) : pmt::write_string(key);
+    static auto& known = *new std::unordered_map<const void*, py::object>;
+    if (const auto found = known.find(key.get()); found != known.end())
+        return found->second;
+    if (!pmt::is_symbol(key))
+        return py::str(pmt::write_string(key));
+    return known[key.get()] = py::str(pmt::symbol_to_string(key));
 }
 
 py::tuple pdu_to_python(const pmt::pmt_t& message)
@@ -37,8 +43,10 @@ py::tuple pdu_to_python(const pmt::pmt_t& message)
         !pmt::is_uniform_vector(pmt::cdr(message)))
         throw py::value_error("the PDU queue was sent a message that is not a PDU");
     py::dict metadata;
-    for (auto items = pmt::car(message); pmt::is_pair(items); items = pmt::cdr(items))
-        metadata[key_to_python(pmt::caar(items))] = to_python(pmt::cdar(items));
+    for (auto items = pmt::car(message); items->is_pair(); items = pmt::cdr(items)) {
+        const pmt::pmt_t item = pmt::car(items);
+        metadata[key_to_python(pmt::car(item))] = to_python(pmt::cdr(item));
+    }
     std::size_t size = 0;
     const void* data = pmt::uniform_vector_elements(pmt::cdr(message), size);
     return py::make_tuple(metadata, py::bytes(static_cast<const char*>(data), size));
@@ -147,6 +155,8 @@ void bind_blocks(py::module_& module)
         .def("error", &frame_decoder::error);
     module.def("iterative_receiver", &iterative_receiver<frame_receiver>);
     module.def("iterative_receiver", &iterative_receiver<frame_set>);
+    module.def("join_synchroniser", &join_synchroniser);
+    module.def("interference_of", &interference_of);
 
     block_class<pdu_queue>(module, "pdu_queue", "A block that hands PDUs to Python.")
         .def(py::init(&pdu_queue::make), py::arg("capacity") = 256,

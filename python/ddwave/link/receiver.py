@@ -1,18 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole receiver as one block."""
 
+import functools
 import warnings
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
-from .._native import cancelling_synchroniser, stop_reason, windower
+from .. import _native
 from ..blocks import receive
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 
 PORTS = ("pdus", "frames", "failures", "monitor", "interference")
+
+
+def _front_stages(profile: Profile, air: Any, antennas: int, cancel: bool) -> list[Any]:
+    """The blocks before the decoder, where it cannot find its frames itself."""
+    synchroniser = _native.cancelling_synchroniser if cancel else receive.frame_synchroniser
+    stages = [synchroniser(air, antennas)]
+    if not profile.receive_window:
+        return stages
+    if profile.wave.blocks > 1:
+        warnings.warn(
+            "a window on each block changes the channel faster than the pilots follow, "
+            "which limits the SNR to 9 to 17 dB: use window none",
+            stacklevel=3,
+        )
+    if profile._signalled:
+        return [*stages, _native.windower(profile.frames, antennas)]
+    return [*stages, _native.windower(profile.receive_window, profile.prefix_length, antennas)]
 
 
 class receiver(gr.hier_block2):
@@ -43,24 +61,19 @@ class receiver(gr.hier_block2):
             else load_profile(profile, max_passes=max_passes)
         )
         profile.check_for_link()
-        synchroniser = (
-            cancelling_synchroniser if cancel_interference else receive.frame_synchroniser
-        )
         air = profile.air if sample_rate is None else profile.air.at_rate(sample_rate)
-        stages = [synchroniser(air, antennas)]
-        self._canceller = stages[0] if cancel_interference else None
-        if profile.receive_window:
-            if profile.wave.blocks > 1:
-                warnings.warn(
-                    "a window on each block changes the channel faster than the pilots follow, "
-                    "which limits the SNR to 9 to 17 dB: use window none",
-                    stacklevel=2,
-                )
-            stages.append(
-                windower(profile.frames, antennas)
-                if profile._signalled
-                else windower(profile.receive_window, profile.prefix_length, antennas)
-            )
+        self._decoder = profile._modem.receiver_block(profile, antennas, workers, realtime)
+        # A lone worker has no thread of its own, and would leave a second core idle.
+        lone = workers == 1 and not realtime and receive.automatic_workers() > 1
+        if profile.receive_window or lone:
+            stages = _front_stages(profile, air, antennas, cancel_interference)
+            self._report = stages[0].report if cancel_interference else None
+        else:
+            stages = []
+            _native.join_synchroniser(self._decoder, air, cancel_interference)
+            report = functools.partial(_native.interference_of, self._decoder)
+            self._report = report if cancel_interference else None
+        stages.append(self._decoder)
         outputs = 1 if byte_output else 0
         super().__init__(
             "ddwave_receiver",
@@ -68,12 +81,10 @@ class receiver(gr.hier_block2):
             gr.io_signature(outputs, outputs, outputs * gr.sizeof_char),
         )
         self.profile = profile
-        self._forwarded = [(self._canceller, "interference")] if self._canceller else []
+        self._forwarded = [(stages[0], "interference")] if cancel_interference else []
         for port in PORTS:
             self.message_port_register_hier_out(port)
 
-        self._decoder = profile._modem.receiver_block(profile, antennas, workers, realtime)
-        stages.append(self._decoder)
         for antenna in range(antennas):
             self.connect(*((block, antenna) for block in (self, *stages)))
         self._forwarded += [(self._decoder, port) for port in PORTS[:-1]]
@@ -96,11 +107,11 @@ class receiver(gr.hier_block2):
 
     def interference(self) -> dict[str, Any] | None:
         """The canceller's report() of the stream so far; None if there is no canceller."""
-        return pmt.to_python(self._canceller.report()) if self._canceller else None
+        return pmt.to_python(self._report()) if self._report else None
 
     def error(self) -> str:
         """Why the receiver ended its stream early; empty if it did not."""
-        return next(filter(None, map(stop_reason, self._stages)), "")
+        return next(filter(None, map(_native.stop_reason, self._stages)), "")
 
     def __repr__(self) -> str:
         return f"<receiver block of {self.profile!r}>"
