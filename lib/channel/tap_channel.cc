@@ -148,10 +148,17 @@ void tap_channel::apply(samples_in sent, samples_out received) const
         const extended_block in(sent.subspan(block * block_length, block_length), latest, -earliest,
                                 prefix_chirp);
         const sample* knot = gains.data() + block * knots() * taps;
-        for (std::size_t n = 0; n < block_length; n += step, knot += taps)
-            kernels.moving_fir(in.at(n), delays.data(), knot, knot + taps, taps, 0, step,
-                               &received[block * block_length + n],
-                               std::min(step, block_length - n));
+        for (std::size_t n = 0; n < block_length; n += step, knot += taps) {
+            const std::size_t first = block * block_length + n,
+                              count = std::min(step, block_length - n), span = latest - earliest;
+            // A frame of pilots alone is mostly silence.
+            if (sent[first] == 0.0F && n >= span && n + count + span <= block_length &&
+                energy(sent.subspan(first - latest, count + span)) == 0)
+                clear_samples(received.subspan(first, count));
+            else
+                kernels.moving_fir(in.at(n), delays.data(), knot, knot + taps, taps, 0, step,
+                                   &received[first], count);
+        }
     }
 }
 

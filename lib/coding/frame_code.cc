@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
@@ -197,6 +198,9 @@ std::optional<decoded_frame> frame_code::decode(std::span<const float> soft_bits
     const ldpc_code& code = earlier.empty() ? d_parts->code(state.redundancy) : d_parts->whole_code;
 
     state.solved_blocks.resize(split.blocks());
+    if (std::exchange(state.paused_scale, scale) != scale)
+        state.paused_blocks.clear();
+    state.paused_blocks.resize(split.blocks());
     state.iterations = 0;
     state.unsatisfied_share = 0;
     for (std::size_t block = 0; block < split.blocks(); ++block) {
@@ -208,7 +212,7 @@ std::optional<decoded_frame> frame_code::decode(std::span<const float> soft_bits
         }
         for (std::size_t attempt = 0; attempt < earlier.size(); ++attempt)
             earlier[attempt].sent = split.bits_of(beliefs_of(attempt), block);
-        const auto outcome = code.decode(split.bits_of(beliefs, block), { max_iterations, state.patient }, offset,
+        const auto outcome = code.decode(split.bits_of(beliefs, block), { max_iterations, state.patient, state.paused_blocks[block] }, offset,
                                          message, state.redundancy, earlier);
         state.iterations = std::max(state.iterations, outcome.iterations);
         state.unsatisfied_share += outcome.unsatisfied_share / static_cast<float>(split.blocks());

@@ -18,6 +18,7 @@ constexpr std::array<std::size_t, 4> starts_in_graph_1{ 0, 17, 33, 56 },
     starts_in_graph_2{ 0, 13, 25, 43 };
 //! The soft bits of a repeated bit add up to this at most, which leaves room for the checks'.
 constexpr int repeated_limit = 2 * simd::ldpc_channel_limit;
+constexpr int most_belief = std::numeric_limits<std::int8_t>::max();
 
 struct lifting_choice {
     std::size_t size;
@@ -248,18 +249,27 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, effort limit, 
 
     std::fill_n(codeword, linear.size(), 0);
     std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting,
-              std::numeric_limits<std::int8_t>::max());
+              most_belief);
     const auto gather = [&](std::span<const std::int8_t> heard, int version) {
         for_each_run(heard.size(), version,
                      [&](std::size_t to, std::size_t from, std::size_t count) {
-                         kernels.accumulate(&heard[from], repeated_limit, codeword + to, count);
+                         kernels.accumulate(&heard[from], 1, repeated_limit, codeword + to, count);
                      });
     };
     gather(sent, redundancy);
     for (const earlier_beliefs& attempt : earlier)
         gather(attempt.sent, attempt.redundancy);
+    // A pause keeps the checks' messages, and then each bit's sum of them.
+    const scratch<std::int8_t> channel(limit.patient ? 0 : linear.size());
+    std::copy_n(codeword, channel.size(), channel.data());
+    if (limit.paused.size() == message_bytes + linear.size()) {
+        std::copy_n(limit.paused.data(), message_bytes, messages);
+        kernels.accumulate(&limit.paused[message_bytes], 1, most_belief, codeword, linear.size());
+    } else {
+        std::fill_n(messages, message_bytes, 0);
+    }
+    limit.paused.clear();
     store_columns(codeword, beliefs);
-    std::fill_n(messages, message_bytes, 0);
 
     int iterations = 0;
     std::size_t failed = 0;
@@ -282,6 +292,12 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, effort limit, 
                      [&](std::size_t from, std::size_t to, std::size_t count) {
                          std::copy_n(codeword + from, count, sent.data() + to);
                      });
+    if (failed > 0 && !limit.patient) {
+        kernels.accumulate(channel.data(), -1, most_belief, codeword, linear.size());
+        limit.paused.reserve(message_bytes + linear.size());
+        limit.paused.assign(messages, messages + message_bytes);
+        limit.paused.insert(limit.paused.end(), linear.begin(), linear.end());
+    }
     return { iterations,
              static_cast<float>(failed) / static_cast<float>(d_rows.size() * d_lifting) };
 }

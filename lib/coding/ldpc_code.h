@@ -29,7 +29,9 @@ public:
     };
     struct effort {
         int max_iterations;
-        bool patient; //!< or else it stops once the checks no longer improve
+        bool patient; //!< or else it pauses once the checks no longer improve
+        //! What it had learnt when it paused, to go on from: empty, or of this code and scale.
+        std::vector<std::int8_t>& paused;
     };
     //! `sent` holds 8-bit beliefs, negative for 1. Without a codeword, they become the decoder's
     //! own.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/axis_levels.h"
 #include "simd/soft_kernels.h"
 #include "support/require.h"
 #include "support/vectors.h"
@@ -14,20 +15,6 @@ namespace {
 
 using simd::soft_batch;
 constexpr std::size_t max_bits = 12;
-
-std::vector<sample> axis_levels(const std::vector<sample>& points, std::size_t bits)
-{
-    const std::size_t side = std::size_t{ 1 } << (bits / 2);
-    if (side * side != points.size())
-        return {};
-    std::vector<sample> levels(side);
-    for (std::size_t i = 0; i < side; ++i)
-        levels[i] = points[i].imag();
-    for (std::size_t i = 0; i < points.size(); ++i)
-        if (std::abs(points[i] - sample(levels[i / side].real(), levels[i % side].real())) > 1e-6F)
-            return {};
-    return levels;
-}
 
 //! Walks a frame in batches. On a square grid, I and Q are two values of a far smaller alphabet.
 class batches
@@ -97,6 +84,20 @@ void require_sizes(std::size_t symbols, std::size_t variances)
 }
 
 } // namespace
+
+std::vector<sample> axis_levels(const std::vector<sample>& points, std::size_t bits)
+{
+    const std::size_t side = std::size_t{ 1 } << (bits / 2);
+    if (side * side != points.size())
+        return {};
+    std::vector<sample> levels(side);
+    for (std::size_t i = 0; i < side; ++i)
+        levels[i] = points[i].imag();
+    for (std::size_t i = 0; i < points.size(); ++i)
+        if (std::abs(points[i] - sample(levels[i / side].real(), levels[i % side].real())) > 1e-6F)
+            return {};
+    return levels;
+}
 
 alphabet::alphabet(std::vector<sample> points) : d_points(std::move(points))
 {

@@ -182,7 +182,7 @@ void sum_shifts(const tap_channel& channel, const permutation& delay, const perm
             delayed[term.tap] = raised(delay, channel.delays[term.tap]);
         for (std::size_t m = 0; m < size; ++m) {
             const entry& source = delayed[term.tap][turned[m].column];
-            entry& sum = matrix.entries[m * places.size() + place->second];
+            entry& sum = matrix.entries[place->second * size + m];
             sum = { source.column, sum.gain + term.gain * turned[m].gain * source.gain };
         }
     }
@@ -199,7 +199,7 @@ void probe_columns(const waveform& wave, const tap_channel& channel, double negl
             size,
             " symbols does not have: use a smaller frame, the iterative detector, or for AFDM a "
             "whole 2 * size * c1");
-    matrix.entries.resize(size * matrix.row_length);
+    std::vector<entry> heaps(size * matrix.row_length); // the weakest of each row comes first
     matrix.dropped_power.assign(size, 0);
     std::vector<sample> units(size), sent(size), received(size), response(size);
     const auto stronger = [](const entry& a, const entry& b) {
@@ -216,7 +216,7 @@ void probe_columns(const waveform& wave, const tap_channel& channel, double negl
         for (std::size_t m = 0; m < size; ++m) {
             entry spare{ static_cast<std::uint32_t>(m - m % probes + probe), response[m] };
             const auto row =
-                std::span(matrix.entries).subspan(m * matrix.row_length, matrix.row_length);
+                std::span(heaps).subspan(m * matrix.row_length, matrix.row_length);
             if (std::norm(spare.gain) > least_power && stronger(spare, row.front())) {
                 std::ranges::pop_heap(row, stronger);
                 std::swap(spare, row.back());
@@ -225,6 +225,17 @@ void probe_columns(const waveform& wave, const tap_channel& channel, double negl
             matrix.dropped_power[m] += std::norm(spare.gain);
         }
     }
+    std::size_t used = 1;
+    for (std::size_t m = 0; m < size; ++m) {
+        const std::span entries(&heaps[m * matrix.row_length], matrix.row_length);
+        const auto unused = std::ranges::partition(entries, [](entry e) { return e.gain != 0.0F; });
+        used = std::max(used, entries.size() - unused.size());
+    }
+    matrix.entries.resize(size * used);
+    for (std::size_t m = 0; m < size; ++m)
+        for (std::size_t place = 0; place < used; ++place)
+            matrix.entries[place * size + m] = heaps[m * matrix.row_length + place];
+    matrix.row_length = used;
 }
 
 } // namespace

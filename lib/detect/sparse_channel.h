@@ -19,7 +19,7 @@ struct sparse_channel {
         sample gain; //!< zero in an unused place
     };
     std::size_t row_length = 0;
-    std::vector<entry> entries;       //!< [row][place]
+    std::vector<entry> entries;       //!< [place][row]
     std::vector<float> dropped_power; //!< of each row
 };
 

@@ -15,6 +15,7 @@ namespace {
 constexpr int decoder_iterations = 20, sweeps_each_pass = 2;
 //! A pass that decodes nobody and leaves more than this share of the residual is the last.
 constexpr float stalled_share = 0.99F;
+constexpr std::size_t most_users_reestimated = 4;
 
 std::size_t checked_advance(const dsk::sptr& scheme, long prefix)
 {
@@ -31,7 +32,7 @@ class dsk_frame_receiver::attempt
 {
 public:
     attempt(const dsk_frame_receiver& receiver, samples_in samples)
-        : d_code(*receiver.d_code), d_scheme(*receiver.scheme()), d_users(d_scheme.users()),
+        : d_code(*receiver.d_code), d_scheme(*receiver.scheme()), d_samples(samples), d_users(d_scheme.users()),
           d_channels(receiver.d_estimator, samples),
           d_tables(d_channels.antennas() * d_users.size(),
                    gain_table(d_scheme, 0, std::vector<path>{})),
@@ -53,20 +54,16 @@ public:
             if (users.empty())
                 break;
             const bool decoded = detect_and_decode(users);
+            // Many users' last estimates would be a third of the work, and serve only the report.
+            if (d_users.size() > most_users_reestimated && all_decoded())
+                return results(d_channels.quiet_power(d_samples));
             d_channels.estimate_all();
             const float after = mean_power(d_channels.residual());
             if (!decoded && pass > 0 && after > stalled_share * before)
                 break;
             before = after;
         }
-        std::vector<std::optional<reception>> results(d_users.size());
-        for (std::size_t user = 0; user < d_users.size(); ++user) {
-            if (!d_channels.heard(user))
-                continue;
-            d_users[user].result.channel = d_channels.channel(user);
-            results[user] = std::move(d_users[user].result);
-        }
-        return results;
+        return results(mean_power(d_channels.residual()));
     }
 
 private:
@@ -76,6 +73,24 @@ private:
         std::vector<float> soft_bits, prior_bits;
         std::vector<int> shifts;
     };
+
+    bool all_decoded() const
+    {
+        return std::ranges::all_of(
+            d_users, [](const user_state& state) { return state.result.frame.has_value(); });
+    }
+
+    std::vector<std::optional<reception>> results(float noise)
+    {
+        std::vector<std::optional<reception>> found(d_users.size());
+        for (std::size_t user = 0; user < d_users.size(); ++user) {
+            if (!d_channels.heard(user))
+                continue;
+            d_users[user].result.channel = d_channels.channel(user, noise);
+            found[user] = std::move(d_users[user].result);
+        }
+        return found;
+    }
 
     std::vector<soft_user> pending()
     {
@@ -133,6 +148,7 @@ private:
 
     const frame_code& d_code;
     const dsk& d_scheme;
+    samples_in d_samples;
     std::vector<user_state> d_users;
     user_channels d_channels;
     std::vector<gain_table> d_tables; //!< [antenna][user]

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsk/soft_decision.h"
 
+#include "simd/soft_kernels.h"
 #include <gnuradio/ddwave/dsk.h>
 
 #include <algorithm>
@@ -31,26 +32,14 @@ void soft_decision(samples_in metrics, std::span<const float> prior_bits,
     for (std::size_t bit = bits, filled = 1; bit-- > 0; filled *= 2)
         for (std::size_t shift = 0; shift < filled; ++shift)
             logs[filled + shift] = logs[shift] + priors[bit];
-    for (std::size_t shift = 0; shift < logs.size(); ++shift)
-        logs[shift] += 2 * metrics[shift].real();
-    const float peak = std::ranges::max(logs);
+    std::array<float, 2 * max_bits> shares{};
+    simd::soft().choose(metrics.data(), max_soft_bit, logs.data(), logs.size(), shares.data());
 
     const float least = std::exp(-max_soft_bit);
-    std::array<std::array<float, 2>, max_bits> sums{};
-    for (std::size_t shift = 0; shift < logs.size(); ++shift) {
-        const float level = logs[shift] - peak;
-        probabilities[shift] = 0;
-        if (level > -max_soft_bit) {
-            const float probability = probabilities[shift] = std::exp(level);
-            for (std::size_t bit = 0; bit < bits; ++bit)
-                sums[bit][(shift >> (bits - 1 - bit)) & 1U] += probability;
-        }
+    for (std::size_t bit = 0; bit < bits; ++bit) {
+        const float* share = &shares[2 * (bits - 1 - bit)];
+        soft_bits[bit] = std::log((share[1] + least) / (share[0] + least)) - priors[bit];
     }
-    const float scale = 1 / (sums[0][0] + sums[0][1] + least);
-    for (float& probability : probabilities)
-        probability *= scale;
-    for (std::size_t bit = 0; bit < bits; ++bit)
-        soft_bits[bit] = std::log((sums[bit][1] + least) / (sums[bit][0] + least)) - priors[bit];
 }
 
 } // namespace gr::ddwave

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsk/user_channels.h"
 
+#include "estimate/wiener.h"
 #include "support/require.h"
 #include "support/vectors.h"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::ddwave {
 namespace {
@@ -66,30 +68,50 @@ std::vector<std::optional<channel_state>> dsk_estimator::estimate(samples_in sam
         found.estimate_all();
     for (std::size_t user = 0; user < channels.size(); ++user)
         if (found.heard(user))
-            channels[user] = found.channel(user);
+            channels[user] = found.channel(user, mean_power(found.residual()));
     return channels;
 }
 
 user_channels::user_channels(const dsk_estimator& method, samples_in samples)
     : d_method(method), d_scheme(*method.scheme()), d_users(d_scheme.users()),
-      d_residual(samples.size())
+      d_residual(samples.size()), d_sent(d_users.size() * d_scheme.size()),
+      d_responses(d_users.size() * samples.size())
 {
     copy_samples(samples, d_residual.data());
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
         d_least_powers.push_back(least_power_share * mean_power(residual_of(antenna)) /
                                  d_scheme.power());
     for (std::size_t user = 0; user < d_users.size(); ++user) {
-        d_users[user].sent = method.d_of_users[user]->layout()->pilot_samples();
+        d_users[user].sent = d_sent.subspan(user * d_scheme.size(), d_scheme.size());
+        d_users[user].response = d_responses.subspan(user * samples.size(), samples.size());
+        copy_samples(method.d_of_users[user]->layout()->pilot_samples(), sent(user).data());
         d_users[user].channels.resize(antennas());
     }
 }
 
-channel_state user_channels::channel(std::size_t user) const
+channel_state user_channels::channel(std::size_t user, float noise) const
 {
-    channel_state joined{ {}, mean_power(d_residual) / d_scheme.power() };
+    channel_state joined{ {}, noise / d_scheme.power() };
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
         joined.antennas.push_back(taps(user, antenna));
     return joined;
+}
+
+float user_channels::quiet_power(samples_in samples) const
+{
+    const std::size_t bins = d_scheme.delay_bins();
+    std::vector<std::pair<float, float>> powers(bins); // of the responses, and of the residual
+    for (std::size_t start = 0; start < samples.size(); start += bins)
+        for (std::size_t bin = 0; bin < bins; ++bin) {
+            powers[bin].first += std::norm(samples[start + bin] - d_residual[start + bin]);
+            powers[bin].second += std::norm(d_residual[start + bin]);
+        }
+    const std::size_t quiet = d_scheme.settings().max_delay / 4 + 1;
+    std::ranges::nth_element(powers, powers.begin() + static_cast<long>(quiet));
+    float total = 0;
+    for (const auto& [response, residual] : std::span(powers).first(quiet))
+        total += residual;
+    return total * static_cast<float>(bins) / static_cast<float>(quiet * samples.size());
 }
 
 void user_channels::estimate_all()
@@ -116,14 +138,14 @@ void user_channels::believe(std::size_t user, float known_share, bool decoded)
 
 void user_channels::restore(user_state& state)
 {
-    add(d_residual.data(), state.response.data(), d_residual.data(), state.response.size());
-    state.response.clear();
+    if (std::exchange(state.cancelled, false))
+        add(d_residual.data(), state.response.data(), d_residual.data(), d_residual.size());
 }
 
 void user_channels::cancel(std::size_t user)
 {
     user_state& state = d_users[user];
-    state.response.resize(d_residual.size());
+    state.cancelled = true;
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna)
         taps(user, antenna)
             .apply(state.sent, { &state.response[antenna * d_scheme.size()], d_scheme.size() });
@@ -135,14 +157,14 @@ void user_channels::estimate(std::size_t user)
     user_state& state = d_users[user];
     const estimator& method = *d_method.d_of_users[user];
     const bool from_data = state.heard && state.known_share > known_share_to_refine;
+    for (std::size_t antenna = 0; antenna < antennas() && from_data; ++antenna)
+        refine_from_residual(method, residual_of(antenna), state.sent, state.channels[antenna]);
     restore(state);
     state.heard = state.decoded;
     for (std::size_t antenna = 0; antenna < antennas(); ++antenna) {
         channel_state& channel = state.channels[antenna];
         const samples_in samples = residual_of(antenna);
-        if (from_data)
-            method.refine(samples, { state.sent, 0 }, channel);
-        else
+        if (!from_data)
             channel = method.estimate(samples);
         const bool stands_out = from_data || channel.power() * d_method.d_pilot_gain >
                                                  least_pilot_snr * mean_power(samples);

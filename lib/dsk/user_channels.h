@@ -21,8 +21,11 @@ public:
     {
         return d_users[user].channels[antenna].antennas.front();
     }
-    //! Its noise is scaled as for a signal of unit power, which is what summarise() expects.
-    channel_state channel(std::size_t user) const;
+    //! `noise` is scaled as for a signal of unit power, which is what summarise() expects.
+    channel_state channel(std::size_t user, float noise) const;
+    //! The residual's power in the delay bins where the users' responses, and so their errors, are
+    //! weakest. `samples` are those of the constructor.
+    float quiet_power(samples_in samples) const;
 
     //! Estimates each user anew, with the others cancelled.
     void estimate_all();
@@ -35,7 +38,8 @@ private:
         bool heard = false, decoded = false;
         float known_share = 0;               //!< of its energy
         std::vector<channel_state> channels; //!< for each antenna, which has a noise of its own
-        std::vector<sample> sent, response;
+        samples_out sent, response;
+        bool cancelled = false; //!< the response has been taken from the residual
     };
     samples_out residual_of(std::size_t antenna) const
     {
@@ -48,7 +52,7 @@ private:
     const dsk_estimator& d_method;
     const dsk& d_scheme;
     std::vector<user_state> d_users;
-    scratch<sample> d_residual;
+    scratch<sample> d_residual, d_sent, d_responses;
     std::vector<float> d_least_powers; //!< of a channel to each antenna
 };
 

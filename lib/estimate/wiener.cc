@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "estimate/wiener.h"
+
 #include "channel/extended_block.h"
 #include "detect/equaliser.h"
 #include "estimate/look_plan.h"
@@ -86,6 +88,11 @@ public:
             return;
         cancel(samples, channel, sent.mean, residual);
         channel.noise_variance = without_data(mean_power(residual), sent.variance, channel);
+    }
+
+    void refine_from_residual(samples_in residual, samples_in sent, channel_state& channel) const
+    {
+        update(d_data_plan, residual, sent, channel);
     }
 
 private:
@@ -285,6 +292,12 @@ private:
 estimator::estimator(pilot_layout::sptr layout) : d_layout(std::move(layout))
 {
     require(d_layout != nullptr, "an estimator needs a pilot layout");
+}
+
+void refine_from_residual(const estimator& wiener, samples_in residual, samples_in sent,
+                          channel_state& channel)
+{
+    dynamic_cast<const wiener_estimator&>(wiener).refine_from_residual(residual, sent, channel);
 }
 
 estimator::sptr estimator_wiener(pilot_layout::sptr layout, long taps, long prefix)

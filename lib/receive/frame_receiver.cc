@@ -14,7 +14,7 @@
 namespace gr::ddwave {
 namespace {
 
-//! In each pass. Before the last, a decoder that stalls ends sooner.
+//! In each pass. A decoder that stalls pauses sooner, unless the pass is the last allowed.
 constexpr int decoder_iterations = 30;
 //! Rounds of mapping the noise and estimating anew, before a frame is given up as hopeless.
 constexpr int blind_rounds = 3;
@@ -28,14 +28,15 @@ constexpr float real_signal_correlation = 0.2F;
 //! A pass that leaves more of the data's variance than this has stalled.
 constexpr float stalled_ratio = 0.97F;
 constexpr int passes_between_noise_maps = 3;
-constexpr double hopeless_share_of_rate = 0.5;
+//! Of the capacity at the estimated SNR, over the frame's rate. Frames decode from about 1.3 up, but
+//! an estimate from weak pilots can be far too low.
+constexpr double hopeless_margin = 0.5, slim_margin = 1.3;
 
-//! True if even a receiver that gathered all the energy would be far below capacity.
-bool hopeless(const channel_state& channel, double bits_per_sample)
+//! For a receiver that gathered all the energy.
+double capacity(const channel_state& channel)
 {
-    const double snr =
-        static_cast<double>(channel.antennas.size()) * channel.power() / channel.noise_variance;
-    return !(std::log2(1 + snr) > hopeless_share_of_rate * bits_per_sample);
+    return std::log2(1 + static_cast<double>(channel.antennas.size()) * channel.power() /
+                             channel.noise_variance);
 }
 
 } // namespace
@@ -86,14 +87,20 @@ public:
     }
 
 private:
-    //! Interference may only make it seem that there is none.
-    bool has_a_chance(int max_passes)
+    bool has_margin(double margin) const
     {
         const double bits =
             8.0 * static_cast<double>(d_code.payload_size()) / static_cast<double>(d_layout.size());
-        if (hopeless(d_channel, bits))
-            copy_samples(d_layout.pilot_samples(), d_sent.data());
-        for (int round = 0; hopeless(d_channel, bits); ++round)
+        return capacity(d_channel) > margin * bits;
+    }
+
+    //! Interference may only make it seem that there is none.
+    bool has_a_chance(int max_passes)
+    {
+        if (has_margin(hopeless_margin))
+            return true;
+        copy_samples(d_layout.pilot_samples(), d_sent.data());
+        for (int round = 0; !has_margin(hopeless_margin); ++round)
             if (round == std::min(max_passes - 1, blind_rounds) || d_known || !map_noise(1))
                 return false;
         return true;
@@ -106,9 +113,16 @@ private:
         frame_code::progress progress;
         progress.redundancy = d_redundancy;
         progress.earlier = d_earlier;
+        const auto conclude = [&] {
+            d_result.symbols = detection->take_symbols();
+            if (d_result.frame)
+                return;
+            d_result.soft_bits.assign(posterior.begin(), posterior.end());
+            d_result.detector_bits.assign(soft_bits.begin(), soft_bits.end());
+        };
         float last_variance = 1;
         for (bool last = max_passes == 1;;) {
-            progress.patient = last;
+            progress.patient = d_result.passes + 1 == max_passes;
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
             d_result.frame = d_code.decode(
                 soft_bits, decoder_iterations, progress, posterior);
@@ -116,21 +130,20 @@ private:
             d_result.foreign_version = progress.foreign_version;
             if (++d_result.passes == 1)
                 d_result.sinr = detection->sinr();
-            if (d_result.frame || last || progress.foreign_version != 0) {
-                d_result.symbols = detection->take_symbols();
-                if (!d_result.frame) {
-                    d_result.soft_bits.assign(posterior.begin(), posterior.end());
-                    d_result.detector_bits.assign(soft_bits.begin(), soft_bits.end());
-                }
-                return;
-            }
+            if (d_result.frame || last || progress.foreign_version != 0)
+                return conclude();
             const symbol_prior& prior = detection->feed_back(posterior);
+            const bool stalled = prior.variance > stalled_ratio * last_variance;
+            // With neither progress nor the SNR for it, only interference could explain the failure.
+            const bool doomed = d_result.passes > 1 && stalled && !d_map && d_earlier.empty() &&
+                                !has_margin(slim_margin);
+            if (doomed && d_map_tried)
+                return conclude();
             const bool mapped = d_map.has_value();
             learn_from(prior);
             const bool fresh_start = d_map && !mapped;
-            const bool stalled =
-                d_result.passes > 2 && prior.variance > stalled_ratio * last_variance;
-            last = (stalled && !fresh_start) || d_result.passes + 1 == max_passes;
+            last = (stalled && d_result.passes > 2 && !fresh_start) ||
+                   d_result.passes + 1 == max_passes;
             last_variance = fresh_start ? 2 : prior.variance;
         }
     }
@@ -154,6 +167,7 @@ private:
     //! them wherever they are disturbed, and the channel is estimated from those.
     bool map_noise(float variance)
     {
+        d_map_tried = true;
         cancel(d_samples, d_channel, d_sent, d_residual);
         const float amplitude = d_layout.settings().data_amplitude;
         d_map = noise_map::learn(d_residual, d_channel, variance * amplitude * amplitude);
@@ -207,7 +221,7 @@ private:
     const detector* d_detector;
     const pilot_layout& d_layout;
     samples_in d_received, d_samples; //!< the latter without the transmitter's image
-    bool d_known;
+    bool d_known, d_map_tried = false;
     int d_redundancy = 0;
     std::span<const earlier_attempt> d_earlier;
     reception d_result;

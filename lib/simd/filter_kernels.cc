@@ -168,6 +168,12 @@ HWY_INLINE void correlate_lags(planar in, planar reference, std::size_t count, s
     for (auto& group : sums)
         for (auto& sum : group)
             sum = hn::Zero(d);
+    const auto accumulate = [&](std::size_t group, std::size_t lag, auto a, auto b, auto x, auto y)
+        HWY_ATTR __attribute__((always_inline)) {
+        auto &real = sums[group][2 * lag], &imag = sums[group][2 * lag + 1];
+        real = hn::MulAdd(a, x, hn::MulAdd(b, y, real));
+        imag = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag));
+    };
     const auto step = [&](long n, std::size_t first_group, std::size_t end_group) HWY_ATTR __attribute__((always_inline)) {
 #pragma GCC unroll 4
         for (std::size_t lag = 0; lag < Lags; ++lag) {
@@ -177,38 +183,43 @@ HWY_INLINE void correlate_lags(planar in, planar reference, std::size_t count, s
             keep_in_register(y);
 #pragma GCC unroll 2
             for (std::size_t group = first_group; group < end_group; ++group) {
-                const long place = n + static_cast<long>(group) * lanes;
-                const auto a = hn::LoadU(d, in.real + place), b = hn::LoadU(d, in.imag + place);
-                auto &real = sums[group][2 * lag], &imag = sums[group][2 * lag + 1];
-                real = hn::MulAdd(a, x, hn::MulAdd(b, y, real));
-                imag = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag));
+                const planar own = in + (n + static_cast<long>(group) * lanes);
+                accumulate(group, lag, hn::LoadU(d, own.real), hn::LoadU(d, own.imag), x, y);
             }
         }
     };
     static_assert(Groups <= 2);
-    if (whole > 0) {
-        if constexpr (Groups == 2)
-            step(-lanes, 1, 2);
-        for (long n = 0; n < whole - lanes; n += lanes)
-            step(n, 0, Groups);
-        step(whole - lanes, 0, 1);
+    if constexpr (Groups == 2)
+        step(-lanes, 1, 2);
+    for (long n = 0; n < whole - lanes; n += lanes)
+        step(n, 0, Groups);
+    step(whole - lanes, 0, 1);
+    // The last vector overlaps the one before, and those samples are left out of it.
+    if (const long last = static_cast<long>(count) - lanes; last + lanes > whole) {
+        const auto done = hn::FirstN(d, static_cast<std::size_t>(whole - last));
+        const auto a = hn::IfThenZeroElse(done, hn::LoadU(d, in.real + last)),
+                   b = hn::IfThenZeroElse(done, hn::LoadU(d, in.imag + last));
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < Groups * Lags; ++i) {
+            const planar late = reference + (last - static_cast<long>(i / Lags * lanes + i % Lags));
+            accumulate(i / Lags, i % Lags, a, b, hn::LoadU(d, late.real), hn::LoadU(d, late.imag));
+        }
     }
 #pragma GCC unroll 2
-    for (std::size_t group = 0; group < Groups; ++group) {
-        sample* own = out + group * lanes;
-        sum_each<2 * Lags>(sums[group], reinterpret_cast<float*>(own));
-        for (long n = whole; n < static_cast<long>(count); ++n)
-            for (std::size_t lag = 0; lag < Lags; ++lag) {
-                const planar late = reference + (n - static_cast<long>(group * lanes + lag));
-                own[lag] += sample(in.real[n], in.imag[n]) * sample(*late.real, -*late.imag);
-            }
-    }
+    for (std::size_t group = 0; group < Groups; ++group)
+        sum_each<2 * Lags>(sums[group], reinterpret_cast<float*>(out + group * lanes));
 }
 
 void correlate(planar in, planar reference, std::size_t count, sample* out, std::size_t lags)
 {
     constexpr std::size_t lanes = hn::MaxLanes(wide{}), together = many_registers ? 4 : 2;
     std::size_t lag = 0;
+    for (; count < lanes && lag < lags; ++lag) {
+        const planar late = reference + -static_cast<long>(lag);
+        out[lag] = 0;
+        for (std::size_t n = 0; n < count; ++n)
+            out[lag] += sample(in.real[n], in.imag[n]) * sample(late.real[n], -late.imag[n]);
+    }
     for (; lanes >= together && lag + 2 * lanes <= lags; lag += lanes)
         for (const std::size_t end = lag + lanes; lag < end; lag += together)
             correlate_lags<together, 2>(in, reference + -static_cast<long>(lag), count, out + lag);

@@ -39,6 +39,9 @@ HWY_ATTR std::size_t update_checks(const ldpc_edge* edges, int offset, ldpc_colu
     const std::size_t lanes = hn::Lanes(d), lifting = beliefs.lifting;
     const auto ceiling = hn::Set(u, static_cast<std::uint8_t>(ldpc_message_limit + offset));
     const auto correction = hn::Set(u, static_cast<std::uint8_t>(offset));
+    // The least of two like magnitudes overstates their parity the most. Beliefs on a coarse scale,
+    // which come with an offset of 1, cannot resolve that.
+    const auto tie = hn::Set(u, static_cast<std::uint8_t>(offset < 2 ? 0 : Degree > 12 ? 4 : 1));
     std::int8_t *from[Degree], *to[Degree];
     for (std::size_t e = 0; e < Degree; ++e) {
         from[e] = beliefs.current[edges[e].column];
@@ -60,7 +63,8 @@ HWY_ATTR std::size_t update_checks(const ldpc_edge* edges, int offset, ldpc_colu
             syndrome = hn::Xor(syndrome, belief);
         }
         failed += hn::CountTrue(d, hn::Lt(syndrome, hn::Zero(d)));
-        const auto to_others = hn::SaturatedSub(least, correction),
+        const auto tied = hn::IfThenElseZero(hn::Lt(hn::Sub(second, least), tie), hn::Set(u, 1));
+        const auto to_others = hn::SaturatedSub(least, hn::Add(correction, tied)),
                    to_weakest = hn::SaturatedSub(second, correction);
 #pragma GCC unroll 19
         for (std::size_t e = 0; e < Degree; ++e) {
@@ -150,14 +154,20 @@ void widen(const std::int8_t* beliefs, const std::int8_t* signs, float scale, fl
     });
 }
 
-void accumulate(const std::int8_t* beliefs, int limit, std::int8_t* sums, std::size_t count)
+void accumulate(const std::int8_t* beliefs, int sign, int limit, std::int8_t* sums,
+                std::size_t count)
 {
-    const auto most = static_cast<std::int8_t>(limit), least = static_cast<std::int8_t>(-limit);
-#pragma omp simd
-    for (std::size_t n = 0; n < count; ++n) {
-        const auto sum = static_cast<std::int8_t>(sums[n] + beliefs[n]);
-        sums[n] = sum > most ? most : sum < least ? least : sum;
+    const signed_bytes d;
+    const auto most = hn::Set(d, static_cast<std::int8_t>(limit));
+    std::size_t n = 0;
+    for (; n + hn::Lanes(d) <= count; n += hn::Lanes(d)) {
+        const auto before = hn::LoadU(d, sums + n), change = hn::LoadU(d, beliefs + n);
+        const auto sum =
+            sign > 0 ? hn::SaturatedAdd(before, change) : hn::SaturatedSub(before, change);
+        hn::StoreU(hn::Max(hn::Min(sum, most), hn::Neg(most)), d, sums + n);
     }
+    for (; n < count; ++n)
+        sums[n] = static_cast<std::int8_t>(std::clamp(sums[n] + sign * beliefs[n], -limit, limit));
 }
 
 const ldpc_kernels* ldpc_table()

@@ -49,8 +49,9 @@ struct ldpc_kernels {
     //! The way back.
     void (*widen)(const std::int8_t* beliefs, const std::int8_t* signs, float scale,
                   float* soft_bits, std::size_t count);
-    //! sums += beliefs, within `limit` to either side. No sum may overflow.
-    void (*accumulate)(const std::int8_t* beliefs, int limit, std::int8_t* sums, std::size_t count);
+    //! sums += sign * beliefs, within `limit` to either side
+    void (*accumulate)(const std::int8_t* beliefs, int sign, int limit, std::int8_t* sums,
+                       std::size_t count);
 };
 
 const ldpc_kernels& ldpc();

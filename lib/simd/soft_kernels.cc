@@ -136,9 +136,58 @@ void soft_map(float* llrs, soft_batch& batch)
     }
 }
 
+template <class D>
+HWY_INLINE void choose_in(D d, const sample* metrics, float depth, float* logs, std::size_t count,
+                          float* bits)
+{
+    const std::size_t lanes = hn::Lanes(d);
+    const auto total = [d](auto parts) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(d, parts)); };
+    auto peak = hn::Set(d, -far), sum = hn::Zero(d), real = sum, imag = sum;
+    for (std::size_t n = 0; n < count; n += lanes) {
+        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(metrics + n), real, imag);
+        const auto level = hn::MulAdd(hn::Set(d, 2), real, hn::LoadU(d, logs + n));
+        hn::StoreU(level, d, logs + n);
+        peak = hn::Max(peak, level);
+    }
+    peak = hn::MaxOfLanes(d, peak);
+    for (std::size_t n = 0; n < count; n += lanes) {
+        const auto level = hn::Sub(hn::LoadU(d, logs + n), peak), least = hn::Set(d, -depth);
+        const auto share = hn::IfThenElseZero(hn::Gt(level, least), hn::Exp(d, hn::Max(level, least)));
+        hn::StoreU(share, d, logs + n);
+        sum = hn::Add(sum, share);
+    }
+    const auto scale = hn::Set(d, 1 / (total(sum) + 1e-30F));
+    sum = hn::Mul(sum, scale);
+    for (std::size_t n = 0; n < count; n += lanes)
+        hn::StoreU(hn::Mul(hn::LoadU(d, logs + n), scale), d, logs + n);
+
+    const hn::RebindToSigned<D> indices;
+    for (std::size_t bit = 1; bit < count; bit *= 2, bits += 2) {
+        const auto set = hn::RebindMask(
+            d, hn::TestBit(hn::Iota(indices, 0), hn::Set(indices, static_cast<int>(bit))));
+        auto of_zero = hn::IfThenZeroElse(set, sum), of_one = hn::IfThenElseZero(set, sum);
+        if (bit >= lanes) {
+            of_zero = hn::Zero(d);
+            for (std::size_t n = 0; n < count; n += lanes) {
+                auto& side = (n & bit) != 0 ? of_one : of_zero;
+                side = hn::Add(side, hn::LoadU(d, logs + n));
+            }
+        }
+        bits[0] = total(of_zero);
+        bits[1] = total(of_one);
+    }
+}
+
+void choose(const sample* metrics, float depth, float* logs, std::size_t count, float* bits)
+{
+    if (count >= hn::Lanes(floats{}))
+        return choose_in(floats{}, metrics, depth, logs, count, bits);
+    choose_in(hn::CappedTag<float, 1>{}, metrics, depth, logs, count, bits);
+}
+
 const soft_kernels* soft_table()
 {
-    static const soft_kernels table{ soft_bits, denoise, soft_map };
+    static const soft_kernels table{ soft_bits, denoise, soft_map, choose };
     return &table;
 }
 

@@ -55,8 +55,11 @@ public:
         int foreign_version = 0;     //!< set if the CRC held but the header's version is unknown
         int redundancy = 0;          //!< the caller sets the version that was sent
         std::span<const earlier_attempt> earlier = {}; //!< and those to combine with
-        //! A caller that can offer better soft bits clears it, to stop a decoder that has stalled.
+        //! A caller that will come back with better soft bits clears it. A decoder that stalls then
+        //! stops, and goes on from there in the next attempt.
         bool patient = true;
+        std::vector<std::vector<std::int8_t>> paused_blocks = {}; //!< the decoder's own form
+        float paused_scale = 0;
     };
     /*!
      * Gives the frame only if its CRC holds. On failure, `posterior` (if not empty) receives the

@@ -1,16 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The DSK paper's uplink: eight users of five paths each at rho = 12 dB, the channels known."""
+"""DSK's uplink: the paper's detectors alone, and the link's whole receiver."""
 
 import functools
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
+from ..profiles.loading import load_profile
 from .row import SAMPLES, Effort, Row
+from .station import Station
+
+_SNR_DB = 12  # of all users together
 
 
-def detection_rows(effort: Effort) -> Iterator[Row]:
-    """The mean over random channels, as their fades decide how many iterations run."""
+def _detection_rows(effort: Effort) -> Iterator[Row]:
+    """Eight users of five paths each at rho = 12 dB, the channels known. The mean over random
+    channels, as their fades decide how many iterations run."""
     from ..study.papers.dsk_trials import SIZE, ErrorRate, scheme_for  # imports SciPy
 
     trial, rng = ErrorRate(users=8, weighted=False), np.random.default_rng(0)
@@ -25,3 +31,14 @@ def detection_rows(effort: Effort) -> Iterator[Row]:
                 Effort(quick=True).time(functools.partial(detect, *frame)) for frame in frames
             ]
             yield Row(f"8 users, {method}, {schedule}", SIZE * len(frames) / sum(seconds), SAMPLES)
+
+
+def dsk_rows(effort: Effort, folder: Path) -> Iterator[Row]:
+    yield from _detection_rows(effort)
+    real_time = Row("real time", load_profile("dsk-uplink").symbol_rate, "symbols/s")
+    yield real_time
+    for users in (8,) if effort.quick else (1, 4, 8):
+        station = Station(folder, load_profile("dsk-uplink", users=users), effort.frames // 4)
+        station.record(_SNR_DB)
+        (row,) = effort.medians(functools.partial(station.rx_row, f"rx dsk-uplink, users={users}"))
+        yield row.against(real_time)

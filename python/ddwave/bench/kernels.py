@@ -13,10 +13,11 @@ from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 from ..propagation.channel_block import channel
 from ..schemes.catalogue import WAVEFORMS
-from .modem import SNR_DB
 from .row import SAMPLES, Effort, Row
+from .station import SNR_DB
 
 _TURNS = 20  # short turns let every transform meet the machine's quiet moments
+_ITERATIONS = 10
 _FFTS = {name: entry.ffts for name, entry in WAVEFORMS.items() if entry.ffts}
 
 
@@ -107,6 +108,37 @@ def kernel_rows(effort: Effort) -> Iterator[Row]:
         _native.use_instruction_set(chosen)
     for row, slow in zip(fast, portable, strict=True):
         yield row.against(dataclasses.replace(slow, name="portable code"))
+
+
+def decoder_rows(effort: Effort) -> Iterator[Row]:
+    """The LDPC decoder on noise, so that it runs all its iterations. Message bits, on one core."""
+    codes = {"(14336, 7168)": load_profile().code, "(2304, 1152)": _native.frame_code(2304, 0.5, 2)}
+    chosen = _native.instruction_set()
+    try:
+        for instruction_set in _native.instruction_sets()[:2]:
+            _native.use_instruction_set(instruction_set)
+            for name, code in codes.items():
+                noise = np.random.default_rng(0).standard_normal(code.coded_bits, np.float32)
+                seconds = effort.time(functools.partial(code.decode, 3 * noise, _ITERATIONS))
+                rate, note = code.coded_bits / 2 / seconds, f"{_ITERATIONS} iterations"
+                yield Row(f"LDPC {name}, {instruction_set}", rate, "bit/s", note=note)
+    finally:
+        _native.use_instruction_set(chosen)
+
+
+def detector_rows(effort: Effort) -> Iterator[Row]:
+    """One frame of OTFS through EVA, with the channel estimated."""
+    profile = load_profile()
+    frame = _frame_calls(profile)["exact LMMSE"].args
+    layout, points = profile.layout, profile.alphabet
+    for name, detector in {
+        "ZF": _native.detector_zf(layout, points),
+        "exact LMMSE": _native.detector_lmmse(layout, points),
+        "short-time LMMSE": _native.detector_iterative(layout, points, 1, False),
+        "iterative": _native.detector_iterative(layout, points),
+        "message passing": _native.detector_mp(layout, points),
+    }.items():
+        yield Row(name, effort.time(functools.partial(detector.detect, *frame)), "s")
 
 
 def latency_rows(effort: Effort) -> Iterator[Row]:

@@ -1,12 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each block, by the CPU time of its own thread while the whole chain runs."""
 
-import collections
-import contextlib
-import os
-import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks
@@ -16,8 +11,9 @@ from ..link.flowgraph import Flowgraph
 from ..profiles.loading import load_profile
 from ..profiles.profile import Profile
 from ..propagation.channel_block import channel
-from .modem import CARRIER_OFFSET, SNR_DB
 from .row import Effort, Row
+from .station import CARRIER_OFFSET, SNR_DB
+from .threads import thread_name, thread_seconds
 
 
 def _chain(p: Profile) -> dict[str, Any]:
@@ -44,20 +40,6 @@ def _chain(p: Profile) -> dict[str, Any]:
     }
 
 
-def _stem(name: str) -> str:
-    """GNU Radio names a thread after its block and a number, cut to 15 characters."""
-    return name.rstrip("0123456789\n")[:12]
-
-
-def _thread_seconds() -> dict[str, float]:
-    seconds: dict[str, float] = collections.defaultdict(float)
-    for thread in map(int, os.listdir("/proc/self/task")):
-        with contextlib.suppress(OSError):  # it has ended
-            name = Path(f"/proc/self/task/{thread}/comm").read_text()
-            seconds[_stem(name)] += time.clock_gettime(~thread << 3 | 6)  # that thread's CPU clock
-    return seconds
-
-
 def block_rows(effort: Effort) -> Iterator[Row]:
     profile = load_profile(detection="lmmse")
     chain, top = _chain(profile), Flowgraph("stages")
@@ -67,11 +49,11 @@ def block_rows(effort: Effort) -> Iterator[Row]:
     def measured() -> bool:
         if chain["frame_decoder"].counts().ok < effort.frames // 4:
             return False
-        seconds = _thread_seconds()
+        seconds = thread_seconds()
         # Every block has seen about as many frames as the last: the buffers hold only a few.
         symbols = chain["frame_decoder"].counts().ok * profile.frame_duration * profile.symbol_rate
         rows.extend(
-            Row(name, symbols / seconds[_stem(block.name())]) for name, block in chain.items()
+            Row(name, symbols / seconds[thread_name(block.name())]) for name, block in chain.items()
         )
         return True
 

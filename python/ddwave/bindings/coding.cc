@@ -73,6 +73,7 @@ void bind_coding(py::module_& module)
                                      "What the attempts on one frame have reached.")
         .def(py::init())
         .def_readwrite("redundancy", &frame_code::progress::redundancy)
+        .def_readwrite("_patient", &frame_code::progress::patient)
         .def_readonly("iterations", &frame_code::progress::iterations)
         .def_readonly("unsatisfied_share", &frame_code::progress::unsatisfied_share)
         .def_readonly("foreign_version", &frame_code::progress::foreign_version);

@@ -14,7 +14,7 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import adaptation, baselines, dsk, hf, kernels, modem, modes, packets, sensing, stages
+from ..bench import adaptation, baselines, dsk, hf, kernels, modem, modes, packets, scaling, sensing, stages
 from ..bench.row import Effort, Row
 from ..support import units
 from . import console, view
@@ -22,7 +22,7 @@ from . import console, view
 FORMAT_VERSION = 1
 SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "modem": modem.receiver_rows,
-    "scaling": modem.scaling_rows,
+    "scaling": scaling.scaling_rows,
     "interference": modem.interference_rows,
     "rates": modem.sample_rate_rows,
     "latency": lambda effort, _: kernels.latency_rows(effort),
@@ -30,7 +30,9 @@ SECTIONS: dict[str, Callable[[Effort, Path], Iterator[Row]]] = {
     "blocks": lambda effort, _: stages.block_rows(effort),
     "transforms": lambda effort, _: kernels.transform_rows(effort),
     "kernels": lambda effort, _: kernels.kernel_rows(effort),
-    "dsk": lambda effort, _: dsk.detection_rows(effort),
+    "decoder": lambda effort, _: kernels.decoder_rows(effort),
+    "detectors": lambda effort, _: kernels.detector_rows(effort),
+    "dsk": dsk.dsk_rows,
     "sensing": sensing.sensing_rows,
     "packets": packets.packet_rows,
     "modes": modes.mode_rows,
@@ -42,7 +44,7 @@ PLOTS = {"modes": modes.plot_modes, "adaptation": adaptation.plot_adaptation}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--quick", action="store_true", help="shorter, rougher runs, without the sensitivity limit"
+        "--quick", action="store_true", help="shorter, rougher runs, without the weak signals"
     )
     parser.add_argument(
         "--only", action="append", choices=SECTIONS, help="run this section; may be repeated"

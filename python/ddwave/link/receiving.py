@@ -55,7 +55,7 @@ class Reception:
         self.first_failure: Metadata | None = None
         self.notes: list[str] = []  # for the report
         self.channel = ChannelMeter(profile, signal.sample_rate)
-        self._decoded = 0
+        self._decoded = self._tried = self._passes = 0
         self._heard = [0] * profile.users
         self._sums: dict[str, float] = collections.defaultdict(float)
         self._queue = _native.pdu_queue()
@@ -119,10 +119,10 @@ class Reception:
         return sum(getattr(file, count) for file in self.files)
 
     def means(self) -> dict[str, float | None]:
-        """Over the frames decoded."""
+        """Over the frames decoded, but for the last."""
         return {
             key: self._sums[key] / self._decoded if self._decoded else None for key in _AVERAGED
-        }
+        } | {"passes_with_failures": self._passes / self._tried if self._tried else None}
 
     def findings(self) -> Findings:
         """Of the stream so far."""
@@ -142,6 +142,7 @@ class Reception:
     def _note_frame(self, metadata: Metadata) -> None:
         self.on_frame(metadata)
         self.channel.add(metadata)
+        self._tried, self._passes = self._tried + 1, self._passes + metadata["passes"]
         if "user" in metadata:
             self._heard[metadata["user"]] += 1
         if not metadata["ok"]:

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The CPU time of this process's threads."""
+
+import collections
+import contextlib
+import os
+import time
+from pathlib import Path
+
+
+def thread_name(name: str) -> str:
+    """GNU Radio names a thread after its block and a number, cut to 15 characters."""
+    return name.rstrip("0123456789\n")[:12]
+
+
+WORKER = thread_name("ddwave_worker")
+
+
+def thread_seconds() -> dict[str, float]:
+    """By thread_name(). Threads that have ended are left out."""
+    seconds: dict[str, float] = collections.defaultdict(float)
+    for thread in map(int, os.listdir("/proc/self/task")):
+        with contextlib.suppress(OSError):
+            name = thread_name(Path(f"/proc/self/task/{thread}/comm").read_text())
+            seconds[name] += time.clock_gettime(~thread << 3 | 6)  # that thread's CPU clock
+    return seconds
