@@ -6,6 +6,8 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_options(-Wall -Wextra -fno-math-errno -fno-trapping-math -fopenmp-simd)
+# The library's calls to itself then need no detour, and can be inlined.
+add_compile_options(-fno-semantic-interposition -fno-plt)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Otherwise each complex product checks for NaN, and no loop that holds one is vectorised.
   add_compile_options(-fcx-limited-range -Wno-psabi)

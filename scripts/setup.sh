@@ -15,6 +15,7 @@ declare -A apt_packages=(
     [test]="git libsoapysdr-dev uhd-soapysdr iproute2 xvfb xauth python3-soundfile ffmpeg
             iperf3 iputils-ping
             soapysdr0.8-module-hackrf libhackrf-dev soapysdr0.8-module-rtlsdr librtlsdr-dev"
+    [arm]="g++-aarch64-linux-gnu qemu-user"
     [bundle]="dpkg-dev file"
     [lint]="git clang-format clang-tidy"
 )

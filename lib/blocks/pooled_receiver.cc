@@ -40,7 +40,7 @@ public:
     {
         d_format = std::move(format);
         make_synchroniser();
-        prefer_whole_steps();
+        set_relative_rate(1, raw_step);
         if (!cancel)
             return;
         message_port_register_out(canceller_bank::port());
@@ -66,12 +66,15 @@ public:
     {
         d_pool.stop();
         if (d_tracker)
-            prefer_whole_steps();
+            set_relative_rate(1, raw_step);
         return true;
     }
 
 private:
     static constexpr std::size_t queued_symbols = 1 << 20, realtime_symbols = 1 << 22;
+
+    //! Twice the usual step halves the switches to the source's thread, which saves 5%.
+    static constexpr std::size_t raw_step = 2 * step_samples;
 
     struct job {
         volk::vector<sample> samples;
@@ -106,7 +109,7 @@ private:
     {
         if (!d_tracker)
             return decoding_block::take(inputs, count);
-        count = std::min(count, step_samples);
+        count = std::min(count, raw_step);
         if (d_cancellers)
             d_cancellers->push(inputs, count);
         for (std::size_t antenna = 0; antenna < inputs.size() && !d_cancellers; ++antenna)

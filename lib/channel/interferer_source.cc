@@ -62,17 +62,24 @@ void interferer_source::start_piece(double gap)
 void interferer_source::play(samples_out samples)
 {
     const std::vector<sample>& waveform = *d_settings.waveform;
+    // Copies stay in registers.
+    auto phase = d_phasor, advance = d_advance;
+    const auto chirp = d_chirp;
+    std::size_t index = d_index;
     for (sample& value : samples) {
-        value = waveform[d_index] * sample(d_phasor);
-        d_index = d_index + 1 < waveform.size() ? d_index + 1 : 0;
-        d_phasor *= d_advance;
-        d_advance *= d_chirp;
+        value = waveform[index] * sample(phase);
+        index = index + 1 < waveform.size() ? index + 1 : 0;
+        phase *= advance;
+        advance *= chirp;
         // Rounding would let the magnitudes creep, each step faster.
         if (--d_sounding % 4096 == 0) {
-            d_advance /= std::abs(d_advance);
-            d_phasor /= std::abs(d_phasor) + 1e-300;
+            advance *= 1 / std::sqrt(std::norm(advance));
+            phase *= 1 / (std::sqrt(std::norm(phase)) + 1e-300);
         }
     }
+    d_phasor = phase;
+    d_advance = advance;
+    d_index = index;
 }
 
 void interferer_source::add_to(std::span<sample* const> antennas, std::size_t first,

@@ -202,7 +202,8 @@ private:
                                           &looks[look * d_taps], d_taps);
             }
         }
-        scale(looks, 1 / (look_energy(plan, reference) + 1e-20F), looks.data());
+        const float power = &plan == &d_pilot_plan ? d_pilot_energy : look_energy(plan, reference);
+        scale(looks, 1 / (power + 1e-20F), looks.data());
         return looks;
     }
 

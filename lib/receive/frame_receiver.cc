@@ -14,7 +14,8 @@
 namespace gr::ddwave {
 namespace {
 
-//! In each pass. A decoder that stalls pauses sooner, unless the pass is the last allowed.
+//! In each pass. A decoder that stalls pauses sooner, but for the last pass of a
+//! frame with a fair margin.
 constexpr int decoder_iterations = 30;
 //! Rounds of mapping the noise and estimating anew, before a frame is given up as hopeless.
 constexpr int blind_rounds = 3;
@@ -30,7 +31,7 @@ constexpr float stalled_ratio = 0.97F;
 constexpr int passes_between_noise_maps = 3;
 //! Of the capacity at the estimated SNR, over the frame's rate. Frames decode from about 1.3 up, but
 //! an estimate from weak pilots can be far too low.
-constexpr double hopeless_margin = 0.5, slim_margin = 1.3;
+constexpr double hopeless_margin = 0.5, slim_margin = 1.3, fair_margin = 1.5;
 
 //! For a receiver that gathered all the energy.
 double capacity(const channel_state& channel)
@@ -122,7 +123,7 @@ private:
         };
         float last_variance = 1;
         for (bool last = max_passes == 1;;) {
-            progress.patient = d_result.passes + 1 == max_passes;
+            progress.patient = last && (max_passes == 1 || has_margin(fair_margin));
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
             d_result.frame = d_code.decode(
                 soft_bits, decoder_iterations, progress, posterior);
@@ -135,7 +136,7 @@ private:
             const symbol_prior& prior = detection->feed_back(posterior);
             const bool stalled = prior.variance > stalled_ratio * last_variance;
             // With neither progress nor the SNR for it, only interference could explain the failure.
-            const bool doomed = d_result.passes > 1 && stalled && !d_map && d_earlier.empty() &&
+            const bool doomed = d_result.passes > 1 && stalled && !d_map && d_earlier.empty() && !d_layout.superimposed() &&
                                 !has_margin(slim_margin);
             if (doomed && d_map_tried)
                 return conclude();

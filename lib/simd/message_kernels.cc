@@ -66,6 +66,10 @@ struct gathered {
 void to_symbols(const observation_group& rows, const group_edges& graph, evidence totals)
 {
     for (std::size_t place = 0; place < graph.edges.size(); ++place) {
+        // The next group's edges lie behind these, and would otherwise be waited for.
+        const auto* next = reinterpret_cast<const char*>(&graph.edges[place]) + graph.edges.size_bytes();
+        for (std::size_t line = 0; line < sizeof(edge_group); line += 64)
+            __builtin_prefetch(next + line, 0, 2);
         const edge_cells cells = graph.cells[place];
         gathered own;
         for (std::size_t n = 0; n < group_rows; n += lanes) {

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/soft_kernels.h"
 
+#include <numbers>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/soft_kernels.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -18,10 +19,20 @@ constexpr float far = 1e30F;
 HWY_INLINE values constant(float value) { return hn::Set(floats{}, value); }
 HWY_INLINE values load(const float* from) { return hn::LoadU(floats{}, from); }
 
-// The floor keeps the result clear of slow subnormal numbers.
-HWY_INLINE values decay(values exponent)
+//! exp(), to 1 part in 10^5, at half the cost of the library's. The floor keeps the result clear of
+//! slow subnormal numbers.
+template <class V>
+HWY_INLINE V decay(V exponent)
 {
-    return hn::Exp(floats{}, hn::Max(exponent, constant(-30)));
+    const hn::DFromV<V> d;
+    const hn::RebindToSigned<decltype(d)> integers;
+    const auto twos = hn::Mul(hn::Max(exponent, hn::Set(d, -30)), hn::Set(d, std::numbers::log2e_v<float>));
+    const auto whole = hn::NearestInt(twos);
+    const auto fraction = hn::Sub(twos, hn::ConvertTo(d, whole));
+    auto power = hn::Set(d, 0.00967036F);
+    for (const float term : { 0.05592204F, 0.24022107F, 0.69312103F, 1.0F })
+        power = hn::MulAdd(power, fraction, hn::Set(d, term));
+    return hn::BitCast(d, hn::Add(hn::BitCast(integers, power), hn::ShiftLeft<23>(whole)));
 }
 
 HWY_INLINE values distance(const soft_batch& batch, std::size_t n, sample point)
@@ -152,7 +163,7 @@ HWY_INLINE void choose_in(D d, const sample* metrics, float depth, float* logs, 
     peak = hn::MaxOfLanes(d, peak);
     for (std::size_t n = 0; n < count; n += lanes) {
         const auto level = hn::Sub(hn::LoadU(d, logs + n), peak), least = hn::Set(d, -depth);
-        const auto share = hn::IfThenElseZero(hn::Gt(level, least), hn::Exp(d, hn::Max(level, least)));
+        const auto share = hn::IfThenElseZero(hn::Gt(level, least), decay(level));
         hn::StoreU(share, d, logs + n);
         sum = hn::Add(sum, share);
     }

@@ -4,6 +4,7 @@
 import functools
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,13 @@ def _serial_row(station: Station) -> Row:
     return rows[0]
 
 
+def _side_by_side(station: Station, cores: list[int]) -> Row:
+    """What the machine itself allows, since its cores share caches or more."""
+    with ThreadPoolExecutor(len(cores)) as threads:
+        rows = threads.map(lambda core: station.wall_clock_row("", [core]), cores)
+    return Row("an rx on each of two cores", sum(row.value for row in rows), "symbols/s")
+
+
 def _idle_air(length: int) -> dict[str, Callable[[], np.ndarray]]:
     rng = np.random.default_rng(0)
     tone = np.exp(2j * np.pi * (length // 11) * np.arange(length) / length).astype(np.complex64)
@@ -72,11 +80,12 @@ def scaling_rows(effort: Effort, folder: Path) -> Iterator[Row]:
 
     cores = sorted(os.sched_getaffinity(0))
     if len(cores) > 1:
-        one, two = effort.medians(
+        one, two, apart = effort.medians(
             functools.partial(station.wall_clock_row, "rx on one core", cores[:1]),
             functools.partial(station.wall_clock_row, "rx on two cores", cores[:2]),
+            functools.partial(_side_by_side, station, cores[:2]),
         )
-        yield from (one, two.against(one))
+        yield from (one, two.against(one), apart.against(one))
     (serial,) = effort.medians(functools.partial(_serial_row, station))
     yield serial.against(receiver)
 

@@ -80,7 +80,7 @@ class Station:
     def receive_repeatedly(self, times: int) -> dict[str, Any]:
         """Through a pipe. No frame is of the transfer that it waits for, so it runs to the end."""
         with subprocess.Popen(["cat", *[self.recording] * times], stdout=subprocess.PIPE) as cat:
-            ends = ("--from", "-", "--format", "cf32", "--output", os.devnull, "--transfer-id", 1)
+            ends = ("--from", "-", "--format", "cf32", "--output", os.devnull, "--transfer", 1)
             return self._call("rx", *ends, stdin=cat.stdout)
 
     def row(self, name: str, report: dict[str, Any]) -> Row:
