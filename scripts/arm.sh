@@ -7,7 +7,8 @@ arm=$root/build/arm
 arm_root=$arm/root
 arm_packages="gnuradio gnuradio-dev pybind11-dev python3-dev libstdc++-$(c++ -dumpversion)-dev
               libfftw3-dev libhwy-dev libeigen3-dev libisal-dev python3-scipy python3-yaml
-              python3-matplotlib python3-tqdm python3-jsonschema python3-defusedxml python3-zmq"
+              python3-matplotlib python3-tqdm python3-jsonschema python3-defusedxml python3-zmq
+              python3-hypothesis"
 
 # apt keeps its state apart, so this machine's own packages stay as they are.
 unpack_arm_packages() {
@@ -49,7 +50,8 @@ compile_for_arm() {
         -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_SYSROOT="$arm_root" \
         -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
         -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY \
-        -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER -DPYTHON_EXECUTABLE="$arm/python3"
+        -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER -DPYTHON_EXECUTABLE="$arm/python3" \
+        -DPYBIND11_PYTHONLIBS_OVERWRITE=OFF -DPYTHON_MODULE_EXTENSION=.so
     cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 }
 
@@ -60,7 +62,7 @@ prepare_arm() {
     step arm-root unpack_arm_packages "$root/scripts/arm.sh"
     compile_for_arm >&2
     link_package
-    # The tests' own packages are pure Python, and come from this machine's environment.
+    # The tests' other packages are pure Python, and come from this machine's environment.
     local own=("$venv"/lib/python3*/site-packages)
     export PYTHONPATH=$build/python:$arm_root/usr/lib/python3/dist-packages:${own[0]}
     export PYTHONPATH=$PYTHONPATH:/usr/lib/python3/dist-packages

@@ -47,8 +47,7 @@ frame_decoder::sptr iterative_receiver_of(const frame_choice& choice,
         reports[0].description = with_channel_summary(description, reports[0].result.channel);
         return reports;
     };
-    return make_pooled_receiver("iterative_receiver", choice,
-                                                               body_size, settings, work);
+    return make_pooled_receiver("iterative_receiver", choice, body_size, settings, work);
 }
 
 } // namespace

@@ -190,9 +190,10 @@ pmt::pmt_t with_channel_summary(const pmt::pmt_t& description, const channel_sta
     if (channel.antennas.empty())
         return description;
     const channel_summary summary = summarise(channel);
-    const auto result = channel.noise_covariance.empty()
-                            ? description
-                            : with_entries(description, { { "noise_spread_db", decibels(summary.noise_spread) } });
+    const auto result =
+        channel.noise_covariance.empty()
+            ? description
+            : with_entries(description, { { "noise_spread_db", decibels(summary.noise_spread) } });
     const double rate = number_in(result, "symbol_rate");
     if (rate <= 0)
         return with_entries(result, { { "snr_db", decibels(summary.snr) } });

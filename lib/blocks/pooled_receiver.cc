@@ -189,7 +189,10 @@ private:
         d_spares.push_back(std::move(work.samples));
     }
 
-    bool paused() { return d_cancellers && d_cancellers->holds_samples_too_long() && nothing_waits(); }
+    bool paused()
+    {
+        return d_cancellers && d_cancellers->holds_samples_too_long() && nothing_waits();
+    }
 
     bool ready() override
     {
@@ -228,7 +231,7 @@ private:
     air_format::sptr d_format;
     std::optional<canceller_bank> d_cancellers;
     std::unique_ptr<synchroniser> d_tracker;
-    std::vector<job> d_found; //!< they wait until the cancellers' lock is free
+    std::vector<job> d_found;                   //!< they wait until the cancellers' lock is free
     std::vector<volk::vector<sample>> d_spares; //!< the buffers of past jobs
     ordered_pool<job> d_pool;
 };

@@ -232,7 +232,8 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, effort limit, 
                                      std::span<const earlier_beliefs> earlier) const
 {
     const auto& kernels = simd::ldpc();
-    const std::size_t belief_bytes = column_pitch() * (d_rest_shifts.size() + simd::ldpc_max_degree),
+    const std::size_t belief_bytes =
+                          column_pitch() * (d_rest_shifts.size() + simd::ldpc_max_degree),
                       message_bytes = d_padded * d_edge_count;
     const scratch<std::int8_t> linear(codeword_bits()),
         memory(belief_bytes + message_bytes + simd::ldpc_lanes);
@@ -248,8 +249,7 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, effort limit, 
     std::int8_t *messages = next, *codeword = linear.data();
 
     std::fill_n(codeword, linear.size(), 0);
-    std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting,
-              most_belief);
+    std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting, most_belief);
     const auto gather = [&](std::span<const std::int8_t> heard, int version) {
         for_each_run(heard.size(), version,
                      [&](std::size_t to, std::size_t from, std::size_t count) {

@@ -60,9 +60,7 @@ std::vector<float> of_data_symbols(const pilot_layout& layout, std::vector<float
 detection decide(noisy_symbols equalised, const alphabet& points)
 {
     const std::size_t count = equalised.values.size(), bits = points.bits_per_symbol();
-    detection result{ std::vector<int>(count),
-                      std::vector<float>(count * bits),
-                      {} };
+    detection result{ std::vector<int>(count), std::vector<float>(count * bits), {} };
     points.soft_bits(equalised.values, equalised.variances, result.soft_bits);
     // The signs of max-log ratios spell the nearest point.
     const float* ratio = result.soft_bits.data();

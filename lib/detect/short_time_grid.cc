@@ -115,8 +115,7 @@ void short_time_grid::analyse(samples_in block, std::size_t window, sample* spec
     if (to - from < static_cast<long>(d_bins))
         clear_samples(d_segment);
     volk_32f_x2_multiply_32f(as_floats(&d_segment[from - first]), as_floats(&block[from]),
-                             &d_window[2 * (from - first)],
-                             static_cast<unsigned>(2 * (to - from)));
+                             &d_window[2 * (from - first)], static_cast<unsigned>(2 * (to - from)));
     d_fft.forward(d_segment.data(), spectrum);
 }
 

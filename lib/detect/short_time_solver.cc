@@ -90,7 +90,8 @@ private:
         std::vector<float> missed;
         missed.reserve(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block)
-            missed.insert(missed.end(), d_wave.block_length(), d_sums[block].real() / d_weights[block]);
+            missed.insert(missed.end(), d_wave.block_length(),
+                          d_sums[block].real() / d_weights[block]);
         return missed;
     }
     double slope() const { return d_wave.shape().track.value_or(frequency_track{}).slope; }

@@ -215,8 +215,7 @@ void probe_columns(const waveform& wave, const tap_channel& channel, double negl
         wave.demodulate(received, response);
         for (std::size_t m = 0; m < size; ++m) {
             entry spare{ static_cast<std::uint32_t>(m - m % probes + probe), response[m] };
-            const auto row =
-                std::span(heaps).subspan(m * matrix.row_length, matrix.row_length);
+            const auto row = std::span(heaps).subspan(m * matrix.row_length, matrix.row_length);
             if (std::norm(spare.gain) > least_power && stronger(spare, row.front())) {
                 std::ranges::pop_heap(row, stronger);
                 std::swap(spare, row.back());

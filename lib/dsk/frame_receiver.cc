@@ -32,8 +32,8 @@ class dsk_frame_receiver::attempt
 {
 public:
     attempt(const dsk_frame_receiver& receiver, samples_in samples)
-        : d_code(*receiver.d_code), d_scheme(*receiver.scheme()), d_samples(samples), d_users(d_scheme.users()),
-          d_channels(receiver.d_estimator, samples),
+        : d_code(*receiver.d_code), d_scheme(*receiver.scheme()), d_samples(samples),
+          d_users(d_scheme.users()), d_channels(receiver.d_estimator, samples),
           d_tables(d_channels.antennas() * d_users.size(),
                    gain_table(d_scheme, 0, std::vector<path>{})),
           d_frame(d_scheme, d_tables, samples)

@@ -151,9 +151,10 @@ doppler_smoother::fit doppler_smoother::smooth(samples_in looks) const
     return result;
 }
 
-std::vector<sample> doppler_smoother::fit_spectra(samples_in looks, const std::vector<float>& shares,
-                                             const std::vector<std::size_t>& taps,
-                                             const std::vector<double>& loadings) const
+std::vector<sample> doppler_smoother::fit_spectra(samples_in looks,
+                                                  const std::vector<float>& shares,
+                                                  const std::vector<std::size_t>& taps,
+                                                  const std::vector<double>& loadings) const
 {
     const std::size_t pitch = padded(taps.size());
     std::vector<sample> spectrum(shares.begin(), shares.end()), result(d_bins * pitch);

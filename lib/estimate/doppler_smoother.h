@@ -50,8 +50,8 @@ private:
     std::vector<float> doppler_spectrum(const std::vector<float>& spectra, float noise) const;
 
     std::vector<sample> fit_spectra(samples_in looks, const std::vector<float>& shares,
-                               const std::vector<std::size_t>& taps,
-                               const std::vector<double>& loadings) const;
+                                    const std::vector<std::size_t>& taps,
+                                    const std::vector<double>& loadings) const;
 
     std::size_t d_looks, d_taps, d_bins;
     fft d_fft;

@@ -33,11 +33,14 @@ bool chirp_spotter::finds(stream_window& stream, stream_position from, stream_po
     to = std::min(to, stream.end() - length());
     for (stream_position start = std::max<stream_position>(from, 0); start <= to;
          start += length() / 4) {
+        if (!(mean_power({ stream.at(start), d_chirp.size() }) > power))
+            continue; // the echoes cannot hold more than all of it
         multiply_conjugate(stream.at(start), d_chirp.data(), tones.data(), d_chirp.size());
         d_fft.forward(tones.data(), spectrum.data());
         float echoes = energy(spectrum.last(d_echo_bins)), most = 0;
         for (std::size_t bin = 0; bin < d_size; ++bin) {
-            echoes += std::norm(spectrum[bin]) - std::norm(spectrum[(bin - d_echo_bins) % d_size]);
+            echoes +=
+                std::norm(spectrum[bin]) - std::norm(spectrum[(bin - d_echo_bins) & (d_size - 1)]);
             most = std::max(most, echoes);
         }
         if (most > d_least_share * energy(spectrum) && most * to_power > power)

@@ -29,8 +29,8 @@ constexpr float real_signal_correlation = 0.2F;
 //! A pass that leaves more of the data's variance than this has stalled.
 constexpr float stalled_ratio = 0.97F;
 constexpr int passes_between_noise_maps = 3;
-//! Of the capacity at the estimated SNR, over the frame's rate. Frames decode from about 1.3 up, but
-//! an estimate from weak pilots can be far too low.
+//! Of the capacity at the estimated SNR, over the frame's rate. Frames decode from about 1.3 up,
+//! but an estimate from weak pilots can be far too low.
 constexpr double hopeless_margin = 0.5, slim_margin = 1.3, fair_margin = 1.5;
 
 //! For a receiver that gathered all the energy.
@@ -125,8 +125,7 @@ private:
         for (bool last = max_passes == 1;;) {
             progress.patient = last && (max_passes == 1 || has_margin(fair_margin));
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
-            d_result.frame = d_code.decode(
-                soft_bits, decoder_iterations, progress, posterior);
+            d_result.frame = d_code.decode(soft_bits, decoder_iterations, progress, posterior);
             d_result.decoder_iterations += progress.iterations;
             d_result.foreign_version = progress.foreign_version;
             if (++d_result.passes == 1)
@@ -135,9 +134,10 @@ private:
                 return conclude();
             const symbol_prior& prior = detection->feed_back(posterior);
             const bool stalled = prior.variance > stalled_ratio * last_variance;
-            // With neither progress nor the SNR for it, only interference could explain the failure.
-            const bool doomed = d_result.passes > 1 && stalled && !d_map && d_earlier.empty() && !d_layout.superimposed() &&
-                                !has_margin(slim_margin);
+            // With neither progress nor the SNR for it, only interference could explain the
+            // failure.
+            const bool doomed = d_result.passes > 1 && stalled && !d_map && d_earlier.empty() &&
+                                !d_layout.superimposed() && !has_margin(slim_margin);
             if (doomed && d_map_tried)
                 return conclude();
             const bool mapped = d_map.has_value();

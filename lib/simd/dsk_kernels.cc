@@ -21,6 +21,9 @@ constexpr std::size_t lanes = hn::MaxLanes(d);
 //! Complex values, one in each lane.
 struct pack {
     hn::Vec<row_tag> real, imag;
+    // A constructor that the compiler wrote would lack this instruction set.
+    HWY_INLINE pack() {}
+    HWY_INLINE pack(hn::Vec<row_tag> real, hn::Vec<row_tag> imag) : real(real), imag(imag) {}
 };
 
 HWY_INLINE pack zeros() { return { hn::Zero(d), hn::Zero(d) }; }

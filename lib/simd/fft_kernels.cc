@@ -22,6 +22,9 @@ using tag = hn::FixedTag<float, Lanes>;
 template <class V>
 struct point {
     V real, imag;
+    // A constructor that the compiler wrote would lack this instruction set.
+    HWY_INLINE point() {}
+    HWY_INLINE point(V real, V imag) : real(real), imag(imag) {}
 };
 
 template <class V>
@@ -181,13 +184,32 @@ HWY_INLINE void twiddled_pass(From from, To to, std::size_t size, std::size_t st
                 });
 }
 
+template <class From, class To>
+HWY_INLINE void odd_pass(From from, To to, std::size_t size, std::size_t radix, std::size_t stride,
+                         const sample* factors)
+{
+    const std::size_t apart = size / radix * stride;
+    for (std::size_t p = 0; p < size / radix; ++p, factors += radix * radix)
+        for (std::size_t q = 0; q < stride; ++q) {
+            decltype(from.load(0)) in[largest_odd_radix];
+            for (std::size_t n = 0; n < radix; ++n)
+                in[n] = from.load(q + p * stride + n * apart);
+            for (std::size_t k = 0; k < radix; ++k) {
+                auto sum = in[0] * factors[k * radix];
+                for (std::size_t n = 1; n < radix; ++n)
+                    sum = sum + in[n] * factors[k * radix + n];
+                to.store(q + (radix * p + k) * stride, sum);
+            }
+        }
+}
+
 template <std::size_t Radix, class From, class To>
 HWY_INLINE void last_pass(From from, To to, std::size_t stride)
 {
     for (std::size_t q = 0; q < stride; ++q)
-        butterfly<Radix>(
-            [&](std::size_t n) DDWAVE_STEP { return from.load(q + n * stride); },
-            [&](std::size_t k, auto value) DDWAVE_STEP { to.store(q + k * stride, value); });
+        butterfly<Radix>([&](std::size_t n) DDWAVE_STEP { return from.load(q + n * stride); },
+                         [&](std::size_t k, auto value)
+                             DDWAVE_STEP { to.store(q + k * stride, value); });
 }
 
 template <class From, class To, std::size_t Lanes>
@@ -200,10 +222,14 @@ HWY_ATTR void passes(From from, To to, planar_points<Lanes> free, planar_points<
         return radix == 4   ? last_pass<4>(from, to, stride)
                : radix == 8 ? last_pass<8>(from, to, stride)
                             : last_pass<radix_of_16>(from, to, stride);
-    radix == 4 ? twiddled_pass<4>(from, free, size, stride, twiddles)
-               : twiddled_pass<8>(from, free, size, stride, twiddles);
+    if (radix % 2 == 1)
+        odd_pass(from, free, size, radix, stride, twiddles);
+    else if (radix == 4)
+        twiddled_pass<4>(from, free, size, stride, twiddles);
+    else
+        twiddled_pass<8>(from, free, size, stride, twiddles);
     passes(free, to, other, free, size / radix, stride * radix,
-           twiddles + size / radix * (radix - 1));
+           twiddles + (radix % 2 == 1 ? size * radix : size / radix * (radix - 1)));
 }
 
 //! Within each block of four lanes.
@@ -325,7 +351,8 @@ HWY_ATTR void columns(const fft_twiddles& plan, std::size_t count, const sample*
                                                                     work);
 }
 
-template <std::size_t MostLanes, std::size_t Lanes = hn::MaxLanes(hn::CappedTag<float, MostLanes>{})>
+template <std::size_t MostLanes,
+          std::size_t Lanes = hn::MaxLanes(hn::CappedTag<float, MostLanes>{})>
 constexpr fft_kernels kernels{ Lanes, row<Lanes>, columns<Lanes> };
 #else
 template <std::size_t MostLanes>

@@ -4,17 +4,21 @@
 #include <gnuradio/ddwave/types.h>
 
 #include <array>
+#include <bit>
 
 namespace gr::ddwave::simd {
 
 //! The radix of the first pass of a transform whose points lie side by side.
 constexpr std::size_t first_radix(std::size_t lanes) { return lanes > 8 ? lanes : 8; }
 
-//! The radix of a later pass over `size` points, a power of two from 4 up. Only machines with 16
-//! lanes have the registers for a radix of 16.
+inline constexpr std::size_t largest_odd_radix = 15;
+
+//! The radix of a later pass over `size` points, a multiple of 4. Any odd factor goes first. Only
+//! machines with 16 lanes have the registers for a radix of 16.
 constexpr std::size_t radix_for(std::size_t size, std::size_t lanes)
 {
-    return size == 4 ? 4 : size != 16 ? 8 : lanes == 16 ? 16 : 4;
+    const std::size_t odd = size >> std::countr_zero(size);
+    return odd > 1 ? odd : size == 4 ? 4 : size != 16 ? 8 : lanes == 16 ? 16 : 4;
 }
 
 //! Which of `lanes` neighbouring samples a vector holds in this lane.
@@ -29,7 +33,8 @@ struct fft_twiddles {
     std::size_t size;
     //! The first pass's: [p / lanes][k], a vector of real parts and one of imaginary parts.
     const float* first;
-    //! Those of each later pass but the last: [p][k].
+    //! Those of each later pass but the last: [p][k]. With an odd radix they are [p][k][input],
+    //! from 0, and include the butterfly's own factors.
     const sample* later;
 };
 
@@ -37,10 +42,11 @@ struct fft_twiddles {
 //! holds fft_work_size() floats. The output may be the input.
 struct fft_kernels {
     std::size_t lanes; //!< 1 where there are no such kernels
-    //! One transform of at least first_radix() squared points, times `gain`.
+    //! One transform of a multiple of first_radix() squared points, times `gain`.
     void (*row)(const fft_twiddles& plan, const sample* in, sample* out, bool backward, float gain,
                 float* work);
-    //! Transforms of at least 4 points, interleaved sample by sample. `count` is whole vectors.
+    //! Transforms of a multiple of 4 points, interleaved sample by sample. `count` is whole
+    //! vectors.
     void (*columns)(const fft_twiddles& plan, std::size_t count, const sample* in, sample* out,
                     bool backward, float gain, float* work);
 };

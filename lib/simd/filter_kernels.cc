@@ -169,12 +169,15 @@ HWY_INLINE void correlate_lags(planar in, planar reference, std::size_t count, s
         for (auto& sum : group)
             sum = hn::Zero(d);
     const auto accumulate = [&](std::size_t group, std::size_t lag, auto a, auto b, auto x, auto y)
-        HWY_ATTR __attribute__((always_inline)) {
+        HWY_ATTR __attribute__((always_inline))
+    {
         auto &real = sums[group][2 * lag], &imag = sums[group][2 * lag + 1];
         real = hn::MulAdd(a, x, hn::MulAdd(b, y, real));
         imag = hn::MulAdd(b, x, hn::NegMulAdd(a, y, imag));
     };
-    const auto step = [&](long n, std::size_t first_group, std::size_t end_group) HWY_ATTR __attribute__((always_inline)) {
+    const auto step = [&](long n, std::size_t first_group, std::size_t end_group) HWY_ATTR
+        __attribute__((always_inline))
+    {
 #pragma GCC unroll 4
         for (std::size_t lag = 0; lag < Lags; ++lag) {
             auto x = hn::LoadU(d, reference.real + n - lag),

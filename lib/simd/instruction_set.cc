@@ -10,7 +10,9 @@ namespace {
 
 const std::vector<std::int64_t>& all_targets()
 {
-    static const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    // Before 1.0.5, Highway reports no NEON on an ARM without AES, but runs it all the same.
+    static const std::vector<std::int64_t> found = hwy::SupportedAndGeneratedTargets(),
+                                           targets = found.empty() ? decltype(found){ HWY_STATIC_TARGET } : found;
     return targets;
 }
 

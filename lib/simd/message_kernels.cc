@@ -67,7 +67,8 @@ void to_symbols(const observation_group& rows, const group_edges& graph, evidenc
 {
     for (std::size_t place = 0; place < graph.edges.size(); ++place) {
         // The next group's edges lie behind these, and would otherwise be waited for.
-        const auto* next = reinterpret_cast<const char*>(&graph.edges[place]) + graph.edges.size_bytes();
+        const auto* next =
+            reinterpret_cast<const char*>(&graph.edges[place]) + graph.edges.size_bytes();
         for (std::size_t line = 0; line < sizeof(edge_group); line += 64)
             __builtin_prefetch(next + line, 0, 2);
         const edge_cells cells = graph.cells[place];
@@ -115,8 +116,8 @@ HWY_INLINE void load_extrinsic(const observation_group& rows, const edge_group& 
 }
 
 //! Damps the batch's result into the edge's message, and cancels that from the observations.
-HWY_INLINE void store_damped(const soft_batch& batch, std::size_t first, bool by_axis, float damping,
-                             edge_group& edge, observation_group& rows)
+HWY_INLINE void store_damped(const soft_batch& batch, std::size_t first, bool by_axis,
+                             float damping, edge_group& edge, observation_group& rows)
 {
     const values share = constant(damping), rest = constant(1 - damping);
     for (std::size_t n = 0; n < group_rows; n += lanes, first += lanes) {

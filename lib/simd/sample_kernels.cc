@@ -373,7 +373,8 @@ float equalise(sample* matched, float* power, float loading, std::size_t count)
     auto* shares = reinterpret_cast<sample*>(power);
     auto sums = hn::Zero(d);
     for (const auto load = hn::Set(d, loading); n + 2 * pack::size() <= count;) {
-        const auto both = hn::OddEven(pack::load(shares + n + pack::size()), pack::load(shares + n));
+        const auto both =
+            hn::OddEven(pack::load(shares + n + pack::size()), pack::load(shares + n));
         const auto weights = hn::Div(hn::Set(d, 1), hn::Add(both, load));
         sums = hn::Add(sums, weights);
         const auto apply = [&](pack::values weight) HWY_ATTR {
@@ -416,9 +417,11 @@ void unbias(sample* values, float* missed, const bias& model, std::size_t count)
 
 const sample_kernels* sample_table()
 {
-    static const sample_kernels table{ sanitise, sum, energy, inner_product, multiply,
-        multiply_conjugate, mix, deinterleave, interleave, weigh, peak_power, rotate, add_multiple,
-        blend, divide, limit, keep_excess, multiply_add, match, equalise, unbias };
+    static const sample_kernels table{
+        sanitise,     sum,        energy,      inner_product, multiply, multiply_conjugate, mix,
+        deinterleave, interleave, weigh,       peak_power,    rotate,   add_multiple,       blend,
+        divide,       limit,      keep_excess, multiply_add,  match,    equalise,           unbias
+    };
     return &table;
 }
 

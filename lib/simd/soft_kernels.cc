@@ -26,7 +26,8 @@ HWY_INLINE V decay(V exponent)
 {
     const hn::DFromV<V> d;
     const hn::RebindToSigned<decltype(d)> integers;
-    const auto twos = hn::Mul(hn::Max(exponent, hn::Set(d, -30)), hn::Set(d, std::numbers::log2e_v<float>));
+    const auto twos =
+        hn::Mul(hn::Max(exponent, hn::Set(d, -30)), hn::Set(d, std::numbers::log2e_v<float>));
     const auto whole = hn::NearestInt(twos);
     const auto fraction = hn::Sub(twos, hn::ConvertTo(d, whole));
     auto power = hn::Set(d, 0.00967036F);
@@ -105,8 +106,8 @@ void denoise(soft_batch& batch)
     if (is_antipodal(batch)) {
         const auto slope = constant(4 * batch.points[1].real());
         for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{}))
-            store_antipodal(hn::Mul(hn::Mul(slope, load(batch.real + n)), load(batch.precision + n)),
-                            batch, n);
+            store_antipodal(
+                hn::Mul(hn::Mul(slope, load(batch.real + n)), load(batch.precision + n)), batch, n);
         return;
     }
     for (std::size_t n = 0; n < soft_batch::size; n += hn::Lanes(floats{})) {

@@ -23,7 +23,8 @@ struct soft_kernels {
     void (*soft_map)(float* llrs, soft_batch& batch);
     //! Adds twice the metrics' real parts to `logs`, and turns those into probabilities. Any that
     //! lies more than `depth` below the peak becomes 0. `count` is a power of two.
-    //! `bits` gets, for each bit of an index, the probabilities of a 0 and of a 1, the lowest first.
+    //! `bits` gets, for each bit of an index, the probabilities of a 0 and of a 1, the lowest
+    //! first.
     void (*choose)(const sample* metrics, float depth, float* logs, std::size_t count, float* bits);
 };
 

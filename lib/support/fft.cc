@@ -34,8 +34,8 @@ struct transform_shape {
     }
 };
 
-//! For powers of two. It is as fast as FFTW's measured plans, which would not round alike each
-//! time.
+//! For a power of two times a small odd factor. It is as fast as FFTW's measured plans, which would
+//! not round alike each time.
 class stockham_plan final : public fft::plan
 {
 public:
@@ -43,11 +43,12 @@ public:
     {
         constexpr std::size_t longest_row = 1 << 16, longest_column = 1 << 10;
         const std::size_t lanes = shape.kernels->lanes, radix = simd::first_radix(lanes);
-        if (lanes == 1 || !std::has_single_bit(shape.size))
+        if (lanes == 1 || shape.size == 0 ||
+            shape.size >> std::countr_zero(shape.size) > simd::largest_odd_radix)
             return false;
-        return shape.interleaved ? shape.size >= 4 && shape.size <= longest_column &&
-                                       shape.batch % lanes == 0
-                                 : shape.size >= radix * radix && shape.size <= longest_row;
+        return shape.interleaved
+                   ? shape.size % 4 == 0 && shape.size <= longest_column && shape.batch % lanes == 0
+                   : shape.size % (radix * radix) == 0 && shape.size <= longest_row;
     }
 
     explicit stockham_plan(const transform_shape& shape) : d_shape(shape)
@@ -69,8 +70,12 @@ public:
         }
         for (; size > (radix = simd::radix_for(size, lanes)); size /= radix)
             for (std::size_t p = 0; p < size / radix; ++p)
-                for (std::size_t k = 1; k < radix; ++k)
-                    d_later.push_back(twiddle(k, p));
+                for (std::size_t k = 0; k < radix; ++k) {
+                    if (radix % 2 == 0 && k > 0)
+                        d_later.push_back(twiddle(k, p));
+                    for (std::size_t n = 0; n < radix && radix % 2 == 1; ++n)
+                        d_later.push_back(twiddle(k, p + n * size / radix));
+                }
     }
 
     void execute(const sample* in, sample* out, bool backward, float gain) const override

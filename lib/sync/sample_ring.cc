@@ -34,7 +34,8 @@ void sample_ring::append(samples_in samples)
     if (const std::size_t needed = d_end - d_begin + samples.size(); needed > d_capacity)
         grow(needed + needed / 16);
     while (!samples.empty()) {
-        const std::size_t first = place(d_end), count = std::min(samples.size(), d_capacity - first);
+        const std::size_t first = place(d_end),
+                          count = std::min(samples.size(), d_capacity - first);
         simd::samples().sanitise(samples.data(), largest_sample_value, &d_store[first], count);
         if (first < d_stretch)
             copy_samples({ &d_store[first], std::min(count, d_stretch - first) },

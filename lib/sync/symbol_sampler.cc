@@ -31,7 +31,7 @@ symbol_sampler::symbol_sampler(const air_format& format, std::size_t antennas, b
                                std::size_t lead_in, bool flexible)
     : d_period(format.period()), d_oversampling(static_cast<std::size_t>(std::ceil(d_period))),
       d_reach((filtered ? interpolator_span : air_format::pulse_span) * d_oversampling),
-      d_phase_taps(2 * d_reach / d_oversampling), 
+      d_phase_taps(2 * d_reach / d_oversampling),
       d_oscillator((batch + d_phase_taps) * d_oversampling, 1), d_null(antennas)
 {
     const auto reach = static_cast<double>(d_reach);
@@ -152,8 +152,7 @@ void symbol_sampler::read_along(const course& way, samples_out symbols)
             const samples_out piece =
                 symbols.subspan(antenna * count + start, std::min(course::step, count - start));
             const double step = (way.positions[knot + 1] - way.positions[knot]) / course::step;
-            const long skipped =
-                filter_anywhere(from, way.positions[knot] - first, step, piece);
+            const long skipped = filter_anywhere(from, way.positions[knot] - first, step, piece);
             remove_offset(piece, (way.turns[knot + 1] - way.turns[knot]) / course::step, piece);
             const double turns =
                 way.turns[knot] + way.frequency / d_period * static_cast<double>(skipped);
@@ -204,8 +203,9 @@ void symbol_sampler::read_antenna(const sample_ring& stream, const sampling& at,
     const auto& kernels = simd::samples();
     const auto span = static_cast<std::size_t>(static_cast<double>(symbols.size()) * d_period);
     const long first = static_cast<long>(std::floor(at.position));
-    const source from{ stream, first,
-                       stream.mean(first, std::min(span, static_cast<std::size_t>(end() - first))) };
+    const source from{
+        stream, first, stream.mean(first, std::min(span, static_cast<std::size_t>(end() - first)))
+    };
     for (std::size_t start = 0; start < symbols.size(); start += batch) {
         const samples_out piece = symbols.subspan(start, std::min(batch, symbols.size() - start));
         const double position =
@@ -219,16 +219,15 @@ void symbol_sampler::read_antenna(const sample_ring& stream, const sampling& at,
     }
 }
 
-long symbol_sampler::filter_by_phases(const source& from, double position,
-                                      samples_out out) const
+long symbol_sampler::filter_by_phases(const source& from, double position, samples_out out) const
 {
     const auto& kernels = simd::samples();
     const std::size_t pitch = batch + d_phase_taps, needed = out.size() + d_phase_taps - 1;
     const scratch<sample> mixed(d_oscillator.size()), phases(d_oscillator.size());
     const long fine = std::lround(position * fractions), whole = fine / fractions;
     const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
-    kernels.mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc, d_oscillator.data(), mixed.data(),
-                needed * d_oversampling);
+    kernels.mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc,
+                d_oscillator.data(), mixed.data(), needed * d_oversampling);
     kernels.deinterleave(mixed.data(), d_oversampling, phases.data(), pitch, needed);
     for (std::size_t phase = 0; phase < d_oversampling; ++phase)
         simd::filters().fir(&phases[phase * pitch], taps + phase * d_phase_taps, d_phase_taps,
@@ -243,8 +242,8 @@ long symbol_sampler::filter_anywhere(const source& from, double position, double
     const double fraction = position - static_cast<double>(whole);
     const double last = fraction + step * static_cast<double>(out.size() - 1);
     const scratch<sample> mixed(static_cast<std::size_t>(last) + 2 * d_reach + 1);
-    simd::samples().mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc, d_oscillator.data(), mixed.data(),
-                        mixed.size());
+    simd::samples().mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)),
+                        from.dc, d_oscillator.data(), mixed.data(), mixed.size());
     d_fractional->apply(&mixed[d_reach - 1], fraction, step, out);
     return whole;
 }

@@ -57,8 +57,7 @@ public:
 
 private:
     static constexpr long fractions = 64; //!< of a sample
-    void read_antenna(const sample_ring& stream, const sampling& at,
-                      samples_out symbols) const;
+    void read_antenna(const sample_ring& stream, const sampling& at, samples_out symbols) const;
     //! False, with `symbols` silent, if they lie outside what is held.
     bool prepare(const sampling& at, samples_out symbols);
     void tune(double frequency);

@@ -19,8 +19,8 @@ namespace {
 constexpr double acquire_significance = 7.5, hold_significance = 5;
 constexpr double certain_significance = 13; //!< noise passes for a preamble below this at times
 constexpr double clear_coherence = 0.8;
-constexpr double faded_share = 0.3;       // of the body's power
-constexpr int most_predicted = 2;         // frames in a row
+constexpr double faded_share = 0.3;      // of the body's power
+constexpr int most_predicted = 2;        // frames in a row
 constexpr std::size_t push_batch = 4096; // bounds the history, whatever the caller hands over
 
 //! The power below which a predicted frame is silence, beside a frame of `neighbour` power.

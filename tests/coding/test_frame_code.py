@@ -134,6 +134,37 @@ def test_a_strong_frame_stops_early_at_any_scale():
         assert progress.iterations <= 6
 
 
+def impatient(code):
+    progress = code.progress()
+    progress._patient = False
+    return progress
+
+
+@pytest.mark.parametrize(("bits", "rate", "snr_db"), [(30000, 1 / 2, 1.2), (4000, 1 / 3, -0.7)])
+def test_stopping_at_a_stall_spares_hopeless_frames_and_keeps_the_rest(bits, rate, snr_db):
+    random = np.random.default_rng(6)
+    code = ddwave.frame_code(bits, rate, 2)
+    _, sent = random_frame(code, random)
+    progress = impatient(code)
+    assert code.decode(noisy(sent, snr_db - 2, random), 30, progress) is None
+    assert progress.iterations <= 20
+    frames = [noisy(sent, snr_db, random) for _ in range(60)]
+    decodable = [frame for frame in frames if code.decode(frame)]
+    assert len(decodable) > 50
+    assert sum(not code.decode(frame, 30, impatient(code)) for frame in decodable) <= 2
+
+
+def test_a_paused_decoder_goes_on_where_it_was():
+    random = np.random.default_rng(7)
+    code = ddwave.frame_code(30000, 1 / 2, 2)
+    payload, bits = random_frame(code, random)
+    soft_bits, unbroken, paused = noisy(bits, 1.5, random), code.progress(), impatient(code)
+    assert code.decode(soft_bits, 30, unbroken) and unbroken.iterations > 8
+    assert code.decode(soft_bits, 6, paused) is None
+    assert code.decode(soft_bits, 30, paused).payload == payload
+    assert paused.iterations == pytest.approx(unbroken.iterations - 6, abs=1)
+
+
 def test_a_long_burst_of_nan_is_an_erasure():
     code = ddwave.frame_code(60000, 1 / 2, 2)
     payload, bits = random_frame(code, np.random.default_rng(4))

@@ -1,24 +1,37 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole link, estimating everything, near the SNR that each waveform needs."""
 
-import json
-import subprocess
-
 import pytest
+from command_line import run
+
+
+def link(folder, profile, snr_db, size, speed=500):
+    (folder / "in").write_bytes(bytes(size))
+    words = ("--profile", profile, "--snr", snr_db, "--speed", speed, "--input", folder / "in")
+    return run("link", *words, "--json")
 
 
 @pytest.mark.parametrize(
     ("profile", "snr_db", "speed"),
     [
-        *((name, 5.5, 500) for name in ("otfs", "afdm", "oddm", "precoded-ocdm", "ofdm")),
-        *((name, 7.5, 500) for name in ("cddm", "ocdm", "ccdt")),
+        *((name, 5.5, 500) for name in ("oddm", "precoded-ocdm", "ofdm")),
+        *((name, 7.5, 500) for name in ("ocdm", "ccdt")),
         ("ofdm", 8, 120),
     ],
 )
 def test_a_file_arrives(profile, snr_db, speed, tmp_path):
-    (tmp_path / "in").write_bytes(bytes(150_000))
-    words = f"ddwave link --profile {profile} --snr {snr_db} --speed {speed} --input in --json"
-    done = subprocess.run(words.split(), cwd=tmp_path, capture_output=True, check=False)
-    report = json.loads(done.stdout)
+    report = link(tmp_path, profile, snr_db, 150_000, speed)
     assert report["payload_bytes"] >= 0.97 * 150_000
     assert report["snr_db"] == pytest.approx(snr_db, abs=1)
+
+
+@pytest.mark.parametrize(("profile", "snr_db"), [("otfs", 4.5), ("afdm", 5), ("cddm", 6)])
+def test_the_main_waveforms_deliver_99_percent_at_their_limits(profile, snr_db, tmp_path):
+    report = link(tmp_path, profile, snr_db, 2_000_000)
+    assert report["payload_bytes"] >= 0.99 * 2_000_000
+    assert report["snr_db"] == pytest.approx(snr_db, abs=1)
+
+
+def test_frames_far_below_the_limit_are_given_up_early(tmp_path):
+    report = link(tmp_path, "otfs", -1, 150_000)
+    assert report["frames_ok"] == 0 and report["passes_with_failures"] < 2.5

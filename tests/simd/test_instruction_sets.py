@@ -34,6 +34,7 @@ def whole_link(instruction_set):
             "exact": ddwave.detector_iterative(p.layout, "16qam", 3)
             .detect(received, channel)
             .soft_bits,
+            "messages": ddwave.detector_mp(p.layout, "16qam", 3).detect(received, channel).symbols,
             "payload": np.frombuffer(
                 bytes(p.receiver.receive(received, 8).frame.payload), np.uint8
             ),
@@ -56,8 +57,8 @@ def test_the_transforms_equal_numpys(instruction_set):
     rng = np.random.default_rng(0)
     _native.use_instruction_set(instruction_set)
     try:
-        for power in range(2, 17):
-            size, columns = 2**power, 48 if power <= 10 else 1
+        for size in [2**power for power in range(2, 17)] + [12, 28, 60, 68, 320, 576, 14336]:
+            columns = 48 if size <= 1024 else 1
             grid = rng.standard_normal((size, columns, 2)) @ [1, 1j]
             for waveform, axis, values in (
                 (ddwave.waveform_otfs(columns, size), 0, grid),

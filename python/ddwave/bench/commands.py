@@ -16,7 +16,9 @@ def call(*words: object, cores: list[int] | None = None, stdin: Any = None) -> d
     allowed, began = os.sched_getaffinity(0), time.monotonic()
     os.sched_setaffinity(0, cores or allowed)  # the child inherits it
     try:
-        done = subprocess.run(command, stdin=stdin, capture_output=True, text=True, check=False, env=environment)
+        done = subprocess.run(
+            command, stdin=stdin, capture_output=True, text=True, check=False, env=environment
+        )
     finally:
         os.sched_setaffinity(0, allowed)
     if not done.stdout:

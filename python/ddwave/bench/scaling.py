@@ -32,7 +32,10 @@ def _serial_row(station: Station) -> Row:
         if (frames := reception.receiver.counts().ok) < station.frames:
             return False
         seconds = {name: spent - before[name] for name, spent in thread_seconds().items()}
-        total, serial = sum(seconds.values()), max(seconds[name] for name in seconds.keys() - {WORKER})
+        total, serial = (
+            sum(seconds.values()),
+            max(seconds[name] for name in seconds.keys() - {WORKER}),
+        )
         rate = frames * profile.frame_duration * profile.symbol_rate / serial
         rows.append(Row("rx's serial part", rate, note=f"{serial / total:.0%} of the work"))
         return True

@@ -41,7 +41,9 @@ class Station:
         """Through EVA at the profile's speed, with a carrier offset. `settings` are channel()'s."""
         top, profile = Flowgraph("record"), self.profile
         with contextlib.ExitStack() as files:
-            payloads = [files.enter_context(open_payload(self._input)) for _ in range(profile.users)]
+            payloads = [
+                files.enter_context(open_payload(self._input)) for _ in range(profile.users)
+            ]
             ports = simulated_air(
                 top,
                 [send(top, profile, FileFeed(profile, p), user) for user, p in enumerate(payloads)],

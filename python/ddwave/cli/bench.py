@@ -14,7 +14,19 @@ from pathlib import Path
 from gnuradio import gr
 
 from .. import __version__, _native
-from ..bench import adaptation, baselines, dsk, hf, kernels, modem, modes, packets, scaling, sensing, stages
+from ..bench import (
+    adaptation,
+    baselines,
+    dsk,
+    hf,
+    kernels,
+    modem,
+    modes,
+    packets,
+    scaling,
+    sensing,
+    stages,
+)
 from ..bench.row import Effort, Row
 from ..support import units
 from . import console, view
