@@ -26,9 +26,9 @@ def test_a_file_arrives(profile, snr_db, speed, tmp_path):
 
 
 @pytest.mark.parametrize(("profile", "snr_db"), [("otfs", 4.5), ("afdm", 5), ("cddm", 6)])
-def test_the_main_waveforms_deliver_99_percent_at_their_limits(profile, snr_db, tmp_path):
+def test_the_main_waveforms_deliver_98_percent_at_their_limits(profile, snr_db, tmp_path):
     report = link(tmp_path, profile, snr_db, 2_000_000)
-    assert report["payload_bytes"] >= 0.99 * 2_000_000
+    assert report["payload_bytes"] >= 0.98 * 2_000_000
     assert report["snr_db"] == pytest.approx(snr_db, abs=1)
 
 

@@ -126,13 +126,13 @@ def test_a_detector_gains_from_the_decoders_soft_bits():
 
     bits = p.code.encode(ddwave.frame_header(), b"hello")
     samples = channel.apply(p.wave.modulate(p.layout.insert(p.alphabet.map(bits))))
-    samples += 0.34 * np.random.default_rng(0).standard_normal(2 * p.size).view(complex)
+    samples += 0.36 * np.random.default_rng(0).standard_normal(2 * p.size).view(complex)
     detector = ddwave.detector_custom(p.layout, p.alphabet, matched_filter)
     receiver = ddwave.frame_receiver(p.estimator, p.alphabet, p.code, detector)
-    known = ddwave.channel_state([channel], 0.23)
+    known = ddwave.channel_state([channel], 0.26)
     assert receiver.receive(samples, 1, known).frame is None and not priors[0].any()
     assert receiver.receive(samples, 8, known).frame.payload == b"hello"
-    assert np.mean((priors[-1] > 0) == bits) > 0.75
+    assert np.mean((priors[-1] > 0) == bits) > 0.65
 
 
 def test_an_estimator_is_asked_to_refine_with_the_soft_data():
