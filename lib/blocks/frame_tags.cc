@@ -61,12 +61,13 @@ pmt::pmt_t with_entries(pmt::pmt_t dictionary,
     if (!pmt::is_dict(dictionary))
         dictionary = pmt::make_dict();
     // dict_add() looks for the key at a cost that would show in the receiver's speed.
-    std::vector<pmt::pmt_t> present;
-    for (auto rest = dictionary; !pmt::is_null(rest); rest = pmt::cdr(rest))
-        present.push_back(pmt::caar(rest));
+    thread_local std::vector<const pmt::pmt_base*> present;
+    present.clear();
+    for (auto rest = dictionary; !rest->is_null(); rest = pmt::cdr(rest))
+        present.push_back(pmt::caar(rest).get());
     for (const auto& [name, value] : entries) {
         const auto key = pmt::intern(name);
-        const bool fresh = std::ranges::find(present, key) == present.end();
+        const bool fresh = std::ranges::find(present, key.get()) == present.end();
         dictionary =
             fresh ? pmt::acons(key, value, dictionary) : pmt::dict_add(dictionary, key, value);
     }
@@ -135,13 +136,13 @@ frame_signal signal_in(const pmt::pmt_t& description)
 
 pmt::pmt_t with_file_place(const pmt::pmt_t& description, const frame_header& header)
 {
-    const auto placed =
-        with_entries(description, { { "offset", pmt::from_uint64(header.offset) },
-                                    { "transfer_id", pmt::from_uint64(header.transfer_id) },
-                                    { "end_of_file", pmt::from_bool(header.end_of_file) } });
-    return header.total_size
-               ? with_entries(placed, { { "total_size", pmt::from_uint64(*header.total_size) } })
-               : placed;
+    const std::pair<const char*, pmt::pmt_t> offset("offset", pmt::from_uint64(header.offset)),
+        transfer("transfer_id", pmt::from_uint64(header.transfer_id)),
+        last("end_of_file", pmt::from_bool(header.end_of_file));
+    if (!header.total_size)
+        return with_entries(description, { offset, transfer, last });
+    return with_entries(description, { offset, transfer, last,
+                                       { "total_size", pmt::from_uint64(*header.total_size) } });
 }
 
 frame_header file_place_in(const pmt::pmt_t& description)

@@ -58,7 +58,7 @@ public:
         // The buffer has its size by now. At a lower rate, a sink is not called for few items.
         set_relative_rate(1, 1);
         if (threaded())
-            d_pool.start(d_workers);
+            d_pool.start(helps() ? d_workers - 1 : d_workers);
         return true;
     }
 
@@ -76,6 +76,9 @@ private:
     //! Twice the usual step halves the switches to the source's thread, which saves 5%.
     static constexpr std::size_t raw_step = 2 * step_samples;
 
+    //! Frames that keep a worker busy while the block's thread is at a hard one.
+    static constexpr std::size_t backlog_each_worker = 4;
+
     struct job {
         volk::vector<sample> samples;
         pmt::pmt_t description;
@@ -85,6 +88,10 @@ private:
     };
 
     bool threaded() const { return d_realtime || d_workers > 1; }
+
+    //! With a backlog, the block's own thread is one of the workers. It has the frame in its cache,
+    //! and need not sleep and wake. Behind a radio it must stay free to read.
+    bool helps() const { return !d_realtime; }
 
     void make_synchroniser()
     {
@@ -151,12 +158,12 @@ private:
                     count(&frame_counts::dropped);
                 return d_spares.push_back(std::move(work.samples));
             }
-            // Refilling the pool in batches saves most of the switches between threads.
-            if (!d_realtime)
-                d_pool.wait_for_room(d_capacity / 2);
             publish(d_pool.pop());
         }
-        d_pool.push(std::move(work));
+        if (!helps() || d_pool.waiting() < std::min(backlog_each_worker * (d_workers - 1), d_capacity - d_workers))
+            return d_pool.push(std::move(work));
+        receive(work, 0);
+        d_pool.push_done(std::move(work));
     }
 
     void receive(job& work, std::size_t waiting)

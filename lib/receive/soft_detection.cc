@@ -28,8 +28,8 @@ public:
     float sinr() const override
     {
         const std::vector<float>& variances = d_equalised.variances;
-        const std::size_t count = std::min<std::size_t>(variances.size(), 251);
-        constexpr std::size_t factors_each_logarithm = 8;
+        const std::size_t count = std::min<std::size_t>(variances.size(), 127);
+        constexpr std::size_t factors_each_logarithm = 16;
         double information = 0, product = 1;
         for (std::size_t n = 0; n < count; ++n) {
             product *= 1 + 1.0 / variances[n * variances.size() / count];

@@ -5,7 +5,6 @@
 #include <deque>
 #include <functional>
 #include <mutex>
-#include <optional>
 #include <pthread.h>
 #include <sys/resource.h>
 #include <thread>
@@ -44,7 +43,7 @@ public:
     void clear()
     {
         d_slots.clear();
-        d_begun = 0;
+        d_waiting.clear();
     }
 
     //! Jobs pushed and not yet popped.
@@ -54,24 +53,29 @@ public:
     {
         {
             const std::lock_guard lock(d_mutex);
-            d_slots.push_back({ std::move(job), false });
+            d_waiting.push_back(&d_slots.emplace_back(slot{ std::move(job), false }));
         }
         d_pushed.notify_one();
+    }
+
+    //! A job that the owner has done itself keeps its place in the order.
+    void push_done(Job job)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_slots.push_back({ std::move(job), true });
+    }
+
+    //! Jobs that no worker has begun.
+    std::size_t waiting()
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_waiting.size();
     }
 
     bool front_done()
     {
         const std::lock_guard lock(d_mutex);
         return !d_slots.empty() && d_slots.front().done;
-    }
-
-    //! Waits until no more than so many jobs have yet to begin, and the oldest is done.
-    void wait_for_room(std::size_t waiting)
-    {
-        std::unique_lock lock(d_mutex);
-        d_awaited = waiting;
-        d_done.wait(lock, [this] { return has_room(); });
-        d_awaited.reset();
     }
 
     //! Waits for the oldest job. There must be one.
@@ -81,7 +85,6 @@ public:
         d_done.wait(lock, [this] { return d_slots.front().done; });
         Job job = std::move(d_slots.front().job);
         d_slots.pop_front();
-        --d_begun;
         return job;
     }
 
@@ -100,21 +103,18 @@ private:
         setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
     }
 
-    bool has_room() const { return d_slots.front().done && d_slots.size() - d_begun <= *d_awaited; }
-
     void serve(const std::stop_token& token)
     {
         std::unique_lock lock(d_mutex);
-        while (d_pushed.wait(lock, token, [this] { return d_begun < d_slots.size(); }) &&
+        while (d_pushed.wait(lock, token, [this] { return !d_waiting.empty(); }) &&
                !token.stop_requested()) {
-            slot& mine = d_slots[d_begun++]; // a deque keeps it in place
-            const std::size_t waiting = d_slots.size() - d_begun;
+            slot& mine = *d_waiting.front();
+            d_waiting.pop_front();
+            const std::size_t waiting = d_waiting.size();
             lock.unlock();
             d_work(mine.job, waiting);
             lock.lock();
             mine.done = true;
-            if (d_awaited && !has_room())
-                continue;
             lock.unlock();
             d_done.notify_one();
             d_on_done();
@@ -128,8 +128,7 @@ private:
     std::condition_variable_any d_pushed;
     std::condition_variable d_done;
     std::deque<slot> d_slots;
-    std::size_t d_begun = 0;
-    std::optional<std::size_t> d_awaited; //!< while the owner waits for room
+    std::deque<slot*> d_waiting; //!< a deque keeps the slots in place
     std::vector<std::jthread> d_workers;
 };
 

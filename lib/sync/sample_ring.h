@@ -15,6 +15,8 @@ public:
     //! `lead_in` samples of silence precede position 0. `stretch` is the most that at() gives.
     sample_ring(std::size_t lead_in, std::size_t stretch);
 
+    //! Room for so many samples, which saves growing step by step.
+    void reserve(std::size_t count) { count > d_capacity ? grow(count) : void(); }
     long begin() const { return d_begin; }
     long end() const { return d_end; }
     //! The samples from this position on.

@@ -66,6 +66,12 @@ long symbol_sampler::end() const
     return least;
 }
 
+void symbol_sampler::reserve(std::size_t samples)
+{
+    for (sample_ring& stream : d_streams)
+        stream.reserve(samples);
+}
+
 void symbol_sampler::append(std::size_t antenna, samples_in samples)
 {
     d_streams[antenna].append(samples);

@@ -40,6 +40,7 @@ public:
                    std::size_t lead_in, bool flexible);
 
     std::size_t antennas() const { return d_streams.size(); }
+    void reserve(std::size_t samples);
     void append(std::size_t antenna, samples_in samples);
     //! Continues each stream at its DC level.
     void append_silence(std::size_t count);

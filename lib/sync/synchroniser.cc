@@ -55,6 +55,7 @@ public:
           d_body(antennas * d_format->settings().body_length),
           d_searched(-static_cast<double>(d_search.margin()) * d_period)
     {
+        d_stream.reserve(static_cast<std::size_t>(2 * (d_frame + d_margin)) + 2 * push_batch);
         if (motion_tracker::is_needed(*d_format))
             d_motion.emplace(*d_format, *d_lengths.longest().sounder);
     }

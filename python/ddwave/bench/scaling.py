@@ -14,6 +14,7 @@ from ..link.flowgraph import Flowgraph
 from ..link.front_end import Signal
 from ..link.receiving import Reception
 from ..profiles.loading import load_profile
+from ..radio.playback import buffered
 from .row import Effort, Row
 from .station import SNR_DB, Station
 from .threads import WORKER, thread_seconds
@@ -25,7 +26,10 @@ def _serial_row(station: Station) -> Row:
     """The rate of the busiest thread that is no worker, which no number of cores can exceed."""
     top, profile = Flowgraph("serial part"), station.profile
     source = blocks.file_source(gr.sizeof_gr_complex, str(station.recording), True)
-    reception = Reception(top, Signal([(source, 0)], profile.sample_rate), profile, workers=2)
+    # As behind a radio, where the block's thread takes no share of the workers' frames.
+    pace = buffered(blocks.throttle(gr.sizeof_gr_complex, 2 * profile.sample_rate))
+    top.connect(buffered(source), pace)
+    reception = Reception(top, Signal([(pace, 0)], profile.sample_rate), profile, realtime=True)
     before, rows = thread_seconds(), list[Row]()
 
     def measured() -> bool:
