@@ -141,8 +141,9 @@ pmt::pmt_t with_file_place(const pmt::pmt_t& description, const frame_header& he
         last("end_of_file", pmt::from_bool(header.end_of_file));
     if (!header.total_size)
         return with_entries(description, { offset, transfer, last });
-    return with_entries(description, { offset, transfer, last,
-                                       { "total_size", pmt::from_uint64(*header.total_size) } });
+    return with_entries(
+        description,
+        { offset, transfer, last, { "total_size", pmt::from_uint64(*header.total_size) } });
 }
 
 frame_header file_place_in(const pmt::pmt_t& description)

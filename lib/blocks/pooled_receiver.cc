@@ -160,7 +160,8 @@ private:
             }
             publish(d_pool.pop());
         }
-        if (!helps() || d_pool.waiting() < std::min(backlog_each_worker * (d_workers - 1), d_capacity - d_workers))
+        if (!helps() || d_pool.waiting() <
+                            std::min(backlog_each_worker * (d_workers - 1), d_capacity - d_workers))
             return d_pool.push(std::move(work));
         receive(work, 0);
         d_pool.push_done(std::move(work));

@@ -124,9 +124,9 @@ void short_time_grid::synthesise(const sample* spectrum, std::size_t window, sam
     const std::size_t half = d_bins / 2;
     sample* first = overlapped + window * half;
     d_fft.backward(spectrum, d_segment.data(), 1 / static_cast<float>(d_bins));
-    clear_samples(window == 0 ? samples_out(first, d_bins) : samples_out(first + half, half));
-    simd::samples().multiply_add(as_floats(d_segment.data()), d_window.data(), as_floats(first),
-                                 2 * d_bins);
+    if (window == 0)
+        clear_samples({ first, half });
+    simd::samples().overlap_add(d_segment.data(), d_window.data(), first, d_bins);
 }
 
 } // namespace gr::ddwave

@@ -33,7 +33,6 @@ public:
         d_by_block = d_even && wave.symbols_keep_to_their_block();
         d_sums.resize((d_even ? 1 : bins) * d_weights.size());
     }
-    //! `missed` holds each bin's share twice.
     void add(std::size_t block, double time, float weight, const float* missed, float mean)
     {
         if (d_even && !d_by_block)
@@ -46,17 +45,18 @@ public:
         const double offset = d_wave.shape().track.value_or(frequency_track{}).offset;
         const std::size_t shift = wrapped(
             std::lround((offset + slope() * d_pace * time) * static_cast<double>(d_bins)), d_bins);
-        const auto* shares = reinterpret_cast<const sample*>(missed);
-        sample* sums = &d_sums[block * d_bins];
-        add_multiple({ shares + shift, d_bins - shift }, weight, sums);
-        add_multiple({ shares, shift }, weight, sums + d_bins - shift);
+        float* sums = &d_sums[block * d_bins];
+        for (std::size_t bin = 0; bin < d_bins - shift; ++bin)
+            sums[bin] += weight * missed[bin + shift];
+        for (std::size_t bin = 0; bin < shift; ++bin)
+            sums[d_bins - shift + bin] += weight * missed[bin];
     }
     std::vector<float> of_each_symbol() const
     {
         if (d_by_block)
             return of_each_block();
         if (d_even)
-            return { d_sums[0].real() / d_weights[0] };
+            return { d_sums[0] / d_weights[0] };
         const std::size_t length = d_wave.block_length(), mask = d_bins - 1;
         const double spacing = d_wave.shape().track.value_or(frequency_track{}).spacing;
         constexpr int fraction_bits = 32; // positions in fixed point
@@ -69,14 +69,14 @@ public:
             static_cast<std::size_t>(std::clamp(0.25 / (bins_apart + 1e-9), 1.0, 64.0));
         std::vector<float> missed(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block) {
-            const sample* sums = &d_sums[block * d_bins];
+            const float* sums = &d_sums[block * d_bins];
             const float norm = 1 / d_weights[block];
             for (std::size_t i = 0; i < length; i += run) {
                 const std::uint64_t position = (i + run / 2) * stride,
                                     bin = position >> fraction_bits;
                 const float share =
                     static_cast<float>(static_cast<std::uint32_t>(position)) * 0x1p-32F;
-                const float below = sums[bin & mask].real(), above = sums[(bin + 1) & mask].real();
+                const float below = sums[bin & mask], above = sums[(bin + 1) & mask];
                 std::fill_n(&missed[block * length + i], std::min(run, length - i),
                             norm * (below + share * (above - below)));
             }
@@ -90,8 +90,7 @@ private:
         std::vector<float> missed;
         missed.reserve(d_wave.size());
         for (std::size_t block = 0; block < d_weights.size(); ++block)
-            missed.insert(missed.end(), d_wave.block_length(),
-                          d_sums[block].real() / d_weights[block]);
+            missed.insert(missed.end(), d_wave.block_length(), d_sums[block] / d_weights[block]);
         return missed;
     }
     double slope() const { return d_wave.shape().track.value_or(frequency_track{}).slope; }
@@ -100,8 +99,7 @@ private:
     std::size_t d_bins;
     bool d_even;     //!< every symbol sees the whole band
     bool d_by_block; //!< but only for its own block's time
-    std::vector<float> d_weights;
-    std::vector<sample> d_sums; //!< in the real parts
+    std::vector<float> d_weights, d_sums;
 };
 
 class solver
@@ -110,7 +108,7 @@ public:
     solver(const channel_state& channel, float loading, const uneven_noise& noise)
         : d_channel(channel), d_loading(loading), d_noise(noise),
           d_grid(channel, noise.map ? noise.map->bins() : short_time_grid::best_bins(channel)),
-          d_bins(d_grid.bins()), d_power(2 * d_bins), d_spectra(d_bins * channel.antennas.size()),
+          d_bins(d_grid.bins()), d_missed(d_bins), d_spectra(d_bins * channel.antennas.size()),
           d_white_responses(noise.map ? d_spectra.size() : 0), d_matched(d_bins)
     {
     }
@@ -123,13 +121,11 @@ public:
         const long hop = d_grid.hop(), centre = d_grid.central_delay();
         const scratch<sample> overlapped(residual.empty() ? 0 : (d_grid.windows() + 1) * hop);
         for (std::size_t window = 0; window < d_grid.windows(); ++window) {
-            match(block, window, residual);
-            const float mean =
-                simd::samples().equalise(d_matched.data(), d_power.data(), d_loading, d_bins);
+            const float mean = equalise(block, window, residual);
             const long start = d_grid.start(window), time = std::min(start + hop, length - 1);
             const long covered = std::min(start + 2 * hop, length) - std::max(start, 0L);
             missed.add(block, static_cast<double>(time - centre), static_cast<float>(covered),
-                       d_power.data(), mean);
+                       d_missed.data(), mean);
             if (!residual.empty())
                 d_grid.synthesise(d_matched.data(), window, overlapped.data());
         }
@@ -138,8 +134,8 @@ public:
     }
 
 private:
-    //! Sums H^H e and H^H H over the antennas, for each bin of one window.
-    void match(std::size_t block, std::size_t window, samples_in residual)
+    //! Solves each bin of one window, and gives the mean share that it misses.
+    float equalise(std::size_t block, std::size_t window, samples_in residual)
     {
         const std::size_t antennas = d_channel.antennas.size(), size = d_channel.antennas[0].size(),
                           length = d_channel.antennas[0].block_length;
@@ -159,9 +155,8 @@ private:
             d_noise.map->whiten(row, d_noise.floor, d_white_responses);
             d_noise.map->whiten(row, d_noise.floor, d_spectra);
         }
-        for (std::size_t antenna = 0; antenna < antennas; ++antenna)
-            simd::samples().match(responses[antenna], &d_spectra[antenna * d_bins],
-                                  d_matched.data(), d_power.data(), antenna > 0, d_bins);
+        return simd::samples().equalise({ responses.data(), antennas }, d_spectra.data(), d_loading,
+                                        d_matched.data(), d_missed.data(), d_bins);
     }
 
     //! The adjoint of the periodic continuation. `overlapped` starts at sample `origin`.
@@ -187,7 +182,7 @@ private:
     uneven_noise d_noise;
     short_time_grid d_grid;
     std::size_t d_bins;
-    volk::vector<float> d_power;
+    volk::vector<float> d_missed;
     volk::vector<sample> d_spectra, d_white_responses, d_matched;
 };
 

@@ -9,6 +9,8 @@ namespace {
 
 // Ratios of power. Within two slots, no channel that the pilots can follow fades this much.
 constexpr float onset_ratio = 6, edge_ratio = 4;
+//! Of the input's power. Less is what the spectral stage has left of a tone.
+constexpr float residue_share = 1e-5F;
 constexpr float quiet_ratio = 2;   //!< up to this, the level is back to what it was
 constexpr float blanked_ratio = 3; //!< within a burst, blocks above this are silenced
 //! A block scatters more than a slot, so its power counts only half.
@@ -170,7 +172,11 @@ burst_blanker::outcome burst_blanker::advance(stream_window& stream, stream_posi
     outcome result;
     measure(stream, end);
     for (const long slots = measured(); d_next < slots; ++d_next) {
-        if (!d_open && !(at(d_next).height > onset_ratio * level_before() && opens()))
+        const auto is_residue = [&] {
+            return at(d_next).height < residue_share * stream.facts(d_next * slot_length()).power;
+        };
+        if (!d_open &&
+            !(at(d_next).height > onset_ratio * level_before() && !is_residue() && opens()))
             continue;
         const verdict found = judge(*d_open, ended);
         if (found == verdict::needs_more)

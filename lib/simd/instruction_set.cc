@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/sample_kernels.h"
 #include "support/require.h"
 #include <gnuradio/ddwave/instruction_set.h>
 
@@ -12,7 +13,9 @@ const std::vector<std::int64_t>& all_targets()
 {
     // Before 1.0.5, Highway reports no NEON on an ARM without AES, but runs it all the same.
     static const std::vector<std::int64_t> found = hwy::SupportedAndGeneratedTargets(),
-                                           targets = found.empty() ? decltype(found){ HWY_STATIC_TARGET } : found;
+                                           targets = found.empty()
+                                                         ? decltype(found){ HWY_STATIC_TARGET }
+                                                         : found;
     return targets;
 }
 
@@ -42,6 +45,7 @@ void use_instruction_set(const std::string& name)
             "': choose one from instruction_sets()");
     chosen() = static_cast<std::size_t>(found - names.begin());
     hwy::SetSupportedTargetsForTest(all_targets()[chosen()]);
+    simd::chosen_sample_kernels = nullptr;
 }
 
 } // namespace gr::ddwave

@@ -39,7 +39,6 @@ struct one_sample {
     }
     static sample exchange_parts(sample a) { return { a.imag(), a.real() }; }
     static sample total(sample a) { return a; }
-    static sample norm_twice(sample a) { return { std::norm(a), std::norm(a) }; }
 };
 
 #if HWY_TARGET == HWY_SCALAR
@@ -81,10 +80,6 @@ struct many_samples {
         const values zero = hn::Zero(tag{});
         return { hn::GetLane(hn::SumOfLanes(tag{}, hn::OddEven(zero, a))),
                  hn::GetLane(hn::SumOfLanes(tag{}, hn::OddEven(a, zero))) };
-    }
-    static HWY_INLINE values norm_twice(values a)
-    {
-        return hn::MulAdd(hn::DupEven(a), hn::DupEven(a), hn::Mul(hn::DupOdd(a), hn::DupOdd(a)));
     }
 };
 #endif
@@ -277,6 +272,41 @@ void mix(const sample* in, sample offset, const sample* oscillator, sample* out,
     });
 }
 
+void mix_apart(const sample* in, sample offset, const sample* oscillator, std::size_t phases,
+               sample* rows, std::size_t pitch, std::size_t count)
+{
+    std::size_t n = 0;
+#if HWY_TARGET != HWY_SCALAR
+    using pack = many_samples;
+    const pack::tag d;
+    const hn::Repartition<std::uint64_t, pack::tag> words;
+    const auto mixed = [&](std::size_t place) HWY_ATTR {
+        return hn::BitCast(
+            words, pack::multiply(pack::subtract(pack::load(in + place), pack::repeat(offset)),
+                                  pack::load(oscillator + place)));
+    };
+    for (; phases == 2 && n + pack::size() <= count; n += pack::size()) {
+        const auto first = mixed(2 * n), second = mixed(2 * n + pack::size());
+        pack::store(hn::BitCast(d, hn::ConcatEven(words, second, first)), rows + n);
+        pack::store(hn::BitCast(d, hn::ConcatOdd(words, second, first)), rows + pitch + n);
+    }
+#endif
+    constexpr std::size_t batch = 512;
+    for (std::size_t place = n * phases, end = count * phases; place < end; place += batch) {
+        alignas(64) float room[2 * batch];
+        auto* part = reinterpret_cast<sample*>(room);
+        const std::size_t length = std::min(batch, end - place);
+        mix(in + place, offset, oscillator + place, part, length);
+        for (std::size_t i = 0, phase = place % phases, column = place / phases; i < length; ++i) {
+            move_as_one_word(part + i, rows + phase * pitch + column);
+            if (++phase == phases) {
+                phase = 0;
+                ++column;
+            }
+        }
+    }
+}
+
 void rotate(sample* values, sample factor, std::size_t count)
 {
     for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
@@ -349,51 +379,59 @@ void multiply_add(const float* a, const float* b, float* out, std::size_t count)
         out[n] += a[n] * b[n];
 }
 
-void match(const sample* response, const sample* spectrum, sample* matched, float* power,
-           bool accumulate, std::size_t count)
+void overlap_add(const sample* in, const float* window, sample* out, std::size_t count)
 {
-    auto* powers = reinterpret_cast<sample*>(power);
-    for_each_pack(count, [=](auto pack, std::size_t n) HWY_ATTR {
-        const auto gain = pack.load(response + n);
-        const auto product = pack.multiply_conjugate(pack.load(spectrum + n), gain),
-                   norm = pack.norm_twice(gain);
-        pack.store(accumulate ? pack.add(product, pack.load(matched + n)) : product, matched + n);
-        pack.store(accumulate ? pack.add(norm, pack.load(powers + n)) : norm, powers + n);
-    });
+    const float* x = floats(in);
+    float* y = floats(out);
+    multiply_add(x, window, y, count);
+#pragma omp simd
+    for (std::size_t n = count; n < 2 * count; ++n)
+        y[n] = x[n] * window[n];
 }
 
-float equalise(sample* matched, float* power, float loading, std::size_t count)
+float equalise(std::span<const sample* const> responses, const sample* spectra, float loading,
+               sample* matched, float* missed, std::size_t count)
 {
     std::size_t n = 0;
     float total = 0;
 #if HWY_TARGET != HWY_SCALAR
-    // Each power is there twice, so two vectors can share one division.
+    // The squares of two vectors' parts add up to one vector of powers, and need one division.
     using pack = many_samples;
     const pack::tag d;
-    auto* shares = reinterpret_cast<sample*>(power);
+    const auto load = hn::Set(d, loading);
     auto sums = hn::Zero(d);
-    for (const auto load = hn::Set(d, loading); n + 2 * pack::size() <= count;) {
-        const auto both =
-            hn::OddEven(pack::load(shares + n + pack::size()), pack::load(shares + n));
-        const auto weights = hn::Div(hn::Set(d, 1), hn::Add(both, load));
-        sums = hn::Add(sums, weights);
-        const auto apply = [&](pack::values weight) HWY_ATTR {
-            pack::store(hn::Mul(pack::load(matched + n), weight), matched + n);
-            pack::store(hn::Mul(load, weight), shares + n);
-            n += pack::size();
-        };
-        apply(hn::DupEven(weights));
-        apply(hn::DupOdd(weights));
+    for (const std::size_t half = pack::size(); n + 2 * half <= count; n += 2 * half) {
+        auto low = hn::Zero(d), high = low, low_squares = low, high_squares = low;
+        for (const sample* spectrum = spectra + n; const sample* response : responses) {
+            const auto a = pack::load(response + n), b = pack::load(response + n + half);
+            low = hn::Add(low, pack::multiply_conjugate(pack::load(spectrum), a));
+            high = hn::Add(high, pack::multiply_conjugate(pack::load(spectrum + half), b));
+            low_squares = hn::MulAdd(a, a, low_squares);
+            high_squares = hn::MulAdd(b, b, high_squares);
+            spectrum += count;
+        }
+        const auto powers = hn::Add(hn::OddEven(high_squares, low_squares),
+                                    hn::Reverse2(d, hn::OddEven(low_squares, high_squares)));
+        const auto weights = hn::Div(hn::Set(d, 1), hn::Add(powers, load)),
+                   shares = hn::Mul(load, weights);
+        pack::store(hn::Mul(low, hn::DupEven(weights)), matched + n);
+        pack::store(hn::Mul(high, hn::DupOdd(weights)), matched + n + half);
+        hn::StoreU(hn::ConcatEven(d, hn::Reverse2(d, shares), shares), d, missed + n);
+        sums = hn::Add(sums, shares);
     }
     total = hn::GetLane(hn::SumOfLanes(d, sums));
 #endif
     for (; n < count; ++n) {
-        const float weight = 1 / (power[2 * n] + loading);
-        matched[n] *= weight;
-        power[2 * n] = power[2 * n + 1] = loading * weight;
-        total += weight;
+        sample sum = 0;
+        float power = loading;
+        for (std::size_t antenna = 0; antenna < responses.size(); ++antenna) {
+            sum += spectra[antenna * count + n] * std::conj(responses[antenna][n]);
+            power += std::norm(responses[antenna][n]);
+        }
+        matched[n] = sum / power;
+        total += missed[n] = loading / power;
     }
-    return loading * total / static_cast<float>(count);
+    return total / static_cast<float>(count);
 }
 
 void unbias(sample* values, float* missed, const bias& model, std::size_t count)
@@ -418,9 +456,10 @@ void unbias(sample* values, float* missed, const bias& model, std::size_t count)
 const sample_kernels* sample_table()
 {
     static const sample_kernels table{
-        sanitise,     sum,        energy,      inner_product, multiply, multiply_conjugate, mix,
-        deinterleave, interleave, weigh,       peak_power,    rotate,   add_multiple,       blend,
-        divide,       limit,      keep_excess, multiply_add,  match,    equalise,           unbias
+        sanitise,     sum,          energy,       inner_product, multiply, multiply_conjugate,
+        mix,          mix_apart,    deinterleave, interleave,    weigh,    peak_power,
+        rotate,       add_multiple, blend,        divide,        limit,    keep_excess,
+        multiply_add, overlap_add,  equalise,     unbias
     };
     return &table;
 }
@@ -431,6 +470,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ddwave::simd {
 HWY_EXPORT(sample_table);
-const sample_kernels& samples() { return *HWY_DYNAMIC_DISPATCH(sample_table)(); }
+std::atomic<const sample_kernels*> chosen_sample_kernels = nullptr;
+const sample_kernels& choose_sample_kernels()
+{
+    return *(chosen_sample_kernels = HWY_DYNAMIC_DISPATCH(sample_table)());
+}
 } // namespace gr::ddwave::simd
 #endif

@@ -3,6 +3,8 @@
 
 #include <gnuradio/ddwave/types.h>
 
+#include <atomic>
+
 namespace gr::ddwave::simd {
 
 //! From the share of a symbol that an equaliser misses, to its gain and its variance.
@@ -38,6 +40,9 @@ struct sample_kernels {
     //! out = (in - offset) * oscillator
     void (*mix)(const sample* in, sample offset, const sample* oscillator, sample* out,
                 std::size_t count);
+    //! The same, and then as deinterleave(). `count` is for each phase.
+    void (*mix_apart)(const sample* in, sample offset, const sample* oscillator, std::size_t phases,
+                      sample* rows, std::size_t pitch, std::size_t count);
     //! rows[p * pitch + n] = in[n * phases + p]
     void (*deinterleave)(const sample* in, std::size_t phases, sample* rows, std::size_t pitch,
                          std::size_t count);
@@ -63,16 +68,30 @@ struct sample_kernels {
     void (*keep_excess)(sample* values, float peak, std::size_t count);
     //! out += a * b, on real values
     void (*multiply_add)(const float* a, const float* b, float* out, std::size_t count);
-    //! matched (+)= conj(response) * spectrum; power (+)= |response|^2, twice for each
-    void (*match)(const sample* response, const sample* spectrum, sample* matched, float* power,
-                  bool accumulate, std::size_t count);
-    //! matched /= power + loading; power = loading / (power + loading). Gives its mean.
-    float (*equalise)(sample* matched, float* power, float loading, std::size_t count);
+    //! out = in * window over `count` samples, added to what `out` holds in its first half.
+    //! `window` has each weight twice.
+    void (*overlap_add)(const sample* in, const float* window, sample* out, std::size_t count);
+    /*!
+     * For each bin, matched = sum(conj(response) * spectrum) / (power + loading), where power =
+     * sum(|response|^2) over the antennas. `missed` becomes loading / (power + loading), whose mean
+     * it gives. The spectra lie antenna after antenna.
+     */
+    float (*equalise)(std::span<const sample* const> responses, const sample* spectra,
+                      float loading, sample* matched, float* missed, std::size_t count);
     //! Scales each value up by what the equaliser has missed of it, and replaces that share in
     //! `missed` with the variance that results.
     void (*unbias)(sample* values, float* missed, const bias& model, std::size_t count);
 };
 
-const sample_kernels& samples();
+//! Null after a change of the instruction set.
+extern std::atomic<const sample_kernels*> chosen_sample_kernels;
+const sample_kernels& choose_sample_kernels();
+
+//! The receiver calls these thousands of times for a frame, so the choice is kept.
+inline const sample_kernels& samples()
+{
+    const sample_kernels* chosen = chosen_sample_kernels.load(std::memory_order_acquire);
+    return chosen != nullptr ? *chosen : choose_sample_kernels();
+}
 
 } // namespace gr::ddwave::simd

@@ -229,12 +229,11 @@ long symbol_sampler::filter_by_phases(const source& from, double position, sampl
 {
     const auto& kernels = simd::samples();
     const std::size_t pitch = batch + d_phase_taps, needed = out.size() + d_phase_taps - 1;
-    const scratch<sample> mixed(d_oscillator.size()), phases(d_oscillator.size());
+    const scratch<sample> phases(d_oscillator.size());
     const long fine = std::lround(position * fractions), whole = fine / fractions;
     const float* taps = &d_taps[fine % fractions * d_oversampling * d_phase_taps];
-    kernels.mix(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc,
-                d_oscillator.data(), mixed.data(), needed * d_oversampling);
-    kernels.deinterleave(mixed.data(), d_oversampling, phases.data(), pitch, needed);
+    kernels.mix_apart(from.stream.at(from.first + whole + 1 - static_cast<long>(d_reach)), from.dc,
+                      d_oscillator.data(), d_oversampling, phases.data(), pitch, needed);
     for (std::size_t phase = 0; phase < d_oversampling; ++phase)
         simd::filters().fir(&phases[phase * pitch], taps + phase * d_phase_taps, d_phase_taps,
                             out.data(), out.size(), phase > 0);

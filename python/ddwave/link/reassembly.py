@@ -3,10 +3,9 @@
 
 import array
 import bisect
-import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import fountain, outputs
 from .file_repair import FileRepair
@@ -15,8 +14,7 @@ DEFAULT_MAX_SIZE = 1 << 30
 _SYMBOL_SIZES = 4  # for which repair symbols are kept at a time
 
 
-@dataclasses.dataclass(frozen=True, slots=True)
-class Fragment:
+class Fragment(NamedTuple):
     """A frame that passed its CRC. Its header may still be hostile."""
 
     offset: int
