@@ -3,6 +3,8 @@
 
 #include "channel/extended_block.h"
 
+#include <array>
+
 namespace gr::ddwave {
 
 tap_leakage::tap_leakage(const pilot_layout& layout, const look_plan& plan, std::size_t taps,
@@ -36,6 +38,12 @@ tap_leakage::tap_leakage(const pilot_layout& layout, const look_plan& plan, std:
     // A squared slope is below 1 a look, so this leak is under -25 dB.
     if (energy(d_matrices) < 3e-3F * static_cast<float>(plan.count * taps))
         d_matrices = {};
+    // A chirp's looks are all alike, and one matrix stays in the cache.
+    float difference = 0;
+    for (std::size_t n = taps * taps; n < d_matrices.size(); ++n)
+        difference += std::norm(d_matrices[n] - d_matrices[n - taps * taps]);
+    if (difference < 1e-6F * energy(d_matrices))
+        d_matrices.resize(taps * taps);
 }
 
 void tap_leakage::remove(samples_out looks) const
@@ -44,21 +52,23 @@ void tap_leakage::remove(samples_out looks) const
         return;
     const std::size_t count = looks.size() / d_taps;
     const std::vector<sample> raw(looks.begin(), looks.end());
-    for (std::size_t look = 0; look < count; ++look)
-        for (std::size_t tap = 0; tap < d_taps; ++tap) {
-            const auto at = [&](long offset) { return raw[(look + offset) * d_taps + tap]; };
-            sample slope;
-            if (look == 0)
-                slope = 2.0F * at(1) - 1.5F * at(0) - 0.5F * at(2);
-            else if (look == count - 1)
-                slope = 1.5F * at(0) - 2.0F * at(-1) + 0.5F * at(-2);
-            else if (look == 1 || look == count - 2)
-                slope = 0.55F * (at(1) - at(-1));
-            else
-                slope = 0.7F * (at(1) - at(-1)) - 0.1F * (at(2) - at(-2));
-            add_multiple({ &d_matrices[(look * d_taps + tap) * d_taps], d_taps }, -slope,
-                         &looks[look * d_taps]);
-        }
+    std::vector<sample> slopes(d_taps);
+    for (std::size_t look = 0; look < count; ++look) {
+        // The weights of the looks from two before to two after.
+        using stencil = std::array<float, 5>;
+        const stencil weights = look == 0           ? stencil{ 0, 0, -1.5F, 2, -0.5F }
+                                : look == count - 1 ? stencil{ 0.5F, -2, 1.5F, 0, 0 }
+                                : look == 1 || look == count - 2
+                                    ? stencil{ 0, -0.55F, 0, 0.55F, 0 }
+                                    : stencil{ 0.1F, -0.7F, 0, 0.7F, -0.1F };
+        clear_samples(slopes);
+        for (std::size_t n = 0; n < weights.size(); ++n)
+            if (weights[n] != 0)
+                add_multiple({ &raw[(look + n - 2) * d_taps], d_taps }, weights[n], slopes.data());
+        const sample* matrix = &d_matrices[look * d_taps * d_taps % d_matrices.size()];
+        for (std::size_t tap = 0; tap < d_taps; ++tap)
+            add_multiple({ matrix + tap * d_taps, d_taps }, -slopes[tap], &looks[look * d_taps]);
+    }
 }
 
 } // namespace gr::ddwave

@@ -3,6 +3,7 @@
 
 #include "channel/extended_block.h"
 #include "detect/equaliser.h"
+#include "estimate/chirp_correlator.h"
 #include "estimate/look_plan.h"
 #include "estimate/tap_leakage.h"
 #include "support/require.h"
@@ -25,7 +26,8 @@ public:
                        pilots->settings().windows.length, taps, d_gap),
           d_data_plan(*pilots, 0, pilots->size() / pilots->settings().windows.count, taps, d_gap),
           d_pilot_energy(look_energy(d_pilot_plan, pilots->pilot_samples())),
-          d_leakage(*pilots, d_pilot_plan, taps, d_pilot_energy)
+          d_leakage(*pilots, d_pilot_plan, taps, d_pilot_energy),
+          d_chirp(chirp_correlator::of(*pilots, d_pilot_plan, taps))
     {
         require(d_pilot_energy > 0, "this layout has no pilots to estimate the channel from: use "
                                     "embedded or superimposed ones");
@@ -191,7 +193,11 @@ private:
                           looks_per_block = plan.count / wave.shape().blocks;
         const scratch<float> real(plan.length), imag(plan.length);
         std::vector<sample> looks(plan.count * d_taps);
-        for (std::size_t block = 0; block < wave.shape().blocks; ++block) {
+        const bool by_transform = d_chirp && &plan == &d_pilot_plan;
+        for (std::size_t look = 0; look < plan.count && by_transform; ++look)
+            d_chirp->correlate(&received[plan.start(look)], &reference[plan.start(look)],
+                               &looks[look * d_taps]);
+        for (std::size_t block = 0; block < wave.shape().blocks && !by_transform; ++block) {
             const extended_block sent(reference.subspan(block * length, length), d_taps, 0,
                                       wave.shape().prefix_chirp);
             for (std::size_t look = block * looks_per_block; look < (block + 1) * looks_per_block;
@@ -285,6 +291,7 @@ private:
     look_plan d_pilot_plan, d_data_plan;
     float d_pilot_energy;
     tap_leakage d_leakage;
+    std::optional<chirp_correlator> d_chirp;
     std::vector<float> d_taper;
 };
 
