@@ -175,9 +175,8 @@ void pilot_layout::despread(samples_out samples, samples_out data) const
         return;
     }
     erase_guard(samples);
-    const samples_out cells = data.size() == size() ? data : samples_out(between);
-    d_config.wave->demodulate(samples, cells);
-    gather(cells, data);
+    d_config.wave->demodulate(samples, between);
+    gather(between, data);
 }
 
 void pilot_layout::gather(samples_in symbols, samples_out data) const

@@ -301,7 +301,10 @@ HWY_ATTR void row_of(const fft_twiddles& plan, const sample* in, sample* out, fl
 {
     constexpr std::size_t radix = first_radix(Lanes), vectors = radix / Lanes;
     const std::size_t rest = plan.size / radix;
-    const planar_points<Lanes> first{ work }, second{ work + fft_work_size(plan.size) / 2 };
+    // The output can serve between the passes, since the last one keeps each value in its place.
+    const bool aligned = reinterpret_cast<std::uintptr_t>(out) % (Lanes * sizeof(float)) == 0;
+    const planar_points<Lanes> first{ work },
+        second{ aligned ? reinterpret_cast<float*>(out) : work + fft_work_size(plan.size) / 2 };
     planar_points<Lanes> twiddles{ const_cast<float*>(plan.first) };
     for (std::size_t p = 0; p < rest; p += Lanes) {
         const sample_reader<Lanes, Backward> from{ in + p, rest };
