@@ -227,8 +227,9 @@ void probe_columns(const waveform& wave, const tap_channel& channel, double negl
     std::size_t used = 1;
     for (std::size_t m = 0; m < size; ++m) {
         const std::span entries(&heaps[m * matrix.row_length], matrix.row_length);
-        const auto unused = std::ranges::partition(entries, [](entry e) { return e.gain != 0.0F; });
-        used = std::max(used, entries.size() - unused.size());
+        const auto end = std::partition(entries.begin(), entries.end(),
+                                        [](entry each) { return each.gain != 0.0F; });
+        used = std::max(used, static_cast<std::size_t>(end - entries.begin()));
     }
     matrix.entries.resize(size * used);
     for (std::size_t m = 0; m < size; ++m)

@@ -14,13 +14,14 @@
 namespace gr::ddwave {
 namespace {
 
-//! In each pass. A decoder that stalls pauses sooner, but for the last pass of a
-//! frame with a fair margin.
+//! In each pass. A decoder that stalls pauses sooner, unless it is the frame's last chance.
 constexpr int decoder_iterations = 30;
 //! Rounds of mapping the noise and estimating anew, before a frame is given up as hopeless.
 constexpr int blind_rounds = 3;
 //! Soft data this poor after one pass are a sign of interference.
 constexpr float doubtful_variance = 0.8F;
+//! A frame that stalls above this is far from decoding.
+constexpr float poor_variance = 0.5F;
 //! A transmitter's image matters only at a high SNR, and shows only beside good soft data.
 constexpr float snr_to_see_image = 20, variance_to_see_image = 0.1F;
 constexpr float least_image_share = 0.03F; //!< of the residual's energy
@@ -29,9 +30,11 @@ constexpr float real_signal_correlation = 0.2F;
 //! A pass that leaves more of the data's variance than this has stalled.
 constexpr float stalled_ratio = 0.97F;
 constexpr int passes_between_noise_maps = 3;
+//! Where no interference was found, the data's variance must fall to this for a new look.
+constexpr float remapping_ratio = 0.85F;
 //! Of the capacity at the estimated SNR, over the frame's rate. Frames decode from about 1.3 up,
 //! but an estimate from weak pilots can be far too low.
-constexpr double hopeless_margin = 0.5, slim_margin = 1.3, fair_margin = 1.5;
+constexpr double hopeless_margin = 0.5, slim_margin = 1.3, fair_margin = 1.7;
 
 //! For a receiver that gathered all the energy.
 double capacity(const channel_state& channel)
@@ -107,6 +110,15 @@ private:
         return true;
     }
 
+    //! For a frame that has stalled: it has poor soft data, little SNR, and no sign of
+    //! interference.
+    bool is_doomed(float variance) const
+    {
+        return d_result.passes > 1 && variance > poor_variance && d_variance_mapped && !d_map &&
+               d_earlier.empty() && !d_layout.superimposed() &&
+               !has_margin(d_result.passes == 2 ? slim_margin : fair_margin);
+    }
+
     void iterate(int max_passes)
     {
         const scratch<float> soft_bits(d_code.coded_bits()), posterior(d_code.coded_bits());
@@ -123,7 +135,8 @@ private:
         };
         float last_variance = 1;
         for (bool last = max_passes == 1;;) {
-            progress.patient = last && (max_passes == 1 || has_margin(fair_margin));
+            progress.patient =
+                d_result.passes + 1 == max_passes || (last && has_margin(fair_margin));
             detection->detect(d_samples, d_channel, d_map ? &*d_map : nullptr, soft_bits);
             d_result.frame = d_code.decode(soft_bits, decoder_iterations, progress, posterior);
             d_result.decoder_iterations += progress.iterations;
@@ -134,11 +147,7 @@ private:
                 return conclude();
             const symbol_prior& prior = detection->feed_back(posterior);
             const bool stalled = prior.variance > stalled_ratio * last_variance;
-            // With neither progress nor the SNR for it, only interference could explain the
-            // failure.
-            const bool doomed = d_result.passes > 1 && stalled && !d_map && d_earlier.empty() &&
-                                !d_layout.superimposed() && !has_margin(slim_margin);
-            if (doomed && d_map_tried)
+            if (stalled && is_doomed(prior.variance))
                 return conclude();
             const bool mapped = d_map.has_value();
             learn_from(prior);
@@ -156,8 +165,11 @@ private:
             d_channel.power() > snr_to_see_image * d_channel.noise_variance)
             remove_transmitter_image();
         // On clean air most frames are nearly there by now, and are spared the noise map.
-        const bool map_due = d_map || d_result.passes % passes_between_noise_maps == 0 ||
-                             (d_result.passes == 1 && prior.variance > doubtful_variance);
+        const bool shows_more =
+            !d_variance_mapped || prior.variance < remapping_ratio * *d_variance_mapped;
+        const bool map_due = d_map ||
+                             (d_result.passes == 1 && prior.variance > doubtful_variance) ||
+                             (d_result.passes % passes_between_noise_maps == 0 && shows_more);
         const samples_in samples = map_due && map_noise(prior.variance) ? d_residual : d_samples;
         if (!d_known)
             d_estimator.refine(samples, { d_sent, prior.variance * d_layout.data_power() },
@@ -168,7 +180,7 @@ private:
     //! them wherever they are disturbed, and the channel is estimated from those.
     bool map_noise(float variance)
     {
-        d_map_tried = true;
+        d_variance_mapped = variance;
         cancel(d_samples, d_channel, d_sent, d_residual);
         const float amplitude = d_layout.settings().data_amplitude;
         d_map = noise_map::learn(d_residual, d_channel, variance * amplitude * amplitude);
@@ -222,7 +234,8 @@ private:
     const detector* d_detector;
     const pilot_layout& d_layout;
     samples_in d_received, d_samples; //!< the latter without the transmitter's image
-    bool d_known, d_map_tried = false;
+    bool d_known;
+    std::optional<float> d_variance_mapped; //!< of the data, when the noise was last mapped
     int d_redundancy = 0;
     std::span<const earlier_attempt> d_earlier;
     reception d_result;

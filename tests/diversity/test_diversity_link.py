@@ -84,17 +84,19 @@ def test_more_antennas_at_500_kmh(tmp_path, profile, antennas, receivers):
 @pytest.mark.parametrize("name", ["lmmse", "iterative", "mp", "ml"])
 def test_every_detector_joins_its_receive_antennas(name):
     wave, points = ddwave.waveform_otfs(4, 4), ddwave.alphabet.qam(2)
-    indices = np.random.default_rng(0).integers(4, size=16)
-    # Each antenna has a null where the other has its peak.
+    # Each antenna has a null where the other has its peak. The first hears only the sum of these.
     channels = [ddwave.tap_channel(wave, [(1, 0, 0), (sign, 0, 2)]) for sign in (1, -1)]
-    received = np.array([one.apply(wave.modulate(points.points[indices])) for one in channels])
+    indices, summed = np.random.default_rng(0).integers(4, size=16), [0, 8]
     detector = getattr(ddwave, f"detector_{name}")(ddwave.pilots_none(wave), points)
-    assert np.array_equal(
-        detector.detect(received, ddwave.channel_state(channels, 0.01)).indices, indices
-    )
-    assert not np.array_equal(
-        detector.detect(received[0], ddwave.channel_state(channels[:1], 0.01)).indices, indices
-    )
+    right_alone = 0
+    for pair in ((0, 3), (3, 0), (1, 2), (2, 1)):
+        indices[summed] = pair
+        received = np.array([one.apply(wave.modulate(points.points[indices])) for one in channels])
+        both = detector.detect(received, ddwave.channel_state(channels, 0.01))
+        assert np.array_equal(both.indices, indices)
+        alone = detector.detect(received[0].round(4), ddwave.channel_state(channels[:1], 0.01))
+        right_alone += np.array_equal(alone.indices, indices)
+    assert right_alone <= 1
 
 
 @pytest.mark.parametrize("antennas", [2, 3, 4])
