@@ -22,7 +22,7 @@ _FFTS = {name: entry.ffts for name, entry in WAVEFORMS.items() if entry.ffts}
 
 
 def transform_rows(effort: Effort) -> Iterator[Row]:
-    """FFTW has its best measured plan, which the module does not wait for."""
+    """FFTW has its best measured plan, which would not round alike from run to run."""
     grid = load_profile()
     shapes = {
         "frame": (grid.size, 1, False),

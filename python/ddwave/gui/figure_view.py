@@ -2,6 +2,7 @@
 """What the live views share: a Matplotlib picture of messages, in a Qt widget or in a file."""
 
 import os
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ import pmt
 from gnuradio import gr
 
 REDRAW_MS = 400
+_PAUSE_RATIO = 4  # to the time that a drawing takes, so that the flowgraph keeps the processor
 
 
 class _listener(gr.basic_block):
@@ -76,9 +78,11 @@ class FigureView(gr.hier_block2):
             timer.setSingleShot(True)
 
             def redraw() -> None:
+                began = time.thread_time()
                 self._update(picture)
                 self._canvas.draw()
-                timer.start(REDRAW_MS)  # counted from here, so that a slow machine is not swamped
+                spent_ms = 1000 * (time.thread_time() - began)
+                timer.start(round(min(max(REDRAW_MS, _PAUSE_RATIO * spent_ms), 3 * REDRAW_MS)))
 
             timer.timeout.connect(redraw)
             timer.start(0)
