@@ -251,10 +251,10 @@ ldpc_code::outcome ldpc_code::decode(std::span<std::int8_t> sent, effort limit, 
     std::fill_n(codeword, linear.size(), 0);
     std::fill(codeword + d_message_bits, codeword + d_message_columns * d_lifting, most_belief);
     const auto gather = [&](std::span<const std::int8_t> heard, int version) {
-        for_each_run(heard.size(), version,
-                     [&](std::size_t to, std::size_t from, std::size_t count) {
-                         kernels.accumulate(&heard[from], 1, repeated_limit, codeword + to, count);
-                     });
+        for_each_run(
+            heard.size(), version, [&](std::size_t to, std::size_t from, std::size_t count) {
+                kernels.accumulate(heard.data() + from, 1, repeated_limit, codeword + to, count);
+            });
     };
     gather(sent, redundancy);
     for (const earlier_beliefs& attempt : earlier)
