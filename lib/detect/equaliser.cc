@@ -62,14 +62,16 @@ detection decide(noisy_symbols equalised, const alphabet& points)
     const std::size_t count = equalised.values.size(), bits = points.bits_per_symbol();
     detection result{ std::vector<int>(count), std::vector<float>(count * bits), {} };
     points.soft_bits(equalised.values, equalised.variances, result.soft_bits);
-    // The signs of max-log ratios spell the nearest point.
-    const float* ratio = result.soft_bits.data();
-    for (int& index : result.indices)
-        for (std::size_t bit = 0; bit < bits; ++bit)
-            index = 2 * index + (*ratio++ > 0 ? 1 : 0);
-    if (!std::has_single_bit(points.points().size()))
+    if (std::has_single_bit(points.points().size())) {
+        // The signs of max-log ratios spell the nearest point.
+        const float* ratio = result.soft_bits.data();
+        for (int& index : result.indices)
+            for (std::size_t bit = 0; bit < bits; ++bit)
+                index = 2 * index + (*ratio++ > 0 ? 1 : 0);
+    } else {
         std::ranges::transform(equalised.values, result.indices.begin(),
                                [&](sample value) { return points.nearest(value); });
+    }
     result.symbols = std::move(equalised.values);
     return result;
 }

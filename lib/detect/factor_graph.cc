@@ -56,6 +56,7 @@ void factor_graph::add_antenna(samples_in received, const tap_channel& channel,
         amplitudes[cell] = amplitude * kept;
 
     antenna& graph = d_antennas.emplace_back();
+    graph.places = matrix.row_length;
     graph.rows.resize((size + group_rows - 1) / group_rows);
     graph.edges.reserve(graph.rows.size() * matrix.row_length);
     for (std::size_t group = 0; group < graph.rows.size(); ++group) {
@@ -85,16 +86,12 @@ void factor_graph::add_antenna(samples_in received, const tap_channel& channel,
             for (std::size_t n = 0; n < group_rows && !consecutive; ++n)
                 graph.list.push_back(n < count ? entries[n].column : 0);
         }
-        const simd::group_edges own{ std::span(graph.edges).last(matrix.row_length),
-                                     graph.cells.data() + group * matrix.row_length,
-                                     graph.list.data() };
-        simd::messages().to_symbols(rows, own, view(d_totals));
+        simd::messages().to_symbols(rows, graph.edges_of(group), view(d_totals));
     }
 }
 
 simd::group_edges factor_graph::antenna::edges_of(std::size_t group)
 {
-    const std::size_t places = edges.size() / rows.size();
     return { std::span(edges).subspan(group * places, places), cells.data() + group * places,
              list.data() };
 }

@@ -21,6 +21,7 @@ public:
 
 private:
     struct antenna {
+        std::size_t places = 0; //!< edges of each observation
         std::vector<simd::observation_group> rows;
         std::vector<simd::edge_group> edges; //!< [group of rows][place]
         std::vector<simd::edge_cells> cells;

@@ -19,7 +19,8 @@ public:
 
 private:
     std::size_t d_taps;
-    std::vector<sample> d_matrices; //!< [look][from tap][to tap]; empty if the leak is negligible
+    //! [look][from tap][to tap]; one look if all are alike, and none if the leak is negligible.
+    std::vector<sample> d_matrices;
 };
 
 } // namespace gr::ddwave
