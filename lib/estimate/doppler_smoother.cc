@@ -197,7 +197,8 @@ void doppler_smoother::draw_curves(const fit& found, samples_out curves) const
     const std::size_t half = found.spectra.size() / 2;
     const samples_in spectra = found.spectra;
     copy_samples(spectra.first(half), curves.data());
-    clear_samples(curves.subspan(half, curves.size() - 2 * half));
+    if (curves.size() > 2 * half)
+        clear_samples(curves.subspan(half, curves.size() - 2 * half));
     copy_samples(spectra.last(half), curves.last(half).data());
     fft(curve_length(), padded(found.taps.size()), true).backward(curves.data(), curves.data());
 }
