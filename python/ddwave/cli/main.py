@@ -12,40 +12,34 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ..schemes.plugins import load_plugin
+from .commands import COMMANDS, examples, overview
 
-COMMANDS = {
-    "link": "send a file through a simulated channel, in one flowgraph",
-    "tx": "send a file or UDP datagrams to a recording or a radio",
-    "rx": "receive a file or UDP datagrams from a recording or a radio",
-    "node": "run one end of a two-way link that carries IP, or simulate both ends",
-    "sense": "find the range and speed of targets, in a recording, on the air or in a simulation",
-    "plan": "design a profile from carrier, bandwidth, speed and delay spread",
-    "ber": "run Monte Carlo error-rate sweeps",
-    "reproduce": "redraw a paper's figures and try its claims",
-    "bench": "measure speed, beside baselines, in one run",
-    "grc": "open or compile a flowgraph with GNU Radio Companion",
-    "doctor": "check the installation",
-}
 BAD_CALL = 2
 INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, opening: str, **options: Any) -> None:
         super().__init__(**options)
+        self._opening = opening
         # argparse would take values such as -2M and -1e3 for options.
         self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def format_help(self) -> str:
+        return f"{self._opening}\n{super().format_help()}"
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = _Parser(prog="ddwave", description="Delay-Doppler and chirp waveforms for GNU Radio.")
+    parser = _Parser(overview(), prog="ddwave")
     parser.add_argument("--version", action="store_true", help="print the version")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
+    commands = parser.add_subparsers(
+        dest="command", metavar="COMMAND", help="one of the above; each has its own --help"
+    )
+    for name in COMMANDS:
+        command = commands.add_parser(name, opening=examples(name))
         if name == chosen:
             module = importlib.import_module(f".{name}", __package__)
             module.add_arguments(command)

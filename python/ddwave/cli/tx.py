@@ -71,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--start-time",
         type=typed(units.seconds, 0),
         metavar="S",
-        help="UHD: when to start, on the device's clock (default: at once)",
+        help="UHD: when to start, on the device's clock (default: 0.2 s from now)",
     )
     radio.add_argument(
         "--burst-period",
