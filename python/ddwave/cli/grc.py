@@ -85,4 +85,7 @@ def run(args: argparse.Namespace) -> int:
     files = [] if args.file is None else [_flowgraph(args.file, blocks)]
     if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise ValueError("GRC needs a screen and DISPLAY is not set; --compile FILE needs none")
-    os.execve(sys.executable, _command("gnuradio-companion") + files, _environment(blocks))
+    python, script = _command("gnuradio-companion")
+    launcher = str(Path(__file__).with_name("companion.py"))
+    # -P keeps the launcher's neighbours off the import path.
+    os.execve(python, [python, "-P", launcher, script, *files], _environment(blocks))
