@@ -16,6 +16,8 @@ declare -A apt_packages=(
             iperf3 iputils-ping
             soapysdr0.8-module-hackrf libhackrf-dev soapysdr0.8-module-rtlsdr librtlsdr-dev"
     [arm]="g++-aarch64-linux-gnu qemu-user"
+    [fresh]="debootstrap git"
+    [docs]="python3-venv python3-numpy"
     [bundle]="dpkg-dev file"
     [lint]="git clang-format clang-tidy"
 )
@@ -123,8 +125,8 @@ link_package() {
             >"$package/../__init__.py"
 }
 
-# prepare release|sanitize|debian|configured GROUP...: brings a build and its packages up to date, and
-# points the environment at them.
+# prepare release|sanitize|debian|configured|none GROUP...: brings a build and its packages up to
+# date, and points the environment at them.
 prepare() {
     local kind=$1 group werror=OFF
     build=$root/build/${kind/configured/release}
@@ -144,7 +146,7 @@ prepare() {
     local sources=("$root"/{CMakeLists.txt,cmake,apps/ddwave,include,lib,python/ddwave/bindings})
     if [[ $kind == configured ]]; then
         step configured configure "${sources[@]}"
-    else
+    elif [[ $kind != none ]]; then
         step "$kind-$werror" compile "${sources[@]}"
         step "$kind-package" link_package "$root/python/ddwave"
     fi
