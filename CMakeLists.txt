@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.25)
-project(gr-ddwave VERSION 0.1.0 LANGUAGES CXX C
+project(gr-ddwave VERSION 0.2.0 LANGUAGES CXX C
         DESCRIPTION "Delay-Doppler and chirp waveforms for GNU Radio")
 
 option(DDWAVE_WERROR "Treat compiler warnings as errors" OFF)

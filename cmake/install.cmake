@@ -62,8 +62,9 @@ set_target_properties(gnuradio-ddwave PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 set(cmake_dir ${library_dir}/cmake/gnuradio-ddwave)
 include(CMakePackageConfigHelpers)
+# A program that asks for an earlier release must still find this one.
 write_basic_package_version_file(installed/gnuradio-ddwaveConfigVersion.cmake
-                                 COMPATIBILITY SameMinorVersion)
+                                 COMPATIBILITY AnyNewerVersion)
 install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT ddwave NAMESPACE gnuradio:: FILE gnuradio-ddwaveTargets.cmake
         DESTINATION ${cmake_dir})

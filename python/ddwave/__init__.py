@@ -111,6 +111,6 @@ from .sensing.target_writer import target_writer
 from .support.moved import keep_import_paths as _keep_import_paths
 from .two_way.blocks import node
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _keep_import_paths()
