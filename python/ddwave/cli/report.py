@@ -60,7 +60,7 @@ def status(reception: Reception, faults: Mapping[str, int | None]) -> str:
         parts.append("clipping")
     if findings.interference:
         parts.append("interference")
-    faults = {**faults, "hurried": counts.hurried, "dropped": counts.dropped}
+    faults = {**faults, "single-pass": counts.hurried, "dropped": counts.dropped}
     return " | ".join(parts + [f"{count} {name}" for name, count in faults.items() if count])
 
 

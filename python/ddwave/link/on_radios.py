@@ -78,7 +78,7 @@ class _on_radio(gr.hier_block2):
 
 
 class radio_transmitter(_on_radio):
-    """Bytes, or with `pdus` the PDUs on port "pdus", to the air. It ends once the last sample
+    """Bytes, or with `pdus` the PDUs on port "pdus", to a radio. It ends once the last sample
     has left the device.
 
     `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
@@ -204,7 +204,7 @@ class radio_transmitter(_on_radio):
 
 
 class radio_receiver(_on_radio):
-    """From the air to the messages of receiver().
+    """From a radio to the messages of receiver().
 
     `device` is uhd:ARGS, soapy:ARGS or audio:DEVICE. `frequency` is in Hz; for a sound card, 0
     is the profile's carrier. `sample_output` adds a stream of the first antenna's samples, at the

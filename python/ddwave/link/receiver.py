@@ -102,7 +102,8 @@ class receiver(gr.hier_block2):
         self.disconnect_all()
 
     def counts(self) -> Any:
-        """Frames so far: hurried, and the fields that frame_decoder() counts."""
+        """Frames so far: the fields of frame_decoder()'s counts, and `hurried`, the frames that
+        got a single pass so that the receiver could keep up."""
         return self._decoder.counts()
 
     def interference(self) -> dict[str, Any] | None:
