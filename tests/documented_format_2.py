@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A transmitter of format 2 on the default profile, written from docs/frame-format.md alone."""
+"""A transmitter of format 2 on the default profile, from docs/reference/frame-format.md alone."""
 
 import zlib
 from fractions import Fraction

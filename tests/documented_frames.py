@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What both formats share, written from docs/frame-format.md on py3gpp."""
+"""What both formats share, written from docs/reference/frame-format.md on py3gpp."""
 
 import functools
 import math

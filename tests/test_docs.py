@@ -45,7 +45,7 @@ def test_commands_parse(page):
         assert main._parser(words[0]).parse_args(words).command == words[0]
 
 
-@each([ROOT / "README.md", ROOT / "docs/first-link.md"])
+@each([ROOT / "README.md", ROOT / "docs/first-steps/first-link.md"])
 def test_the_first_transfers_deliver_the_photo(page, tmp_path):
     photo = bytes(range(256)) * 40
     (tmp_path / "photo.jpg").write_bytes(photo)

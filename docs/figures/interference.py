@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws docs/interference.png: the share of frames delivered, against each interferer's level."""
+"""Draws docs/figures/interference.png: the share of frames delivered, against each interferer's level."""
 
 import sys
 

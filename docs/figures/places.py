@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws docs/places.png: ./run python docs/figures/places.py"""
+"""Draws docs/figures/places.png: ./run python docs/figures/places.py"""
 
 import json
 import subprocess

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// A signalled frame's payload is a row of records. docs/frame-format.md has the layouts.
+// A signalled frame's payload is a row of records. docs/reference/frame-format.md has the layouts.
 #include "support/byte_fields.h"
 
 #include <optional>

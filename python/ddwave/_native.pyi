@@ -832,7 +832,7 @@ class scene_settings:
 
 class dsk:
     """Doppler shift keying: each delay bin carries a cyclic shift of the user's sequence.
-    See docs/dsk.md."""
+    See docs/papers/dsk.md."""
 
     def __init__(
         self,

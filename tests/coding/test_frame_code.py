@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The frame code against a transmitter written from docs/frame-format.md on py3gpp."""
+"""The frame code against a transmitter written from docs/reference/frame-format.md on py3gpp."""
 
 import math
 

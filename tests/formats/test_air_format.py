@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What tx sends, against a transmitter written from docs/frame-format.md, sections 5 to 8."""
+"""What tx sends, against a transmitter written from docs/reference/frame-format.md, 5 to 8."""
 
 import zlib
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Format 2 against a transmitter written from docs/frame-format.md, and a stored recording."""
+"""Format 2 against a transmitter written from docs/reference/frame-format.md, and a recording."""
 
 import zlib
 from pathlib import Path

@@ -7,7 +7,7 @@
 #include <gnuradio/ddwave/detector.h>
 #include <gnuradio/ddwave/frame_set.h>
 
-// The receiver's blocks, in order. docs/blocks.md describes their streams, tags and messages.
+// The receiver's blocks, in order. docs/reference/blocks.md describes their tags and messages.
 // Given a frame_set, a block works on signalled frames, each as its tag "frame" says.
 namespace gr::ddwave {
 

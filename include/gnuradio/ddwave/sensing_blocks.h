@@ -7,7 +7,7 @@
 #include <gnuradio/ddwave/frame_set.h>
 #include <gnuradio/ddwave/sensor.h>
 
-// docs/sensing.md describes these blocks' messages.
+// docs/guides/sensing.md describes these blocks' messages.
 namespace gr::ddwave {
 
 //! From a PDU of a receiver's port "frames" to the samples that were sent.

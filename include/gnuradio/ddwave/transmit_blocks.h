@@ -5,7 +5,7 @@
 #include <gnuradio/ddwave/air_format.h>
 #include <gnuradio/ddwave/frame_set.h>
 
-// The transmitter's blocks, in order. docs/blocks.md describes their streams and tags.
+// The transmitter's blocks, in order. docs/reference/blocks.md describes their streams and tags.
 // Given a frame_set, a block works on signalled frames, each as its tag "frame" says.
 namespace gr::ddwave {
 

@@ -91,7 +91,7 @@ void bind_scheme(py::module_& m)
     const long iterations = dsk_options{}.iterations;
     py::class_<dsk, dsk::sptr>(m, "dsk",
                                "Doppler shift keying: each delay bin carries a cyclic shift of the "
-                               "user's sequence. See docs/dsk.md.")
+                               "user's sequence. See docs/papers/dsk.md.")
         .def(py::init(&make_scheme), arg("delay_bins") = defaults.delay_bins,
              arg("doppler_bins") = defaults.doppler_bins, arg("max_delay") = defaults.max_delay,
              arg("users") = 1, py::kw_only(), arg("roots") = py::none(),

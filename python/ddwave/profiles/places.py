@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The built-in profiles for particular places. docs/places.md gives the reasons."""
+"""The built-in profiles for particular places. docs/guides/places.md gives the reasons."""
 
 PLACES: dict[str, dict[str, object]] = {
     "train": {

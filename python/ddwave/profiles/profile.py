@@ -109,7 +109,7 @@ else:
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Profile(_AllKeys):
-    """The fields are the YAML keys of docs/profiles.md. Make one with load_profile()."""
+    """The fields are the YAML keys of docs/reference/profiles.md. Make one with load_profile()."""
 
     def __post_init__(self) -> None:
         if self.size > MAX_FRAME_SIZE:

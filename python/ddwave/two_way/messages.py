@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a station's frames hold. docs/frame-format.md has the layout."""
+"""What a station's frames hold. docs/reference/frame-format.md has the layout."""
 
 import struct
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Chirp delay-Doppler modulation, with its own pilots and detector.
 
-Equation numbers are those of the paper named in docs/cddm.md.
+Equation numbers are those of the paper named in docs/papers/cddm.md.
 """
 
 import math

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The simulation behind the OCDM paper's figures. docs/ocdm.md explains its settings."""
+"""The simulation behind the OCDM paper's figures. docs/papers/ocdm.md explains its settings."""
 
 import dataclasses
 from typing import Any
