@@ -1,6 +1,6 @@
 id: ddwave_antenna_precoder
 label: Antenna Precoder (CDDS)
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: ddwave_channel
 label: Fast-Fading Channel
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:

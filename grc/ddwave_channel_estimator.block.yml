@@ -1,6 +1,6 @@
 id: ddwave_channel_estimator
 label: Channel Estimator
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:

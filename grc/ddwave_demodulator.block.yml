@@ -1,6 +1,6 @@
 id: ddwave_demodulator
 label: Demodulator (any waveform)
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: ddwave_detector
 label: Detector
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:

@@ -40,7 +40,7 @@ templates:
         antennas=${antennas})
 
 documentation: |-
-  The paper's detectors. The DSK Receiver, which iterates with the decoder, is more sensitive.
+  The paper's detectors. The DSK Turbo Decoder, which iterates, is more sensitive.
 
   Inputs: a grid from each antenna, from the DSK Channel Estimator or the ODDM Demodulator.
   Outputs: each user's soft bits, positive for 1, for a Frame Decoder or a Binary Slicer.

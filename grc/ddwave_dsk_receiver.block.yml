@@ -1,11 +1,11 @@
 id: ddwave_dsk_receiver
-label: DSK Receiver
+label: DSK Turbo Decoder
 category: '[ddwave]/Waveforms/DSK'
 flags: [python]
 
 parameters:
 - id: receiver
-  label: Frame receiver
+  label: Settings
   dtype: raw
   default: ddwave.load_profile('dsk').receiver
   hide: part

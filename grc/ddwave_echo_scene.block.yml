@@ -35,7 +35,7 @@ templates:
 documentation: |-
   Simulates a direct path, still echoes, moving targets and noise, for the Sensor.
 
-  Input: the Transmitter's samples.
+  Input: a transmitter's samples.
   Output: the samples received.
 
   Targets: a list of texts. Each gives the range in metres at the start, the speed in km/h towards

@@ -1,6 +1,6 @@
 id: ddwave_file_reader
 label: File Reader (ddwave)
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:
@@ -29,7 +29,7 @@ documentation: |-
   Sends a file with repair frames, as ddwave tx --repair does. The File Writer then needs any
   frames that add up to a little more than the file.
 
-  Output: packets as a tagged stream, for a Transmitter or a Radio Transmitter.
+  Output: packets as a tagged stream, for a Complete Transmitter or a Radio Transmitter.
 
   Profile: the transmitter's. Its framing must be signalled.
   Repair share: the repair frames for each of the file's, up to 4.

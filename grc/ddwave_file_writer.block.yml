@@ -1,6 +1,6 @@
 id: ddwave_file_writer
 label: File Writer (ddwave)
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:
@@ -27,7 +27,7 @@ documentation: |-
   Writes each good frame at its own offset in the file, as ddwave rx does. Lost frames leave
   zeros, until the same file is sent again.
 
-  Input pdus: from a Receiver or a Radio Receiver.
+  Input pdus: from a Complete Receiver or a Radio Receiver.
 
   File: with several users, {user} in the name stands for the number.
   Largest file: frames that claim a larger one are refused.

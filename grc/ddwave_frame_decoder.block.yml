@@ -1,6 +1,6 @@
 id: ddwave_frame_decoder
 label: Frame Decoder
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:

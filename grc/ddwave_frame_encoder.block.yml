@@ -1,6 +1,6 @@
 id: ddwave_frame_encoder
 label: Frame Encoder
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:

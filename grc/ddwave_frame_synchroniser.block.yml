@@ -1,10 +1,10 @@
 id: ddwave_frame_synchroniser
 label: Frame Synchroniser
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:
-- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+- {id: air, label: Preamble and pulse, dtype: raw, default: ddwave.load_profile().air, hide: part}
 - {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 - id: filtered
   label: Filtered
@@ -34,7 +34,7 @@ documentation: |-
   Inputs: samples at the sample rate.
   Outputs: each frame without its preamble, at the symbol rate, with the tag "frame".
 
-  Air format: a profile's air, or an Air Format variable.
+  Preamble and pulse: a profile's air attribute, or a Preamble and Pulse variable.
   Antennas: the number of receive antennas, each with its own stream.
   Filtered: Yes behind a Matched Filter. With No the block filters by itself, which costs less.
 

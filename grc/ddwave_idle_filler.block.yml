@@ -1,6 +1,6 @@
 id: ddwave_idle_filler
 label: Idle Filler
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:
@@ -25,7 +25,7 @@ documentation: |-
   Sends silence while the transmitter has no packet. A simulated channel and a receiver need those
   samples to finish the last frame. The Radio Transmitter has one built in.
 
-  Inputs: a Transmitter's samples, with its burst tags on.
+  Inputs: a Complete Transmitter's samples, with its burst tags on.
   Outputs: the same with silence between the bursts, and no tags.
 
   Longest: the silence after each burst. None has no end, so put a Throttle or a radio after it.

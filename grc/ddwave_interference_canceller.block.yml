@@ -1,6 +1,6 @@
 id: ddwave_interference_canceller
 label: Interference Canceller
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:
@@ -12,7 +12,7 @@ parameters:
   option_labels: [ddwave frames, Any other]
   hide: part
 - id: air
-  label: Air format
+  label: Preamble and pulse
   dtype: raw
   default: ddwave.load_profile().air
   hide: ${ 'part' if wanted == 'frames' else 'all' }
@@ -59,7 +59,7 @@ templates:
 
 documentation: |-
   Removes tones, neighbouring bands, hoppers, bursts, clicks and IQ imbalance. Clean samples pass
-  unchanged. Put it first, before any filter. The ddwave Receiver has one inside.
+  unchanged. Put it first, before any filter. The Complete Receiver has one inside.
 
   Inputs: samples from each antenna, at any level.
   Outputs: the same samples in the same positions, with their tags.
@@ -67,7 +67,7 @@ documentation: |-
   Live View's monitor port.
 
   Wanted signal: any other must look like noise and fill its bandwidth, as OFDM does.
-  Air format: a profile's air, or an Air Format variable.
+  Preamble and pulse: a profile's air attribute, or a Preamble and Pulse variable.
   Bandwidth: of the wanted signal, around the centre.
   Longest burst: a rise in power that lasts longer is taken for the wanted signal. Keep it under
   half of your shortest frame.

@@ -1,11 +1,11 @@
 id: ddwave_iterative_receiver
-label: Iterative Receiver
-category: '[ddwave]/Receive'
+label: Turbo Equaliser and Decoder
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:
 - id: receiver
-  label: Frame receiver
+  label: Settings
   dtype: raw
   default: ddwave.load_profile().receiver
   hide: part
@@ -57,7 +57,7 @@ documentation: |-
   Output monitor: for the Live View, at most ten times a second.
   Output bytes: the good frames' bytes, joined. A lost frame leaves no gap.
 
-  Frame receiver: a profile's receiver, or a Frame Receiver variable.
+  Settings: a profile's receiver, or a Turbo Equaliser Settings variable.
   Prefix: the samples before each of the waveform's blocks; a profile's prefix_length.
   Antennas: the number of receive antennas, each with its own stream.
   Max passes: the most that one frame gets.
@@ -65,6 +65,6 @@ documentation: |-
   Real time: choose Yes behind a radio. A backlog then cuts the passes to one, and after that
   drops frames, rather than hold up the source.
 
-  For signalled frames, give the profile's frames as the receiver. Each frame's tag then chooses.
+  For signalled frames, give the profile's frames as the settings. Each frame's tag then chooses.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: ddwave_live_view
 label: QT GUI Live View (ddwave)
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:
@@ -61,9 +61,9 @@ documentation: |-
   frame error rate. Each panel can be turned off.
 
   Input: samples, for the spectrum.
-  Input monitor: from a Receiver or an Iterative Receiver, or from both a Detector and a Frame
-  Decoder. Connect a Receiver's or Canceller's interference port here too, to see what was removed
-  and whether the input clips.
+  Input monitor: from a Complete Receiver, from a Turbo Equaliser and Decoder, or from both a
+  Detector and a Frame Decoder. Connect the interference port of a Complete Receiver or an
+  Interference Canceller here too, to see what was removed and whether the input clips.
 
   Sample rate: of the input; a profile's sample_rate.
   The error rate counts the frames that were found. One whose preamble was missed is not among

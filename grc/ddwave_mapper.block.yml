@@ -1,6 +1,6 @@
 id: ddwave_mapper
 label: Mapper
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:

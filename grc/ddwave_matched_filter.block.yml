@@ -1,10 +1,10 @@
 id: ddwave_matched_filter
 label: Matched Filter
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:
-- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+- {id: air, label: Preamble and pulse, dtype: raw, default: ddwave.load_profile().air, hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -25,6 +25,6 @@ documentation: |-
   Input: samples at the sample rate.
   Output: filtered samples, for a Frame Synchroniser with Filtered set to Yes. Tags are dropped.
 
-  Air format: a profile's air, or an Air Format variable.
+  Preamble and pulse: a profile's air attribute, or a Preamble and Pulse variable.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: ddwave_modulator
 label: Modulator (any waveform)
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: ddwave_node
 label: Two-Way Node (ddwave)
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: ddwave_pilot_inserter
 label: Pilot Inserter
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:

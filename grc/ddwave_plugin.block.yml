@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: ddwave_plugin
 label: Plug-in
-category: '[ddwave]'
+category: '[ddwave]/Variables'
 flags: [python]
 
 parameters:

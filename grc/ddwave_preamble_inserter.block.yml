@@ -1,10 +1,10 @@
 id: ddwave_preamble_inserter
 label: Preamble Inserter
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:
-- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+- {id: air, label: Preamble and pulse, dtype: raw, default: ddwave.load_profile().air, hide: part}
 - {id: antenna, label: Antenna, dtype: int, default: '0', hide: part}
 - {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 
@@ -28,7 +28,7 @@ documentation: |-
   Input: frames from a modulator.
   Output: frames for the Pulse Shaper.
 
-  Air format: a profile's air, or an Air Format variable.
+  Preamble and pulse: a profile's air attribute, or a Preamble and Pulse variable.
   Antenna: the transmit antenna that this block feeds, from 0.
   Antennas: how many share the preamble's power.
 

@@ -1,10 +1,10 @@
 id: ddwave_pulse_shaper
 label: Pulse Shaper
-category: '[ddwave]/Transmit'
+category: '[ddwave]/Transmitter Stages'
 flags: [python]
 
 parameters:
-- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+- {id: air, label: Preamble and pulse, dtype: raw, default: ddwave.load_profile().air, hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -26,6 +26,6 @@ documentation: |-
   Input: frames from the Preamble Inserter, at the symbol rate.
   Output: samples at the sample rate. No magnitude is above 1.
 
-  Air format: a profile's air, or an Air Format variable.
+  Preamble and pulse: a profile's air attribute, or a Preamble and Pulse variable.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: ddwave_radio_receiver
 label: Radio Receiver (ddwave)
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python, throttle]
 
 parameters:
@@ -63,10 +63,10 @@ templates:
     self.start = lambda *limit: ddwave.start(self, *limit)
 
 documentation: |-
-  The Receiver with its radio, at the rate that the device grants and with its AGC off.
+  The Complete Receiver with its radio, at the rate that the device grants and with its AGC off.
 
   Output samples: the first antenna's, at the profile's sample_rate, for the Live View.
-  The other outputs are the Receiver's. Connect pdus to a File Writer.
+  The other outputs are the Complete Receiver's. Connect pdus to a File Writer.
 
   Device arguments: such as type=b200 or driver=rtlsdr.
   For a sound card they are its name, such as default, and a frequency of 0 is the profile's carrier.

@@ -1,6 +1,6 @@
 id: ddwave_radio_transmitter
 label: Radio Transmitter (ddwave)
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [python, throttle]
 
 parameters:
@@ -95,12 +95,12 @@ templates:
     self.start = lambda *limit: ddwave.start(self, *limit)
 
 documentation: |-
-  The Transmitter with its radio, at the rate that the device grants and with a channel for each
-  of the profile's antennas. The flowgraph ends once the last sample has left the device. Transmit
-  only into a cable, or where you are licensed to.
+  The Complete Transmitter with its radio, at the rate that the device grants and with a channel
+  for each of the profile's antennas. The flowgraph ends once the last sample has left the device.
+  Transmit only into a cable, or where you are licensed to.
 
   Input: bytes, or PDUs of bytes. Silence keeps the radio fed between packets.
-  Input mode: as for the Transmitter.
+  Input mode: as for the Complete Transmitter.
   Output samples: those sent, at the profile's rate, as a Sensor's reference.
 
   Device arguments: such as type=b200 or driver=hackrf. Nothing is sent without them and a
@@ -110,7 +110,8 @@ documentation: |-
   Antenna port, Clock source: empty leaves the device's own choice.
   LO offset: moves the oscillator's leakage out of the band. A device that cannot is refused.
   Sample rate: the rate to ask for. None asks for the profile's.
-  User, File size, Transfer ID, Take PDUs, Queue, Repair share: as for the Transmitter.
+  User, File size, Transfer ID, Take PDUs, Queue, Repair share: as for the Complete
+  Transmitter.
   Start time: None, or the time on the device's clock.
   Burst period: None, or how often a frame leaves as a timed burst.
 

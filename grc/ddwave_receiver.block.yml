@@ -1,6 +1,6 @@
 id: ddwave_receiver
-label: Receiver (ddwave)
-category: '[ddwave]'
+label: Complete Receiver (ddwave)
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:

@@ -54,8 +54,8 @@ documentation: |-
   Finds the range and speed of moving targets, from the echoes of our own frames.
 
   Input received: one antenna's samples, at the profile's sample rate.
-  Input sent: the Transmitter's samples. The two streams need not start together.
-  Input frames: in place of that, the frames of a Receiver that takes the same samples.
+  Input sent: a transmitter's samples. The two streams need not start together.
+  Input frames: in place of that, the frames of a Complete Receiver that takes the same samples.
   Output targets: a PDU for each interval. Its metadata list the targets.
   Output map: the same with the range-speed map, for the Range-Speed View.
 

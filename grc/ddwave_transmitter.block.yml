@@ -1,6 +1,6 @@
 id: ddwave_transmitter
-label: Transmitter (ddwave)
-category: '[ddwave]'
+label: Complete Transmitter (ddwave)
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:

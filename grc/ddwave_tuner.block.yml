@@ -1,10 +1,10 @@
 id: ddwave_tuner
 label: Tuner (ddwave)
-category: '[ddwave]/Receive'
+category: '[ddwave]/Whole Link'
 flags: [python]
 
 parameters:
-- {id: air, label: Air format, dtype: raw, default: ddwave.load_profile().air, hide: part}
+- {id: air, label: Preamble and pulse, dtype: raw, default: ddwave.load_profile().air, hide: part}
 - {id: sample_rate, label: Input rate (Hz), dtype: real, default: 40e6}
 - {id: offset, label: Offset (Hz), dtype: real, default: '0'}
 - {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
@@ -25,12 +25,12 @@ templates:
   make: ddwave.tuner(${air}, ${sample_rate}, offset=${offset}, antennas=${antennas})
 
 documentation: |-
-  Picks our signal out of a wide stream, for the Receiver.
+  Picks our signal out of a wide stream, for the Complete Receiver.
 
   Inputs: samples from each antenna, at the input rate.
   Outputs: the signal at the centre, filtered, at the profile's sample_rate.
 
-  Air format: a profile's air, or an Air Format variable.
+  Preamble and pulse: a profile's air attribute, or a Preamble and Pulse variable.
   Offset: how far above the input's centre the signal lies.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: ddwave_windower
 label: Receive Window
-category: '[ddwave]/Receive'
+category: '[ddwave]/Receiver Stages'
 flags: [python]
 
 parameters:
@@ -33,7 +33,7 @@ documentation: |-
   Tapers each frame with the end of its prefix, for any waveform.
 
   Inputs: frames with their prefix, from the Frame Synchroniser.
-  Outputs: the same, windowed, for a demodulator or the Iterative Receiver.
+  Outputs: the same, windowed, for a demodulator or the Turbo Equaliser and Decoder.
 
   Window: a profile's receive_window, or a window variable.
   Prefix: the channel's taps plus the window's overlap; a profile's prefix_length.

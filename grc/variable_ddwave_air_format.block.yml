@@ -1,6 +1,6 @@
 id: variable_ddwave_air_format
-label: Air Format
-category: '[ddwave]/Frame Format'
+label: Preamble and Pulse
+category: '[ddwave]/Variables/Frame'
 flags: [show_id, python]
 
 parameters:
@@ -42,8 +42,8 @@ templates:
         stretch_per_hz=${stretch_per_hz})
 
 documentation: |-
-  A frame on the air. An object for the Preamble Inserter, Pulse Shaper, Matched Filter and Frame
-  Synchroniser.
+  The preamble and the pulse. An object for the Preamble Inserter, Pulse Shaper, Matched Filter
+  and Frame Synchroniser.
 
   Body: the waveform's size and all its prefixes.
   Preamble: a longer one finds weaker frames.

@@ -1,6 +1,6 @@
 id: variable_ddwave_detector_correlation
 label: CDDM Correlation Detector
-category: '[ddwave]/Waveforms/CDDM'
+category: '[ddwave]/Variables/Detectors'
 flags: [show_id, python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_ddwave_detector_ml
 label: Maximum-Likelihood Detector
-category: '[ddwave]/Estimators and Detectors'
+category: '[ddwave]/Variables/Detectors'
 flags: [show_id, python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_ddwave_detector_mrc
 label: MRC Rake Detector
-category: '[ddwave]/Estimators and Detectors'
+category: '[ddwave]/Variables/Detectors'
 flags: [show_id, python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_ddwave_detector_zf
 label: Zero-Forcing Detector
-category: '[ddwave]/Estimators and Detectors'
+category: '[ddwave]/Variables/Detectors'
 flags: [show_id, python]
 
 parameters:

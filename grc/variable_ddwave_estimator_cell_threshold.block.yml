@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_ddwave_estimator_cell_threshold
 label: CDDM Cell Estimator
-category: '[ddwave]/Waveforms/CDDM'
+category: '[ddwave]/Variables/Estimators'
 flags: [show_id, python]
 
 parameters:

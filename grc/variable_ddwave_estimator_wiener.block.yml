@@ -1,6 +1,6 @@
 id: variable_ddwave_estimator_wiener
 label: Wiener Estimator
-category: '[ddwave]/Estimators and Detectors'
+category: '[ddwave]/Variables/Estimators'
 flags: [show_id, python]
 
 parameters:

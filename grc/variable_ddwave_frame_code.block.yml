@@ -1,6 +1,6 @@
 id: variable_ddwave_frame_code
 label: Frame Code
-category: '[ddwave]/Frame Format'
+category: '[ddwave]/Variables/Frame'
 flags: [show_id, python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_ddwave_frame_receiver
-label: Frame Receiver
-category: '[ddwave]/Estimators and Detectors'
+label: Turbo Equaliser Settings
+category: '[ddwave]/Variables/Frame'
 flags: [show_id, python]
 
 parameters:
@@ -33,7 +33,7 @@ templates:
         ${estimator}, ${constellation}, ${code}, ${detector})
 
 documentation: |-
-  The loop of estimation, detection and decoding. An object for the Iterative Receiver block.
+  The parts that the Turbo Equaliser and Decoder block runs in its loop.
 
   Estimator: a profile's estimator, or an estimator variable.
   Constellation: a name in quotes, a profile's alphabet, or a GNU Radio constellation object.

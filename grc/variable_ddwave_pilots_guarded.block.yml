@@ -1,6 +1,6 @@
 id: variable_ddwave_pilots_guarded
 label: CDDM Guarded Pilot
-category: '[ddwave]/Pilots'
+category: '[ddwave]/Variables/Pilots'
 flags: [show_id, python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_ddwave_pilots_impulse
 label: Impulse Pilot
-category: '[ddwave]/Pilots'
+category: '[ddwave]/Variables/Pilots'
 flags: [show_id, python]
 
 parameters:

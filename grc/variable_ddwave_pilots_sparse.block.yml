@@ -1,6 +1,6 @@
 id: variable_ddwave_pilots_sparse
 label: CDDM Sparse Pilot
-category: '[ddwave]/Pilots'
+category: '[ddwave]/Variables/Pilots'
 flags: [show_id, python]
 
 parameters:

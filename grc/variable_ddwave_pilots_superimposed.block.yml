@@ -1,6 +1,6 @@
 id: variable_ddwave_pilots_superimposed
 label: Superimposed Pilot
-category: '[ddwave]/Pilots'
+category: '[ddwave]/Variables/Pilots'
 flags: [show_id, python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_ddwave_pilots_tones
 label: Pilot Tones (Precoded OCDM)
-category: '[ddwave]/Pilots'
+category: '[ddwave]/Variables/Pilots'
 flags: [show_id, python]
 
 parameters:

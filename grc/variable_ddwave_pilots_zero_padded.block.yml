@@ -1,6 +1,6 @@
 id: variable_ddwave_pilots_zero_padded
 label: Zero-Padded Pilot
-category: '[ddwave]/Pilots'
+category: '[ddwave]/Variables/Pilots'
 flags: [show_id, python]
 
 parameters:

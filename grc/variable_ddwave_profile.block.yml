@@ -2,7 +2,7 @@
 # Written by `./run generate`: do not edit.
 id: variable_ddwave_profile
 label: Profile
-category: '[ddwave]'
+category: '[ddwave]/Whole Link'
 flags: [show_id, python]
 parameters:
 - id: source
@@ -18,8 +18,8 @@ templates:
   imports: from gnuradio import ddwave
   var_make: self.${id} = ${id} = ddwave.load_profile(${source}, **${changes})
 documentation: |-
-  Everything that both ends of a link agree on. Give it to the Transmitter and the Receiver, or
-  give its parts to separate blocks: wave, layout, alphabet, code, air, estimator, receiver,
+  Everything that both ends of a link agree on. Give it to the Complete Transmitter and Receiver,
+  or give its parts to separate blocks: wave, layout, alphabet, code, air, estimator, receiver,
   prefix_length, sample_rate, symbol_rate and signal_power.
 
   Name or file: a built-in profile, or a YAML file such as `ddwave plan` writes.

@@ -1,6 +1,6 @@
 id: variable_ddwave_window_kaiser
 label: Kaiser Window
-category: '[ddwave]/Estimators and Detectors'
+category: '[ddwave]/Variables/Receive Windows'
 flags: [show_id, python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: variable_ddwave_window_raised_cosine
 label: Raised-Cosine Window
-category: '[ddwave]/Estimators and Detectors'
+category: '[ddwave]/Variables/Receive Windows'
 flags: [show_id, python]
 
 parameters:

@@ -113,7 +113,7 @@ def _profile_variable() -> tuple[str, str]:
     block = {
         "id": "variable_ddwave_profile",
         "label": "Profile",
-        "category": "[ddwave]",
+        "category": "[ddwave]/Whole Link",
         "flags": ["show_id", "python"],
         "parameters": [
             source | {"options": list(BUILT_IN)},
@@ -128,7 +128,7 @@ def _profile_variable() -> tuple[str, str]:
     }
     return "variable_ddwave_profile", _text(
         block,
-        "Everything that both ends of a link agree on. Give it to the Transmitter and the "
+        "Everything that both ends of a link agree on. Give it to the Complete Transmitter and "
         "Receiver, or give its parts to separate blocks: wave, layout, alphabet, code, air, "
         "estimator, receiver, prefix_length, sample_rate, symbol_rate and signal_power.",
         "Name or file: a built-in profile, or a YAML file such as `ddwave plan` writes.\n"

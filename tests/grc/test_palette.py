@@ -96,6 +96,16 @@ def test_entry_builds_with_its_defaults_and_has_the_ports_that_it_shows(platform
             assert port.item_size == signature.sizeof_stream_item(index)
 
 
+def test_labels_and_groups_tell_the_entries_apart():
+    labels = [entry["label"] for entry in ENTRIES.values()]
+    assert len(set(labels)) == len(labels)
+    for key, entry in ENTRIES.items():
+        group = entry["category"].split("/")[1]
+        # Only what takes the samples and does the whole job is called a receiver.
+        assert "Receiver" not in entry["label"] or group == "Whole Link"
+        assert not (key.startswith("variable_") and group.endswith("Stages"))
+
+
 @pytest.mark.parametrize("name", [name for name, entry in WAVEFORMS.items() if entry.palette])
 def test_a_waveforms_defaults_are_those_of_its_profile(platform, name):
     key = name.replace("-", "_")
