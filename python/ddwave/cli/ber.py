@@ -95,7 +95,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="or at this many frames (default: %(default)s)",
     )
     add = parser.add_argument_group("output").add_argument
-    add("--csv", type=Path, metavar="FILE")
+    add("--csv", type=Path, metavar="FILE", help="write a row for each point")
     add(
         "--plot",
         type=Path,

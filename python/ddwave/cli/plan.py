@@ -21,7 +21,11 @@ from .options import typed
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--carrier", type=typed(units.hertz, 100, 1e12), required=True, metavar="HZ"
+        "--carrier",
+        type=typed(units.hertz, 100, 1e12),
+        required=True,
+        metavar="HZ",
+        help="the carrier frequency, such as 2.4G",
     )
     parser.add_argument(
         "--bandwidth",

@@ -13,7 +13,7 @@ from .study_options import add_run_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paper", choices=PAPERS)
+    parser.add_argument("paper", choices=PAPERS, help="the paper, by its waveform or method")
     parser.add_argument(
         "--out",
         required=True,

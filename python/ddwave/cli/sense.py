@@ -79,7 +79,13 @@ def _add_scene(parser: argparse.ArgumentParser) -> None:
         help="default: 3, or with --gui until the window is closed",
     )
     add("--distant", action="store_const", const=True, help="rebuild the reference by decoding")
-    add("--seed", type=typed(units.whole, 0, 2**53), default=1, metavar="N")
+    add(
+        "--seed",
+        type=typed(units.whole, 0, 2**53),
+        default=1,
+        metavar="N",
+        help="of the data and the noise (default: 1)",
+    )
     add(
         "--study",
         action="store_true",
