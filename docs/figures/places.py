@@ -46,4 +46,4 @@ for axes, (place, (channel, snrs, seeds)) in zip(panels, PLACES.items(), strict=
     axes.legend(fontsize=8, loc="lower right")
 for axes in panels[::4]:
     axes.set_ylabel("Frames delivered (%)")
-figure.savefig(Path(__file__).parents[1] / "places.png", dpi=90)
+figure.savefig(Path(__file__).parent / "places.png", dpi=90)

@@ -10,6 +10,7 @@ import pytest
 from command_line import Bench
 from gnuradio import ddwave
 from gnuradio.ddwave.profiles.built_in import BUILT_IN
+from headlines import INTERFERENCE
 
 FRAMES = 40
 SCENES = list(others.scenes(ddwave.load_profile()))
@@ -76,6 +77,15 @@ def test_every_profile_delivers_95_percent_through_every_scene(scene, name):
     assert (share, result["interference"], result["iq_imbalance"]) == (1, None, None)
     shares = {other: link.receive(clean + link.other(other))[0] for other in SCENES}
     assert min(shares.values()) >= 0.95, shares
+
+
+@pytest.mark.parametrize("name", ["otfs", "afdm", "cddm"])
+def test_the_headline_levels(scene, name):
+    link = scene(name)
+    levels = {"tone": INTERFERENCE.tone, "wifi": INTERFERENCE.wifi, "hopper": INTERFERENCE.hopper}
+    for other, level in levels.items():
+        share = link.receive(link.noisy(INTERFERENCE.snr_db) + link.other(other, level))[0]
+        assert share >= INTERFERENCE.percent / 100, other
 
 
 def test_without_the_canceller_a_tone_ends_the_link(scene):

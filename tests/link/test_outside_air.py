@@ -5,6 +5,7 @@ import numpy as np
 import outside_air as air
 import pytest
 from command_line import Bench
+from headlines import OFFSETS
 from scipy import signal
 
 MAIN = ["otfs", "afdm", "cddm"]
@@ -26,15 +27,16 @@ def test_eva_at_500_kmh_and_12_db(tmp_path, rng, profile):
 
 
 @pytest.mark.parametrize(
-    ("profile", "offset", "ppm"), [("otfs", 100e3, 40), ("afdm", -100e3, 40), ("cddm", 100e3, -40)]
+    ("profile", "carrier_sign", "clock_sign"), [("otfs", 1, 1), ("afdm", -1, 1), ("cddm", 1, -1)]
 )
-def test_every_impairment_at_once_at_14_db(tmp_path, rng, profile, offset, ppm):
+def test_every_impairment_at_once(tmp_path, rng, profile, carrier_sign, clock_sign):
+    offset, ppm = carrier_sign * OFFSETS.khz * 1e3, clock_sign * OFFSETS.ppm
     bench = Bench(tmp_path, profile)
     sent = bench.transmit(60)
-    received = air.noisy(air.eva(sent, rng), 14, rng, air.power(sent))
+    received = air.noisy(air.eva(sent, rng), OFFSETS.snr_db, rng, air.power(sent))
     bench.record(air.cheap_radio(received, rng, offset, ppm), "ci8")
     result = bench.receive()
-    assert bench.share_received(result) >= 0.98
+    assert bench.share_received(result) >= OFFSETS.percent / 100
     assert result["cfo_hz"] == pytest.approx(offset, abs=air.DOPPLER)
 
 

@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from command_line import Bench, run
 from gnuradio import ddwave
+from headlines import HF
 from scipy import signal
 
 
@@ -125,7 +126,9 @@ def test_hf_through_two_transceivers(tmp_path):
     bench, random = Bench(tmp_path, "hf"), np.random.default_rng(1)
     sound, rate = as_sound(bench, 60, "--sample-rate=8000")
     heard = places.ionosphere(np.pad(sound, rate), rate, random, clock=100e-6)
-    assert hear(bench, places.with_noise(heard, sound.var(), 1.5, rate, 3000, random), rate) >= 0.9
+    noisy = places.with_noise(heard, sound.var(), HF.snr_db, rate, HF.khz * 1e3, random)
+    assert hear(bench, noisy, rate) >= HF.percent / 100
+    assert round(bench.profile.bit_rate) == HF.bit_rate
 
 
 @pytest.mark.parametrize(("reverberation", "direct_db", "ppm"), [(0.4, 0, 150), (0.6, -5, -900)])

@@ -3,6 +3,7 @@
 
 import pytest
 from command_line import run
+from headlines import SENSITIVITY
 
 
 def link(folder, profile, snr_db, size, speed=500):
@@ -25,10 +26,18 @@ def test_a_file_arrives(profile, snr_db, speed, tmp_path):
     assert report["snr_db"] == pytest.approx(snr_db, abs=1)
 
 
-@pytest.mark.parametrize(("profile", "snr_db"), [("otfs", 4.5), ("afdm", 5), ("cddm", 6)])
-def test_the_main_waveforms_deliver_98_percent_at_their_limits(profile, snr_db, tmp_path):
+@pytest.mark.parametrize(
+    ("profile", "snr_db", "mbit"),
+    [
+        ("otfs", SENSITIVITY.otfs_db, SENSITIVITY.mbit),
+        ("afdm", SENSITIVITY.afdm_db, SENSITIVITY.mbit),
+        ("cddm", SENSITIVITY.cddm_db, SENSITIVITY.cddm_mbit),
+    ],
+)
+def test_the_main_waveforms_deliver_at_their_limits(profile, snr_db, mbit, tmp_path):
     report = link(tmp_path, profile, snr_db, 2_000_000)
-    assert report["payload_bytes"] >= 0.98 * 2_000_000
+    assert report["payload_bytes"] >= SENSITIVITY.percent / 100 * 2_000_000
+    assert round(report["bit_rate"] / 1e6, 1) == mbit
     assert report["snr_db"] == pytest.approx(snr_db, abs=1)
 
 

@@ -6,6 +6,7 @@ import pmt
 import pytest
 from flowgraph_tools import wait_until
 from gnuradio import blocks, ddwave, gr
+from headlines import PACKETS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from packet_tools import Heard, frames_of, signalled, transmit
@@ -27,15 +28,15 @@ def seconds(samples):
 
 
 def test_small_packets_share_frames():
-    packets = random_packets([100] * 1000)
+    packets = random_packets([int(PACKETS.size)] * 4000)
     sent, _ = transmit(PROFILE, packets)
-    assert 8 * 100 * 1000 / seconds(sent) >= 4.5e6
+    assert round(8e-6 * PACKETS.size * len(packets) / seconds(sent), 1) >= PACKETS.mbit
     assert Heard(PROFILE, sent).packets == packets
 
 
 def test_a_lone_packet_takes_a_short_frame_and_one_burst():
-    sent, modem = transmit(PROFILE, random_packets([40]))
-    assert seconds(sent) <= 0.7e-3
+    sent, modem = transmit(PROFILE, random_packets([int(PACKETS.lone_size)]))
+    assert round(1e3 * seconds(sent), 1) <= PACKETS.lone_ms
     tags = {str(tag.key): tag.offset for tag in modem.tags}
     assert (tags["tx_sob"], tags["tx_eob"]) == (0, sent.shape[1] - 1)
 

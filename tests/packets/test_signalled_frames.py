@@ -8,6 +8,7 @@ import pytest
 from command_line import Bench, run
 from gnuradio import blocks, ddwave, gr
 from gnuradio.ddwave.profiles.built_in import BUILT_IN
+from headlines import ROBUST_MODE
 from packet_tools import Heard, frames_of, signalled, through_channel, transmit, with_gaps
 
 PROFILE = signalled()
@@ -116,6 +117,15 @@ def test_sensitivity_through_an_outside_channel(tmp_path, keys, snr_db, least):
     faded = outside_air.shifted(outside_air.eva(bench.transmit(150), rng), 37e3)
     result = bench.receive(outside_air.noisy(faded, snr_db, rng, PROFILE.signal_power))
     assert bench.share_received(result) >= least
+
+
+def test_the_most_robust_mode_at_its_limit(tmp_path):
+    bench = Bench(tmp_path, framing="signalled", constellation="bpsk", code_rate="1/12")
+    rng = np.random.default_rng(1)
+    faded = outside_air.eva(bench.transmit(300), rng)
+    result = bench.receive(outside_air.noisy(faded, ROBUST_MODE.snr_db, rng, PROFILE.signal_power))
+    assert bench.share_received(result) >= ROBUST_MODE.percent / 100
+    assert round(bench.profile.bit_rate / 1e6, 1) == ROBUST_MODE.mbit
 
 
 def test_a_stream_outlives_the_loss_of_its_headers():

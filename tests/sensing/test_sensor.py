@@ -7,6 +7,7 @@ from gnuradio import ddwave
 from gnuradio.ddwave import _native
 from gnuradio.ddwave.schemes.catalogue import WAVEFORMS
 from gnuradio.ddwave.sensing.settings import sensing_settings
+from headlines import RADAR
 from outside_scene import LIGHT, USUAL, Target, echoes, errors, transmission, with_noise
 from scipy import stats
 
@@ -37,17 +38,20 @@ def test_every_waveform_finds_both_targets_and_nothing_else(name, rng):
 
 
 @pytest.mark.parametrize("name", ["otfs", "afdm"])
-def test_errors_are_within_one_and_a_half_times_the_bound(name, rng):
+def test_errors_are_near_the_bound(name, rng):
     """The RMS of 48 values scatters by 10%, so one at the bound is five deviations inside."""
     rows = []
     for way in (1, -1):
-        targets = [Target(2.03e-6, way * 4630, -45), Target(5.51e-6, way * -4500, -58)]
+        targets = [
+            Target(2.03e-6, way * 4630, -RADAR.strong_db),
+            Target(5.51e-6, way * -4500, -RADAR.weak_db),
+        ]
         profile, sent, clean = heard(rng, targets, name=name)
         for _ in range(24):
             (interval,) = ddwave.sense(profile, with_noise(profile, clean, rng), sent)
             rows.append(errors(profile, interval["targets"], targets))
     rms = np.sqrt(np.mean(np.square(rows), axis=0))
-    assert rms.min() > 0.6 and rms.max() < 1.5, rms
+    assert rms.min() > 0.6 and rms.max() < RADAR.times, rms
 
 
 def test_noise_and_clutter_give_the_false_alarms_that_were_asked_for(rng):

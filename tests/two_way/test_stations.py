@@ -12,6 +12,7 @@ from gnuradio.ddwave import _native
 from gnuradio.ddwave.bench.adaptation import compared
 from gnuradio.ddwave.two_way.simulation import SimulatedPair
 from gnuradio.ddwave.two_way.station import Station, station_profile
+from headlines import ADAPTATION
 from packet_tools import transmit
 
 PROFILE = station_profile("otfs")
@@ -37,9 +38,13 @@ def test_resent_frames_add_up(snr_db, attempts):
     assert heard[-1][-1] == (attempts > 1)
 
 
-@pytest.mark.parametrize(("speed", "snr_db"), [(30, 5), (500, 20)])
-def test_the_chosen_mode_is_nearly_the_best(speed, snr_db):
-    assert compared(PROFILE, speed, snr_db, 80)[1].ratio >= 0.85
+@pytest.mark.parametrize("snr_db", np.linspace(ADAPTATION.low_db, ADAPTATION.high_db, 7).tolist())
+def test_the_chosen_mode_is_nearly_the_best(snr_db):
+    assert compared(PROFILE, 500, snr_db, 300)[1].ratio >= ADAPTATION.percent / 100
+
+
+def test_the_choice_follows_slow_fades():
+    assert compared(PROFILE, 30, 5, 80)[1].ratio >= 0.85
 
 
 def test_round_trips_idle_and_beside_a_transfer():
