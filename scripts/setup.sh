@@ -17,7 +17,7 @@ declare -A apt_packages=(
             soapysdr0.8-module-hackrf libhackrf-dev soapysdr0.8-module-rtlsdr librtlsdr-dev"
     [arm]="g++-aarch64-linux-gnu qemu-user"
     [fresh]="debootstrap git"
-    [docs]="python3-venv python3-numpy"
+    [docs]=""
     [bundle]="dpkg-dev file"
     [lint]="git clang-format clang-tidy"
 )
@@ -125,7 +125,7 @@ link_package() {
             >"$package/../__init__.py"
 }
 
-# prepare release|sanitize|debian|configured|none GROUP...: brings a build and its packages up to
+# prepare release|sanitize|debian|configured GROUP...: brings a build and its packages up to
 # date, and points the environment at them.
 prepare() {
     local kind=$1 group werror=OFF
@@ -146,7 +146,7 @@ prepare() {
     local sources=("$root"/{CMakeLists.txt,cmake,apps/ddwave,include,lib,python/ddwave/bindings})
     if [[ $kind == configured ]]; then
         step configured configure "${sources[@]}"
-    elif [[ $kind != none ]]; then
+    else
         step "$kind-$werror" compile "${sources[@]}"
         step "$kind-package" link_package "$root/python/ddwave"
     fi
