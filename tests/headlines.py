@@ -28,7 +28,7 @@ ROBUST_MODE = _read(
 )
 PACKETS = _read(
     "Packets of {size} bytes flow at {mbit} Mbit/s. "
-    "A lone packet of {lone_size} bytes takes {lone_ms} ms to send."
+    "A lone packet of {lone_size} bytes needs a frame of only {lone_ms} ms."
 )
 ADAPTATION = _read(
     "From {low_db} to {high_db} dB, a two-way link that chooses its own mode gets {percent}% or "
@@ -39,14 +39,14 @@ INTERFERENCE = _read(
     "that is {wifi} dB stronger, or a frequency hopper that is {hopper} dB stronger."
 )
 OFFSETS = _read(
-    "With radios that are {khz} kHz and {ppm} ppm apart, {percent}% or more arrives at {snr_db} "
-    "dB, with no tuning by hand."
+    "With a carrier offset of {khz} kHz and a clock offset of {ppm} ppm, {percent}% or more "
+    "arrives at {snr_db} dB."
 )
 HF = _read(
     "On disturbed HF, the modem carries {bit_rate} bit/s, and delivers {percent}% or more at "
     "{snr_db} dB in {khz} kHz."
 )
 RADAR = _read(
-    "As a radar, it places targets {strong_db} and {weak_db} dB under the direct path within "
-    "{times} times the Cramér-Rao bound."
+    "As a radar, it finds targets {strong_db} and {weak_db} dB weaker than the direct path. Its "
+    "errors in range and speed are at most {times} times the Cramér-Rao bound."
 )

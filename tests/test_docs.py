@@ -91,8 +91,10 @@ def test_the_first_transfers_deliver_the_photo(folder):
 
 
 @pytest.mark.parametrize("name", main.COMMANDS)
-def test_help_opens_with_examples_that_parse(name):
-    opening = main._parser(name).format_help().partition("usage:")[0]
+def test_help_opens_with_examples_that_parse(name, capsys):
+    with pytest.raises(SystemExit):
+        main.main([name, "--help"])
+    opening = capsys.readouterr().out.partition("usage:")[0].partition("examples:")[2]
     examples = list(commands(opening))
     assert len(examples) == len(help_texts.COMMANDS[name].examples)
     for words in examples:
