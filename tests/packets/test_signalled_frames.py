@@ -168,6 +168,13 @@ def test_a_receiver_says_that_it_hears_the_other_format(tmp_path, capfd, sent, e
     assert (f"on the air: set framing to {sent}" in "".join(capfd.readouterr())) == (frames > 3)
 
 
+def test_the_search_for_a_cause_logs_no_advice_of_its_own(tmp_path, capfd):
+    samples = Bench(tmp_path, "cddm").transmit(8)
+    result = Bench(tmp_path).receive(samples)
+    assert "use --profile cddm" in result["notes"][-1]
+    assert "set framing" not in "".join(capfd.readouterr())
+
+
 @pytest.mark.parametrize(
     ("words", "cure"),
     [

@@ -244,9 +244,8 @@ def _rows(reception: Reception, summary: dict[str, Any]) -> list[tuple[str, str]
             units.pretty(summary["bit_rate"], "bit/s"),
             summary["bit_rate"] / profile.symbol_rate,
         )
-        rows += (
-            [] if stream else [("rate", f"{rate}, {bits:.2f} bit per symbol with all overheads")]
-        )
+        overheads = "all overheads but repair" if profile._signalled else "all overheads"
+        rows += [] if stream else [("rate", f"{rate}, {bits:.2f} bit per symbol with {overheads}")]
     rows += reception.findings().lines(len(reception.ports))
     if air := summary["air_seconds"]:
         times = f"{units.pretty(air, 's')} of signal in {units.pretty(summary['seconds'], 's')}"

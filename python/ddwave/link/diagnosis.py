@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
+from gnuradio import gr
 
 from ..profiles.built_in import BUILT_IN
 from ..profiles.loading import load_profile
@@ -54,6 +55,8 @@ def _piece(recording: Recording, position: float, length: int) -> Recording:
 def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
     """The receiver's measurements, if a frame decodes."""
     recording, top = guess.recording, Flowgraph("diagnosis")
+    # A wrong guess would log advice that does not apply to the user's settings.
+    gr.logging().set_default_level(gr.log_levels.off)
     try:
         rate = recording.sample_rate or guess.profile.sample_rate
         piece = _piece(
@@ -64,6 +67,8 @@ def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
         reception.run()
     except ValueError:  # the guess does not suit the recording
         return None
+    finally:
+        gr.logging().set_default_level(gr.log_levels.warn)
     if top.interrupted:
         raise KeyboardInterrupt
     return reception.latest
