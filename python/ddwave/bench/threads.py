@@ -9,8 +9,11 @@ from pathlib import Path
 
 
 def thread_name(name: str) -> str:
-    """GNU Radio names a thread after its block and a number, cut to 15 characters."""
-    return name.rstrip("0123456789\n")[:12]
+    """GNU Radio names a thread after its block and the block's number, in 15 characters.
+
+    Version 3.10.12 shortens the name to keep the whole number, so six characters are left for that.
+    """
+    return name.rstrip("0123456789\n")[:9]
 
 
 WORKER = thread_name("ddwave_worker")
