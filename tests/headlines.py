@@ -21,7 +21,8 @@ def _read(sentence):
 
 SENSITIVITY = _read(
     "OTFS carries {mbit} Mbit/s, and delivers {percent}% or more of a file at an SNR of {otfs_db} "
-    "dB. AFDM does the same at {afdm_db} dB. CDDM carries {cddm_mbit} Mbit/s, and needs {cddm_db} dB."
+    "dB. AFDM does the same at {afdm_db} dB. "
+    "CDDM carries {cddm_mbit} Mbit/s, and needs {cddm_db} dB."
 )
 ROBUST_MODE = _read(
     "The most robust mode carries {mbit} Mbit/s, and delivers {percent}% or more at {snr_db} dB."
