@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws docs/figures/interference.png: the share of frames delivered, against each interferer's level."""
+"""Draws the share of frames delivered, against each interferer's level."""
 
 import sys
+from pathlib import Path
 
 from gnuradio import blocks, ddwave, gr
 from gnuradio.ddwave.study import Stop, sweep
@@ -51,7 +52,7 @@ if __name__ == "__main__":
     for curve in result.curves:
         print(curve.label, dict(zip(curve.x, curve.values, strict=True)))
     result.plot(
-        sys.argv[1] if len(sys.argv) > 1 else "interference.png",
+        sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_suffix(".png"),
         title=f"OTFS on EVA at 500 km/h and {SNR_DB} dB",
         panels={"Share of frames delivered": ["delivered"]},
         log_y=False,
