@@ -10,8 +10,8 @@ cd
 cd gr-ddwave
 git fetch --quiet origin HEAD && git reset --quiet --hard FETCH_HEAD
 
-# The same flags and folder depth everywhere, so that ccache compiles each file only once.
-export DDWAVE_WERROR=1 SKBUILD_BUILD_DIR=build/wheel SKBUILD_CMAKE_DEFINE=DDWAVE_WERROR=ON
+# The same compiler, flags and folder depth everywhere, so that ccache compiles each file once.
+export CXX=c++ DDWAVE_WERROR=1 SKBUILD_BUILD_DIR=build/wheel SKBUILD_CMAKE_DEFINE=DDWAVE_WERROR=ON
 
 # works COMMAND: away from the checkout, it sends a file, repairs one and compiles a flowgraph.
 works() (

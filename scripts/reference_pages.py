@@ -44,6 +44,16 @@ def _prose(text: str) -> str:
     return f"{first}\n\n{rest}".strip() + "\n"
 
 
+def _signature(function: Any) -> str:
+    """Python spells out an alias such as ArrayLike over many lines, so those types are left out."""
+    signature = inspect.signature(function)
+    parameters = [
+        each.replace(annotation=each.empty) if "_SupportsArray" in str(each) else each
+        for each in signature.parameters.values()
+    ]
+    return str(signature.replace(parameters=parameters))
+
+
 def _signatures_and_help(value: Any) -> tuple[list[str], str]:
     """pybind11 puts the signatures into the docstring, and Python does not."""
     text = inspect.getdoc(value) or ""
@@ -51,7 +61,7 @@ def _signatures_and_help(value: Any) -> tuple[list[str], str]:
     text = PYBIND_SIGNATURE.sub("", text).replace("Overloaded function.", "")
     if not found and callable(value):
         try:
-            found = [str(inspect.signature(value))]
+            found = [_signature(value)]
         except ValueError:
             found = _signatures_and_help(value.__init__)[0] if inspect.isclass(value) else []
     noise = r"self(: [\w.]+)?(, )?|(gnuradio|collections|pathlib|typing)\.(\w+\.)*"
