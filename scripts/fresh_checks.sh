@@ -62,10 +62,10 @@ step_deb() {
     rm -rf dist
     ./run deb
     sudo apt-get -qq install --no-install-recommends ./dist/gr-ddwave_*.deb >/dev/null
-    apt-mark showmanual | grep -vxE 'gr-ddwave|git|sudo|ca-certificates|apt|passwd' |
-        sudo xargs apt-mark auto >/dev/null
+    apt-mark showmanual | sed -E '/^(gr-ddwave|git|sudo|ca-certificates|apt|passwd)$/d' |
+        sudo xargs --no-run-if-empty apt-mark auto >/dev/null
     rm -r build/stamps/apt-*
-    sudo apt-get -qq -o APT::AutoRemove::{Recommends,Suggests}Important=false autoremove >/dev/null
+    sudo apt-get -qq -oAPT::AutoRemove::{Recommends,Suggests}Important=false autoremove >/dev/null
     works /usr/bin/ddwave
     grcc --output "$(mktemp -d)" /usr/share/ddwave/flowgraphs/otfs_link.grc
     sudo apt-get -qq remove gr-ddwave >/dev/null
