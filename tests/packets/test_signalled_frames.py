@@ -5,7 +5,7 @@ import numpy as np
 import outside_air
 import pmt
 import pytest
-from command_line import Bench, run
+from command_line import Bench, run, spawn
 from gnuradio import blocks, ddwave, gr
 from gnuradio.ddwave.profiles.built_in import BUILT_IN
 from headlines import ROBUST_MODE
@@ -166,6 +166,12 @@ def test_a_receiver_says_that_it_hears_the_other_format(tmp_path, capfd, sent, e
     assert (result.status, result["frames_ok"]) == (1, 0)
     assert any("have format" in note and f"framing={sent}" in note for note in result["notes"])
     assert (f"on the air: set framing to {sent}" in "".join(capfd.readouterr())) == (frames > 3)
+
+
+def test_tx_with_repair_prints_nothing_but_its_json(tmp_path):
+    (tmp_path / "file").write_bytes(bytes(4000))
+    words = ["--set=framing=signalled", "--repair=25%", "--input", tmp_path / "file", "--json"]
+    assert spawn("tx", *words, "--to", tmp_path / "signal.cf32")["payload_bytes"] == 4000
 
 
 def test_the_search_for_a_cause_logs_no_advice_of_its_own(tmp_path, capfd):
