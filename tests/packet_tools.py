@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Signalled links in pieces, so that a test can stand between transmitter and receiver."""
 
+from unittest import mock
+
 import numpy as np
 from gnuradio import blocks, ddwave, gr
 
@@ -11,7 +13,9 @@ def signalled(name="otfs", **keys):
 
 def transmit(profile, packets, **options):
     """[antenna, sample], and the transmitter. A packet is bytes, or bytes and its metadata."""
-    modem = ddwave.transmitter(profile, pdus=True, queue_size=len(packets) + 1, **options)
+    # A repair window also ends by the clock, which on a busy machine would change the frames.
+    with mock.patch("gnuradio.ddwave.blocks.transmit.WINDOW_SECONDS", 3600):
+        modem = ddwave.transmitter(profile, pdus=True, queue_size=len(packets) + 1, **options)
     for packet in packets:
         data, metadata = packet if isinstance(packet, tuple) else (packet, {})
         modem.send(data, **metadata)
