@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sanitizers
 from command_line import COMMAND, Bench, Result, run, spawn
 from gnuradio import ddwave
 from gnuradio.ddwave import _native
@@ -100,7 +101,7 @@ def test_small_files_and_the_json_reports(bench, size):
     ]
 
 
-@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="ASan holds freed memory back")
+@sanitizers.measures_memory
 def test_memory_does_not_grow_with_a_50_mb_file(tmp_path):
     bench = Bench(tmp_path, constellation="64qam", code_rate="5/6")
     peaks = []

@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 import pytest
+import sanitizers
 from gnuradio.ddwave.radio.stream_watch import LossMeter
 from mock_radios import Station, compiled, require_isolation
 from outside_air import noisy, stored
@@ -93,6 +94,7 @@ def with_real_driver(folder, name, air):
 
 
 @pytest.mark.parametrize("frames", [1, 200])
+@sanitizers.needs_real_time
 def test_the_real_hackrf_driver(tmp_path, frames):
     station = with_real_driver(tmp_path, "hackrf", "air.cs8")
     station.write_input(frames)

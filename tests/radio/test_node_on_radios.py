@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import sanitizers
 from mock_radios import DRIVERS
 from node_tools import Node
 
@@ -26,6 +27,7 @@ def copying(source, sink):
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
+@sanitizers.needs_real_time
 def test_ping_crosses_two_radios(tmp_path, environment, driver):
     if not os.access("/dev/net/tun", os.R_OK | os.W_OK):
         pytest.skip("there is no /dev/net/tun to open")

@@ -5,11 +5,13 @@ import json
 
 import numpy as np
 import pytest
+import sanitizers
 from gnuradio import ddwave
 from mock_radios import DRIVERS
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
+@sanitizers.needs_real_time
 def test_a_radio_senses_its_own_transmission(station, driver):
     """The mock cannot hear itself, so it receives the echoes of what it sent a run earlier."""
     station.write_input(60)

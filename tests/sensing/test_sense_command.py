@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+import sanitizers
 from command_line import run, spawn
 from flowgraph_tools import random_chunks, source_of
 from flowgraph_tools import run as run_flowgraph
@@ -173,6 +174,7 @@ def test_the_study_meets_the_bound_above_its_threshold(tmp_path):
     assert (tmp_path / "s.png").stat().st_size > 20_000
 
 
+@sanitizers.measures_memory
 def test_memory_does_not_grow_with_the_run():
     short, long = (
         json.loads(spawn("sense", "--frames=5", f"--intervals={n}", "--json").out)

@@ -5,6 +5,7 @@ import numpy as np
 import outside_air
 import pmt
 import pytest
+import sanitizers
 from command_line import run
 from flowgraph_tools import wait_until
 from gnuradio import blocks, ddwave, gr
@@ -39,6 +40,7 @@ def test_resent_frames_add_up(snr_db, attempts):
 
 
 @pytest.mark.parametrize("snr_db", np.linspace(ADAPTATION.low_db, ADAPTATION.high_db, 7).tolist())
+@sanitizers.long_statistics
 def test_the_chosen_mode_is_nearly_the_best(snr_db):
     assert compared(PROFILE, 500, snr_db, 300)[1].ratio >= ADAPTATION.percent / 100
 
