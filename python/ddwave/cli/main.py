@@ -11,6 +11,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from gnuradio import gr
+
+from ..link.flowgraph import log_level
 from ..schemes.plugins import load_plugin
 from .commands import COMMANDS, examples, overview
 
@@ -69,7 +72,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with contextlib.redirect_stdout(sys.stderr):
             for path in getattr(args, "plugin", ()):
                 load_plugin(path)
-        status = int(args.run_command(args))
+        with log_level(gr.log_levels.warn):  # or every buffer size is announced
+            status = int(args.run_command(args))
         sys.stdout.flush()
         return status
     except BrokenPipeError:

@@ -278,8 +278,8 @@ def _stream_outcome(feed: DatagramFeed, summary: dict[str, Any]) -> bool:
 
 def _transmit(args: argparse.Namespace) -> int:
     profile = options.chosen_profile(args)
-    top = Flowgraph("ddwave tx")  # first, since it quietens the log of the blocks in the feed
     with _open_feed(args, profile) as feed, console.logs_to_stderr():
+        top = Flowgraph("ddwave tx")
         deliver = _to_radio if device.is_radio(args.to) else _to_recording
         summary = deliver(args, top, profile, feed)
     all_sent = (

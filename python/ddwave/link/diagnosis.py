@@ -17,7 +17,7 @@ from ..schemes import catalogue
 from ..support import units
 from ..support.constellations import CONSTELLATIONS
 from . import spectrum
-from .flowgraph import Flowgraph
+from .flowgraph import Flowgraph, log_level
 from .front_end import recorded_signal
 from .receiving import Reception
 
@@ -52,11 +52,10 @@ def _piece(recording: Recording, position: float, length: int) -> Recording:
     )
 
 
+@log_level(gr.log_levels.off)  # a wrong guess would log advice that does not apply
 def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
     """The receiver's measurements, if a frame decodes."""
     recording, top = guess.recording, Flowgraph("diagnosis")
-    # A wrong guess would log advice that does not apply to the user's settings.
-    gr.logging().set_default_level(gr.log_levels.off)
     try:
         rate = recording.sample_rate or guess.profile.sample_rate
         piece = _piece(
@@ -67,8 +66,6 @@ def _decoded(guess: _Guess, position: float) -> dict[str, float] | None:
         reception.run()
     except ValueError:  # the guess does not suit the recording
         return None
-    finally:
-        gr.logging().set_default_level(gr.log_levels.warn)
     if top.interrupted:
         raise KeyboardInterrupt
     return reception.latest

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A top block that can be watched while it runs, and that stops cleanly on Ctrl-C."""
 
+import contextlib
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gnuradio import gr
@@ -24,9 +25,19 @@ def start(top: gr.top_block, max_noutput_items: int = 10_000_000) -> None:
         )
 
 
+@contextlib.contextmanager
+def log_level(level: gr.log_levels) -> Iterator[None]:
+    """The blocks that are made meanwhile log nothing below this level."""
+    before = gr.logging().default_level()
+    gr.logging().set_default_level(level)
+    try:
+        yield
+    finally:
+        gr.logging().set_default_level(before)
+
+
 class Flowgraph(gr.top_block):
     def __init__(self, name: str) -> None:
-        gr.logging().set_default_level(gr.log_levels.warn)  # or every buffer size is announced
         super().__init__(name)
         self._kept: list[Any] = []
         self._watched: list[Any] = []
