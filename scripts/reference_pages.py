@@ -31,7 +31,7 @@ TOPICS = {
     "Frames": r"air_format|alphabet|frame_code|frame_header",
     "The separate blocks": r"",
 }
-PLUMBING = {"keep"}.union(*map(dir, (gr.hier_block2, gr.sync_block, gr.block, tuple, Warning)))
+PLUMBING = set().union(*map(dir, (gr.hier_block2, gr.sync_block, gr.block, tuple, Warning)))
 PYBIND_SIGNATURE = re.compile(r"^(?:\d+\. )?\w+(\(.*\)(?: -> .*)?)$", re.MULTILINE)
 
 

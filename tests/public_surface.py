@@ -37,7 +37,6 @@ def arguments(function):
 
 def of_class(label, kind):
     inherited = {*dir(gr.hier_block2), *dir(gr.sync_block), *dir(gr.block), *dir(tuple)}
-    inherited.add("keep")  # how the radio blocks hold their parts
     for name in sorted(set(dir(kind)) - inherited - set(dir(Warning)) | {"__init__"}):
         if name == "__init__" or not name.startswith("_"):
             yield f"{label}.{name}"

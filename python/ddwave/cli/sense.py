@@ -204,7 +204,7 @@ def _sense(args: argparse.Namespace, profile: Profile) -> int:
         if args.gui or args.plot:
             from ..gui import range_speed_view  # Matplotlib takes a second to load
 
-            picture = top.keep(range_speed_view(profile.waveform.upper()))
+            picture = top._keep(range_speed_view(profile.waveform.upper()))
             top.msg_connect(job.sensor, "map", picture, "map")
             view.show(args, picture, job, done)
         else:

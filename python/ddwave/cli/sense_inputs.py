@@ -91,7 +91,7 @@ def _simulated(
     frames = intervals and intervals * search.get("frames", settings.FRAMES)
     sent = send(top, profile, _feed(profile, None, frames, cleanup))[0]
     if args.gui:
-        throttle = top.keep(blocks.throttle(gr.sizeof_gr_complex, profile.sample_rate))
+        throttle = top._keep(blocks.throttle(gr.sizeof_gr_complex, profile.sample_rate))
         top.connect(sent, throttle)
         sent = throttle, 0
     air = scene.echo_scene(
@@ -101,7 +101,7 @@ def _simulated(
         30 if args.snr is None else args.snr,
         *(args.carrier_offset_hz or 0, args.clock_offset_ppm or 0, args.seed),
     )
-    top.connect(sent, top.keep(air))
+    top.connect(sent, top._keep(air))
     inputs = Inputs(
         Signal([(air, 0)], profile.sample_rate),
         None if args.distant else Signal([sent], profile.sample_rate),

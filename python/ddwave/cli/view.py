@@ -63,7 +63,7 @@ def run(
     panels = [
         name for name in PANELS if name != "constellation" or profile._modem.has_constellation
     ]
-    view = top.keep(live_view(reception.signal.sample_rate, panels, profile.waveform.upper()))
+    view = top._keep(live_view(reception.signal.sample_rate, panels, profile.waveform.upper()))
     top.connect(reception.ports[0], view)
     for port in ("monitor", "interference") if args.cancel_interference else ("monitor",):
         top.msg_connect(reception.receiver, port, view, "monitor")

@@ -45,7 +45,7 @@ class Flowgraph(gr.top_block):
         self.tick = TICK  # 0 if `done` does the waiting
         self.seconds = self.cpu_seconds = 0.0
 
-    def keep(self, block: Any) -> Any:
+    def _keep(self, block: Any) -> Any:
         """A connection alone does not keep a Python block alive."""
         self._kept.append(block)
         return block

@@ -76,7 +76,7 @@ def centred(
 def recorded_signal(
     top: Any, recording: Recording, profile: Profile, swap_iq: bool, at_profile_rate: bool = False
 ) -> Signal:
-    player = top.keep(playback.player(recording))
+    player = top._keep(playback.player(recording))
     ports = [(player, channel) for channel in range(recording.channels)]
     played = Signal(ports, recording.sample_rate or profile.sample_rate, player=player)
     offsets = [

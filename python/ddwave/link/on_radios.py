@@ -72,7 +72,7 @@ class _on_radio(gr.hier_block2):
         """Why the modem ended its stream early; empty if it did not."""
         return self._modem.error()
 
-    def keep(self, block: Any) -> Any:
+    def _keep(self, block: Any) -> Any:
         """Every block connected here is native, and lives as long as its connection."""
         return block
 

@@ -29,7 +29,7 @@ def player(recording: Recording) -> Any:
 
 def through(top: Any, ports: list[Port], make_block: Any) -> list[Port]:
     """Passes each stream through a block of its own."""
-    stages = [top.keep(buffered(make_block())) for _ in ports]
+    stages = [top._keep(buffered(make_block())) for _ in ports]
     for port, stage in zip(ports, stages, strict=True):
         top.connect(port, stage)
     return [(stage, 0) for stage in stages]
@@ -37,4 +37,4 @@ def through(top: Any, ports: list[Port], make_block: Any) -> list[Port]:
 
 def feed(top: Any, ports: list[Port], block: Any) -> None:
     for index, port in enumerate(ports):
-        top.connect(port, (top.keep(block), index))
+        top.connect(port, (top._keep(block), index))

@@ -38,7 +38,7 @@ class SensingRun:
         if reference:
             top.connect(reference.ports[0], (self.sensor, 1))
             for port in source.ports[1:]:
-                top.connect(port, top.keep(blocks.null_sink(gr.sizeof_gr_complex)))
+                top.connect(port, top._keep(blocks.null_sink(gr.sizeof_gr_complex)))
         else:
             realtime = settings.get("realtime", False)
             self.reception = Reception(top, source, profile, [output], realtime=realtime)

@@ -42,7 +42,7 @@ class RadioLoop:
         now, channels = sending.now() if sending.timed else None, station.profile.antennas
         feeder = _native.radio_feeder(sending.sample_rate, channels, now, None, None, 0)
         playback.buffered(feeder, _TRANSMIT_STEPS * step_samples(sending.sample_rate))
-        stages: list[Any] = [top.keep(StationSource(station)), feeder, sending.block]
+        stages: list[Any] = [top._keep(StationSource(station)), feeder, sending.block]
         for channel in range(channels):
             top.connect(*((stage, channel) for stage in stages))
         sending.watch(top)
