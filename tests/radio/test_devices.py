@@ -80,7 +80,10 @@ def test_an_unplugged_device_ends_the_run(station, command, driver, status):
 
 
 def test_uhd_sends_timed_bursts(station):
-    assert station.call(*station.words("tx", "uhd"), "--burst-period=20ms").status == 0
+    # An N210 takes all the bursts long before their time, so a pause of the host makes none late.
+    words = station.words("tx", "uhd", ",model=n210")
+    sent = station.call(*words, "--start-time=6", "--burst-period=20ms")
+    assert (sent.status, sent["late_bursts"]) == (0, 0), sent
     starts, times = np.array([line.split() for line in station.log("timed")], float).T
     edges = np.arange(9) * station.profile.air.frame_samples
     assert set(edges[:-1]) <= set(starts)
@@ -88,7 +91,13 @@ def test_uhd_sends_timed_bursts(station):
     # If the scheduler splits a burst, the sink may time the later piece too.
     bursts, within = np.divmod(starts, edges[1])
     due = 20e6 * bursts + 1e9 * within / station.profile.sample_rate
-    assert times - times[0] == pytest.approx(due, abs=2)
+    assert times - 6e9 == pytest.approx(due, abs=2)
+
+
+def test_late_bursts_are_counted(station):
+    sent = station.call(*station.words("tx", "uhd", ",fault=40000"), "--burst-period=20ms")
+    assert sent.status == 1 and sent["late_bursts"] > 0, sent
+    assert "raise --start-time or --burst-period" in sent.err
 
 
 @both_drivers
