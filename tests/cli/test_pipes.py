@@ -2,14 +2,14 @@
 """Samples and files through pipes."""
 
 import json
-import os
 import signal
 import subprocess
 import time
 from subprocess import PIPE
 
 import pytest
-from command_line import COMMAND, Bench, run
+import sanitizers
+from command_line import COMMAND, Bench, run, spawn
 
 
 @pytest.fixture
@@ -72,18 +72,17 @@ def test_tx_ends_when_its_reader_does(bench):
         assert b"the reader closed the pipe" in process.stderr.read()
 
 
+@sanitizers.measures_memory
 def test_a_capture_keeps_memory_flat(bench):
-    def peak_kilobytes(repeats):
-        bench.transmit(100, f"--repeat={repeats}", "--format=ci8")
-        words = ["rx", "--from", bench.recording, "--output", bench.output, "--capture"]
-        process = subprocess.Popen([*COMMAND, *words, bench.folder / "copy.sigmf-data"])
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = status
-        assert status == 0
-        return usage.ru_maxrss
+    def peak_bytes(frames):
+        bench.transmit(frames, "--format=ci8")
+        words = ["rx", "--from", bench.recording, "--output", bench.output, "--json"]
+        result = spawn(*words, "--capture", bench.folder / "copy.sigmf-data")
+        assert result["frames_ok"] == frames
+        return result["peak_memory_bytes"]
 
     # The longer run captures 190 MB more.
-    assert peak_kilobytes(8) - peak_kilobytes(1) < 30_000
+    assert peak_bytes(800) - peak_bytes(100) < 30e6
 
 
 @pytest.mark.parametrize(
