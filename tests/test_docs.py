@@ -114,6 +114,13 @@ def test_links_resolve(page):
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
+@each(PAGES)
+def test_every_table_has_a_heading(page):
+    """A blank line ends a table, and the rows after it would show as plain text."""
+    tables = re.findall(r"(?:^\|.*\n)+", page.read_text(), re.MULTILINE)
+    assert [table for table in tables if not re.match(r".*\n\| *---", table)] == []
+
+
 def test_every_picture_is_shown():
     text = "".join(page.read_text() for page in PAGES)
     assert [path for path in ROOT.glob("docs/figures/*.png") if f"/{path.name})" not in text] == []
