@@ -178,10 +178,13 @@ class Scene:
     def extent(self) -> Extent:
         spans, spreads = [], []
         for gains, delays, slopes in self._moments():
-            power = np.vdot(gains, gains).real + 1e-300
-            mean = np.vdot(gains, slopes).real / power
-            spans.append(_delay_span(delays, np.abs(gains) ** 2))
-            spreads.append(math.sqrt(2 * max(np.vdot(slopes, slopes).real / power - mean**2, 0)))
+            # Not np.vdot: Debian 12's OpenBLAS reads past the end of a strided complex vector.
+            powers = np.abs(gains) ** 2
+            power = powers.sum() + 1e-300
+            mean = np.sum(gains.conj() * slopes).real / power
+            mean_square = np.sum(np.abs(slopes) ** 2) / power
+            spans.append(_delay_span(delays, powers))
+            spreads.append(math.sqrt(2 * max(mean_square - mean**2, 0)))
         # The worst tenth is left out, since a measured channel's deep fades are wild.
         extent = Extent(float(np.quantile(spans, 0.9)), float(np.quantile(spreads, 0.9)))
         if not (motion := self.motion):
