@@ -140,7 +140,7 @@ void alphabet::map(std::span<const std::uint8_t> bits, samples_out symbols) cons
     require(std::has_single_bit(d_points.size()), "bits cannot be mapped to ", d_points.size(),
             " points: use a power of two");
     const sample* points = d_points.data();
-    const auto map_all = [&](std::size_t width) {
+    const auto map_all = [&](auto width) {
         const std::uint8_t* bit = bits.data();
 #pragma GCC unroll 4
         for (sample& symbol : symbols) {
@@ -150,10 +150,16 @@ void alphabet::map(std::span<const std::uint8_t> bits, samples_out symbols) cons
             std::memcpy(as_floats(&symbol), as_floats(points + index), sizeof symbol);
         }
     };
-    if (d_bits == 2)
-        map_all(2); // a constant width unrolls
-    else
-        map_all(d_bits);
+    switch (d_bits) { // a constant width unrolls
+    case 2:
+        return map_all(std::integral_constant<std::size_t, 2>{});
+    case 4:
+        return map_all(std::integral_constant<std::size_t, 4>{});
+    case 6:
+        return map_all(std::integral_constant<std::size_t, 6>{});
+    default:
+        return map_all(d_bits);
+    }
 }
 
 int alphabet::nearest(sample value) const

@@ -151,8 +151,9 @@ channel_state estimator::estimate_jointly(samples_in samples) const
         combine(axes, samples, streams);
         each = estimate_each(*this, streams);
     }
-    const bool dead = std::ranges::min(each, {}, &channel_state::noise_variance).noise_variance <=
-                      least_noise_share * plain.noise_variance;
+    const bool dead =
+        std::ranges::min_element(each, {}, &channel_state::noise_variance)->noise_variance <=
+        least_noise_share * plain.noise_variance;
     const std::vector<double> levels = noise_levels(*layout(), each);
     const auto [lowest, highest] = std::ranges::minmax(levels);
     if (highest > 0 && (highest > equal_noise_ratio * lowest || dead))

@@ -10,6 +10,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 
+#include <array>
 #include <cerrno>
 #include <fcntl.h>
 #include <unistd.h>
@@ -86,32 +87,45 @@ std::size_t sample_source::read_whole_samples(std::span<std::byte> bytes)
     return whole / step;
 }
 
-int sample_source::work(int room, gr_vector_const_void_star& /*inputs*/,
+std::size_t sample_source::read_converted(std::span<sample* const> channels, std::size_t room)
+{
+    const scratch<std::byte> stored(room * d_channels * d_format.size());
+    const std::size_t count = read_whole_samples(stored);
+    if (d_channels == 1) {
+        d_format.decode(stored.data(), { channels[0], count });
+        return count;
+    }
+    const scratch<sample> decoded(d_format.is_native() ? 0 : count * d_channels);
+    if (!decoded.empty())
+        d_format.decode(stored.data(), decoded);
+    simd::samples().deinterleave(decoded.empty() ? reinterpret_cast<const sample*>(stored.data())
+                                                 : decoded.data(),
+                                 channels, count);
+    return count;
+}
+
+int sample_source::work(int noutput_items, gr_vector_const_void_star& /*inputs*/,
                         gr_vector_void_star& outputs)
 {
-    auto* first = static_cast<sample*>(outputs[0]);
-    const bool direct = d_channels == 1 && d_format.is_native();
-    const scratch<std::byte> stored(direct ? 0 : room * d_channels * d_format.size());
-    const std::size_t count = read_whole_samples(
-        direct ? std::as_writable_bytes(samples_out(first, room)) : std::span<std::byte>(stored));
-    if (count == 0)
-        return WORK_DONE;
-    if (d_channels > 1) {
-        constexpr std::size_t piece = 1024; // it stays in the cache
-        const scratch<sample> mixed(piece * d_channels), rows(piece * d_channels);
-        for (std::size_t start = 0; start < count; start += piece) {
-            const std::size_t length = std::min(piece, count - start);
-            d_format.decode(&stored[start * d_channels * d_format.size()],
-                            mixed.first(length * d_channels));
-            simd::samples().deinterleave(mixed.data(), d_channels, rows.data(), piece, length);
+    constexpr std::size_t piece = 1 << 14; // samples of all channels: they stay in the cache
+    const auto room = static_cast<std::size_t>(noutput_items);
+    std::size_t done = 0;
+    if (d_channels == 1 && d_format.is_native()) {
+        done = read_whole_samples(
+            std::as_writable_bytes(samples_out(static_cast<sample*>(outputs[0]), room)));
+    } else {
+        // A second read of a pipe would hold the first one's samples back while it waits.
+        for (bool more = true; more && done < room;) {
+            std::array<sample*, max_antennas> channels{};
             for (std::size_t channel = 0; channel < d_channels; ++channel)
-                copy_samples(rows.subspan(channel * piece, length),
-                             static_cast<sample*>(outputs[channel]) + start);
+                channels[channel] = static_cast<sample*>(outputs[channel]) + done;
+            const std::size_t wanted = d_spans ? std::min(piece / d_channels, room - done) : room,
+                              count = read_converted({ channels.data(), d_channels }, wanted);
+            done += count;
+            more = d_spans && count == wanted;
         }
-    } else if (!direct) {
-        d_format.decode(stored.data(), { first, count });
     }
-    return static_cast<int>(count);
+    return done == 0 ? WORK_DONE : static_cast<int>(done);
 }
 
 } // namespace gr::ddwave

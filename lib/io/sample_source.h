@@ -36,6 +36,7 @@ private:
     long read_pipe(std::span<std::byte> bytes);
     //! At least one sample of each channel, unless the source has ended.
     std::size_t read_whole_samples(std::span<std::byte> bytes);
+    std::size_t read_converted(std::span<sample* const> channels, std::size_t room);
 
     int d_descriptor;
     sample_format d_format;

@@ -57,33 +57,55 @@ constexpr auto branch_bits = [] {
     return table;
 }();
 
+constexpr auto levels_of_bits = [] {
+    std::array<std::array<float, 3>, 8> table{};
+    for (std::size_t bits = 0; bits < table.size(); ++bits)
+        for (std::size_t bit = 0; bit < 3; ++bit)
+            table[bits][bit] = (bits >> (2 - bit) & 1U) != 0 ? 1 : -1;
+    return table;
+}();
+
+//! The coded bits' levels, for the even contents of the lower half: [bit][contents / 2].
+constexpr auto branch_signs = [] {
+    std::array<std::array<float, trellis_states / 2>, 3> table{};
+    for (std::size_t bit = 0; bit < table.size(); ++bit)
+        for (std::size_t pair = 0; pair < table[bit].size(); ++pair)
+            table[bit][pair] = levels_of_bits[branch_bits[2 * pair]][bit];
+    return table;
+}();
+
 //! Viterbi's algorithm, three times round the ring. The middle lap has forgotten the start.
 std::uint64_t likeliest_word(const header_soft_bits& soft_bits)
 {
-    constexpr std::size_t steps = std::size_t{ 3 } * header_bits;
-    std::array<float, trellis_states> metrics{}, next{};
-    std::array<std::uint64_t, steps> choices{};
+    constexpr std::size_t steps = std::size_t{ 3 } * header_bits, half = trellis_states / 2;
+    // Each generator has the register's first and last bit. So the four branches between two pairs
+    // of states share one gain, with either sign.
+    std::array<std::array<float, half>, header_bits> gains{};
+    for (std::size_t bit = 0; bit < soft_bits.size(); ++bit)
+        for (std::size_t pair = 0; pair < half; ++pair)
+            gains[bit / 3][pair] += branch_signs[bit % 3][pair] * soft_bits[bit];
+    std::array<std::array<float, trellis_states>, steps + 1> metrics;
+    metrics[0] = {};
     for (std::size_t step = 0; step < steps; ++step) {
-        const float* three = &soft_bits[3 * (step % header_bits)];
-        std::array<float, 8> gains{};
-        for (unsigned bits = 0; bits < gains.size(); ++bits)
-            for (unsigned i = 0; i < 3; ++i)
-                gains[bits] += (bits >> (2 - i) & 1U) != 0 ? three[i] : -three[i];
-        for (unsigned state = 0; state < trellis_states; ++state) {
-            const unsigned contents = 2 * state, before = contents % trellis_states;
-            const float even = metrics[before] + gains[branch_bits[contents]],
-                        odd = metrics[before + 1] + gains[branch_bits[contents + 1]];
-            next[state] = std::max(even, odd);
-            choices[step] |= std::uint64_t{ odd > even } << state;
+#pragma omp simd
+        for (std::size_t pair = 0; pair < half; ++pair) {
+            const float even = metrics[step][2 * pair], odd = metrics[step][2 * pair + 1],
+                        gain = gains[step % header_bits][pair];
+            const float a = even + gain, b = odd - gain, c = even - gain, d = odd + gain;
+            metrics[step + 1][pair] = a > b ? a : b;
+            metrics[step + 1][pair + half] = c > d ? c : d;
         }
-        metrics = next;
     }
-    auto state = static_cast<std::uint64_t>(std::ranges::max_element(metrics) - metrics.begin());
+    auto state = static_cast<std::uint64_t>(std::ranges::max_element(metrics[steps]) -
+                                            metrics[steps].begin());
     std::uint64_t word = 0;
     for (std::size_t step = steps; step-- > header_bits;) {
         if (step < std::size_t{ 2 } * header_bits)
             word |= state >> (memory_bits - 1) << (2 * header_bits - 1 - step);
-        state = 2 * state % trellis_states + (choices[step] >> state & 1U);
+        const std::size_t pair = state % half;
+        const float gain = (state < half ? 1.0F : -1.0F) * gains[step % header_bits][pair];
+        state = 2 * pair +
+                (metrics[step][2 * pair + 1] - gain > metrics[step][2 * pair] + gain ? 1 : 0);
     }
     return word;
 }
@@ -95,13 +117,16 @@ header_soft_bits encode_header(const frame_signal& signal, long longest)
     const std::uint64_t word = header_word(signal, longest);
     header_soft_bits coded{};
     std::uint64_t contents = 0;
-    // The register starts with the word's last bits, where it will also end.
-    for (int step = -memory_bits; step < header_bits; ++step) {
-        const int place = header_bits - 1 - (step + header_bits) % header_bits;
+    const auto shift_in = [&](int place) {
         contents = contents >> 1 | (word >> place & 1U) << memory_bits;
-        for (int i = 0; step >= 0 && i < 3; ++i)
-            coded[3 * step + i] =
-                static_cast<float>(2 * (branch_bits[contents] >> (2 - i) & 1) - 1);
+    };
+    // The register starts with the word's last bits, where it will also end.
+    for (int place = memory_bits; place-- > 0;)
+        shift_in(place);
+    float* next = coded.data();
+    for (int place = header_bits; place-- > 0;) {
+        shift_in(place);
+        next = std::copy_n(levels_of_bits[branch_bits[contents]].data(), 3, next);
     }
     return coded;
 }

@@ -2,7 +2,6 @@
 #include "simd/filter_kernels.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <vector>
 
@@ -307,17 +306,19 @@ void polyphase(const sample* in, polyphase_table table, std::uint64_t position, 
         polyphase_span<1>(in, table, position + n * step, step, out + n);
 }
 
-void fir_at(const sample* in, const float* weights, std::size_t taps, const std::uint32_t* places,
-            sample* out, std::size_t count)
+void add_pulse(const float* pulse, sample factor, sample* out, std::size_t count)
 {
-    const auto at = [=](std::size_t n) { return reinterpret_cast<const float*>(in + places[n]); };
-    const float* const alike[]{ weights, weights, weights, weights };
     std::size_t n = 0;
-    for (; n + 4 <= count; n += 4)
-        weighted_sums<4>(std::array{ at(n), at(n + 1), at(n + 2), at(n + 3) }.data(), alike,
-                         2 * taps, out + n);
+#if HWY_TARGET != HWY_SCALAR
+    const hn::CappedTag<float, 8> d;
+    const auto parts = hn::OddEven(hn::Set(d, factor.imag()), hn::Set(d, factor.real()));
+    for (; 2 * n + hn::Lanes(d) <= 2 * count; n += hn::Lanes(d) / 2) {
+        auto* sums = reinterpret_cast<float*>(out + n);
+        hn::StoreU(hn::MulAdd(hn::LoadU(d, pulse + 2 * n), parts, hn::LoadU(d, sums)), d, sums);
+    }
+#endif
     for (; n < count; ++n)
-        weighted_sums<1>(std::array{ at(n) }.data(), alike, 2 * taps, out + n);
+        out[n] += pulse[2 * n] * factor;
 }
 
 std::size_t places_above(const sample* in, float power, std::size_t count, std::uint32_t* places)
@@ -381,4 +382,4 @@ void add_rows(const sample* rows, samples_in factors, sample* out, std::size_t c
 HWY_AFTER_NAMESPACE();
 
 DDWAVE_EXPORT_KERNELS(filters, fir, moving_fir<false>, moving_fir<true>, correlate, polyphase,
-                      fir_at, places_above, add_rows)
+                      add_pulse, places_above, add_rows)

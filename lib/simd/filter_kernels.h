@@ -38,10 +38,8 @@ struct filter_kernels {
     //! its upper 32 bits and `phase` just below them
     void (*polyphase)(const sample* in, polyphase_table table, std::uint64_t position,
                       std::uint64_t step, sample* out, std::size_t count);
-    //! out[n] = sum_k weights[k] * in[places[n] + k], with each weight twice and `taps` a multiple
-    //! of polyphase_group
-    void (*fir_at)(const sample* in, const float* weights, std::size_t taps,
-                   const std::uint32_t* places, sample* out, std::size_t count);
+    //! out[n] += factor * pulse[n], with each of the pulse's real values given twice
+    void (*add_pulse)(const float* pulse, sample factor, sample* out, std::size_t count);
     //! Lists the places whose squared magnitude exceeds `power`, and gives their number. `places`
     //! needs room for `count`.
     std::size_t (*places_above)(const sample* in, float power, std::size_t count,

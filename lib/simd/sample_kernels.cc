@@ -2,6 +2,7 @@
 #include "simd/sample_kernels.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -188,37 +189,40 @@ HWY_INLINE void move_as_one_word(const sample* from, sample* to)
     std::memcpy(floats(to), &word, sizeof word);
 }
 
-//! Two phases are the usual case, and as a constant they let the loop be vectorised.
+//! As constants, the usual numbers of phases let the loop be vectorised.
 template <class Move>
-HWY_INLINE void for_each_phase(std::size_t phases, std::size_t pitch, std::size_t count, Move move)
+HWY_INLINE void for_each_phase(std::size_t phases, std::size_t count, Move move)
 {
-    if (phases == 2) {
+    const auto all_at_once = [&](auto constant) HWY_ATTR {
 #pragma omp simd
-        for (std::size_t n = 0; n < count; ++n) {
-            move(2 * n, n);
-            move(2 * n + 1, pitch + n);
-        }
-        return;
-    }
+        for (std::size_t n = 0; n < count; ++n)
+            for (std::size_t phase = 0; phase < constant.value; ++phase)
+                move(phase, n, n * constant.value + phase);
+    };
+    if (phases == 2)
+        return all_at_once(std::integral_constant<std::size_t, 2>{});
+    if (phases == 4)
+        return all_at_once(std::integral_constant<std::size_t, 4>{});
     for (std::size_t phase = 0; phase < phases; ++phase)
         for (std::size_t n = 0; n < count; ++n)
-            move(n * phases + phase, phase * pitch + n);
+            move(phase, n, n * phases + phase);
 }
 
-void deinterleave(const sample* in, std::size_t phases, sample* rows, std::size_t pitch,
-                  std::size_t count)
+void deinterleave(const sample* in, std::span<sample* const> rows, std::size_t count)
 {
-    for_each_phase(phases, pitch, count, [=](std::size_t mixed, std::size_t apart) HWY_ATTR {
-        move_as_one_word(in + mixed, rows + apart);
-    });
+    std::array<sample*, max_antennas> own{}; // a copy that no store can change
+    std::ranges::copy(rows, own.begin());
+    for_each_phase(rows.size(), count,
+                   [in, &own](std::size_t row, std::size_t n, std::size_t mixed)
+                       HWY_ATTR { move_as_one_word(in + mixed, own[row] + n); });
 }
 
 void interleave(const sample* rows, std::size_t pitch, std::size_t phases, sample* out,
                 std::size_t count)
 {
-    for_each_phase(phases, pitch, count, [=](std::size_t mixed, std::size_t apart) HWY_ATTR {
-        move_as_one_word(rows + apart, out + mixed);
-    });
+    for_each_phase(phases, count,
+                   [=](std::size_t phase, std::size_t n, std::size_t mixed)
+                       HWY_ATTR { move_as_one_word(rows + phase * pitch + n, out + mixed); });
 }
 
 void weigh(const sample* in, const float* weights, sample* out, std::size_t count)

@@ -37,12 +37,12 @@ struct sample_kernels {
     //! out = (in - offset) * oscillator
     void (*mix)(const sample* in, sample offset, const sample* oscillator, sample* out,
                 std::size_t count);
-    //! The same, and then as deinterleave(). `count` is for each phase.
+    //! The same, with sample n * phases + p going to rows[p * pitch + n]. `count` is for each
+    //! phase.
     void (*mix_apart)(const sample* in, sample offset, const sample* oscillator, std::size_t phases,
                       sample* rows, std::size_t pitch, std::size_t count);
-    //! rows[p * pitch + n] = in[n * phases + p]
-    void (*deinterleave)(const sample* in, std::size_t phases, sample* rows, std::size_t pitch,
-                         std::size_t count);
+    //! rows[p][n] = in[n * rows.size() + p], for at most max_antennas rows
+    void (*deinterleave)(const sample* in, std::span<sample* const> rows, std::size_t count);
     //! out[n * phases + p] = rows[p * pitch + n]
     void (*interleave)(const sample* rows, std::size_t pitch, std::size_t phases, sample* out,
                        std::size_t count);

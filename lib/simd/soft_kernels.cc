@@ -39,10 +39,12 @@ HWY_INLINE V decay(V exponent)
 //! exp(least - cost) times a constant, to 3%: a float's bits are nearly its logarithm.
 HWY_INLINE values rough_decay(values least, values cost)
 {
-    const auto bits =
-        hn::MulAdd(hn::Max(hn::Sub(least, cost), constant(-30)),
-                   constant(0x1p23F * std::numbers::log2e_v<float>), constant(127 * 0x1p23F));
-    return hn::BitCast(floats{}, hn::ConvertTo(hn::RebindToSigned<floats>{}, bits));
+    // Added to 1.5 * 2^23, the exponent and 12 bits of its fraction stand in a float's lowest bits.
+    const auto bits = hn::MulAdd(hn::Max(hn::Sub(least, cost), constant(-30)),
+                                 constant(0x1p12F * std::numbers::log2e_v<float>),
+                                 constant(0x1.8p23F + 127 * 0x1p12F));
+    return hn::BitCast(floats{},
+                       hn::ShiftLeft<11>(hn::BitCast(hn::RebindToUnsigned<floats>{}, bits)));
 }
 
 HWY_INLINE bool bit_of(std::size_t index, std::size_t bit, std::size_t bits)

@@ -257,8 +257,7 @@ void air_format::shape_from(std::uint64_t start, samples_in symbols, samples_out
     if (!d_peak_reducer)
         return shape_unreduced(start, symbols, samples);
     const scratch<sample> reduced(symbols.size());
-    copy_samples(symbols, reduced.data());
-    d_peak_reducer->reduce(reduced);
+    d_peak_reducer->reduce(symbols, reduced.data());
     shape_unreduced(start, reduced, samples);
 }
 

@@ -15,8 +15,9 @@ _SLOPE_DB = 0.5  # of a frame's chance against its SINR
 # Of the goodput, since the packets behind a lost frame wait a round trip for it.
 _LOSS_COST, _LOSS_COST_PER_FRAME, _MOST_LOSS_COST = 0.1, 0.04, 3
 _SHORT_ROUND_TRIP = 12  # frames
-_FRAMES_BETWEEN_ATTEMPTS = 3
-_HARQ_MARGIN_DB = 0.0  # at least: margins are learnt from first attempts, so hope would stay
+_ATTEMPT_LAGS = np.array([[0], [3], [6]])  # frames from the first attempt
+# For each attempt. Margins are learnt from first attempts, so for the others hope would stay.
+_LEAST_MARGINS_DB = np.array([[-np.inf], [0], [0]])
 _FRAMES_BETWEEN_CHOICES = 4  # while none fails
 # The margins start from hope, and creep back to it, so that faster modes are tried now and then.
 _HOPE_DB, _CREEP_DB = -2.0, 0.002
@@ -28,6 +29,10 @@ _FAILURES_OF_A_CHANGE = 4  # in a row, of which the earlier frames gave no sign
 _HALF_LIFE_BEACONS = 4
 _SURE, _UPSETS_OF_A_CEILING = 0.99, 3  # failures in a row of frames that had this chance
 _CEILING_FRAMES, _CEILING_DB = 256, 6  # it is tried again after so long, or so far up in SINR
+
+
+def _chance(excess_db: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.5 * np.tanh(excess_db / (2 * _SLOPE_DB))
 
 
 class Ceiling:
@@ -71,6 +76,8 @@ class RateControl:
         self._turbo_gains = np.array([_TURBO_GAINS_DB[MODES[mode].bits] for mode in ladder])
         self._loss_db = 0.0  # of the equaliser, over recent frames
         self._margins = np.full(len(ladder), _HOPE_DB)
+        steps = np.arange(len(ladder))
+        self._shares = _NEIGHBOURS_SHARE ** np.abs(steps - steps[:, None])  # of a mode's lesson
         self._recent: collections.deque[tuple[float, float]] = collections.deque(maxlen=_REMEMBERED)
         self._ceiling = Ceiling(len(ladder))
         self._surprise = 1.0  # the chance of the present run of failures
@@ -96,10 +103,9 @@ class RateControl:
     @property
     def wanted(self) -> str:
         if self._wanted is None:
-            first = self._mean_chances()
+            first, second, third = self._mean_chances()
             goodputs = self._rates * first
             if self._timing.round_trip < OLDEST_HARQ * self._timing.frame:
-                second, third = (self._mean_chances(attempts) for attempts in (2, 3))
                 goodputs = self._rates * third / (3 - first - second)
             cost = min(_LOSS_COST + _LOSS_COST_PER_FRAME * self._lag, _MOST_LOSS_COST)
             goodputs *= np.exp(-cost * (1 - first))
@@ -117,28 +123,25 @@ class RateControl:
         """The frames that a long path adds between a choice and its result."""
         return max(self._timing.round_trip / self._timing.frame - _SHORT_ROUND_TRIP, 0)
 
-    def _chances(self, sinrs_db: np.ndarray, attempts: int = 1) -> np.ndarray:
-        """[frame, mode]"""
-        margins = self._margins if attempts == 1 else np.maximum(self._margins, _HARQ_MARGIN_DB)
-        gains = np.minimum(self._turbo_gains, _TURBO_SHARE * self._loss_db)
-        excess = sinrs_db[:, None] - (self._needed + margins - gains)
-        return 0.5 + 0.5 * np.tanh(excess / (2 * _SLOPE_DB))
+    def _thresholds_db(self, margins: np.ndarray) -> np.ndarray:
+        """The SINR at which each mode has an even chance."""
+        return self._needed + margins - np.minimum(self._turbo_gains, _TURBO_SHARE * self._loss_db)
 
-    def _mean_chances(self, attempts: int = 1) -> np.ndarray:
-        """For each mode. The attempts at a frame add their powers, and meet different fades."""
+    def _mean_chances(self) -> np.ndarray:
+        """[attempts - 1, mode]. Attempts at a frame add their powers, and meet different fades."""
         sinrs_db, times = np.array(self._recent).T
-        frames = np.arange(len(times))[:, None] - _FRAMES_BETWEEN_ATTEMPTS * np.arange(attempts)
-        sinrs_db = 10 * np.log10(np.take(10 ** (sinrs_db / 10), frames, mode="wrap").sum(axis=1))
+        frames = np.arange(len(times)) - _ATTEMPT_LAGS
+        sinrs_db = 10 * np.log10(np.take(10 ** (sinrs_db / 10), frames, mode="wrap").cumsum(axis=0))
+        thresholds_db = self._thresholds_db(np.maximum(self._margins, _LEAST_MARGINS_DB))
         weights = np.exp2((times - times[-1]) / self._half_life)
-        return weights @ self._chances(sinrs_db, attempts) / weights.sum()
+        return _chance(sinrs_db[:, None] - thresholds_db[..., None]) @ (weights / weights.sum())
 
     def _learn(self, step: int, sinr_db: float, ok: bool) -> None:
-        error = self._chances(np.array([sinr_db]))[0, step] - ok
+        error = _chance(sinr_db - self._thresholds_db(self._margins)[step]) - ok
         self._ceiling.observe(step, sinr_db, ok, upset=error > _SURE)
-        shares = _NEIGHBOURS_SHARE ** np.abs(np.arange(len(self._margins)) - step)
         creep_db = _CREEP_DB / (1 + self._lag / _SHORT_ROUND_TRIP)  # a trial lasts a round trip
         self._margins -= creep_db * (self._margins > _HOPE_DB)
-        self._margins += _STEP_DB * error * shares
+        self._margins += _STEP_DB * error * self._shares[step]
         np.clip(self._margins, -_MOST_MARGIN_DB, _MOST_MARGIN_DB, out=self._margins)
 
     def _note_run(self, step: int, ok: bool) -> None:
@@ -147,7 +150,7 @@ class RateControl:
             self._failures = 0
             return
         if self._failures == 0:
-            self._surprise = 1 - self._mean_chances()[step]
+            self._surprise = 1 - self._mean_chances()[0, step]
         self._failures += 1
         if self._failures >= _FAILURES_OF_A_CHANGE and self._surprise**self._failures < 1e-5:
             while len(self._recent) >= self._failures:
