@@ -4,7 +4,7 @@
 #include <gnuradio/ddwave/dsk_frame_receiver.h>
 #include <gnuradio/ddwave/receive_blocks.h>
 
-// docs/papers/dsk.md describes these blocks' streams and messages.
+// These blocks' help in grc/ describes their streams and messages.
 namespace gr::ddwave {
 
 //! Bits, one in each byte, to the user's delay-Doppler grid.

@@ -3,7 +3,7 @@
 
 import functools
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..profiles.loading import load_profile
@@ -51,15 +51,39 @@ def receiver_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     yield from (row.against(baseline) for row in rows)
 
 
-def _node_row(effort: Effort) -> Row:
-    """Two stations and the channel each way, in one process."""
-    profile = station_profile("otfs")
-    pair = SimulatedPair(profile, seed=1, snr_db=NODE_SNR_DB)
-    began = time.process_time()
-    pair.run_until(effort.frames * profile.frame_duration)
-    speed = pair.time * profile.symbol_rate / (time.process_time() - began)
+def _busy_pair() -> SimulatedPair:
+    return SimulatedPair(station_profile("otfs"), seed=1, snr_db=NODE_SNR_DB)
+
+
+def _row_of_pair(name: str, pair: SimulatedPair, cpu_seconds: float) -> Row:
+    symbols = pair.time * pair.stations[0].profile.symbol_rate
     rate = units.pretty(8 * pair.bulk_bytes / pair.time, "bit/s")
-    return Row(f"two nodes at {NODE_SNR_DB} dB", speed, note=rate)
+    return Row(f"{name} at {NODE_SNR_DB} dB", symbols / cpu_seconds, note=rate)
+
+
+def _two_nodes_row(effort: Effort) -> Row:
+    """Two stations and the channel each way, in one process."""
+    pair = _busy_pair()
+    began = time.process_time()
+    pair.run_until(effort.frames * pair.stations[0].profile.frame_duration)
+    return _row_of_pair("two nodes", pair, time.process_time() - began)
+
+
+def _one_node_row(effort: Effort) -> Row:
+    """The work of a station that is full both ways: the one's sending and the other's receiving."""
+    pair, spent = _busy_pair(), []
+
+    def timed(call: Callable[..., object], *arguments: object) -> object:
+        began = time.process_time()
+        result = call(*arguments)
+        spent.append(time.process_time() - began)
+        return result
+
+    sender, hearer = pair.stations
+    for station, name in ((sender, "send"), (sender, "pull"), (hearer, "push")):
+        setattr(station, name, functools.partial(timed, getattr(station, name)))
+    pair.run_until(effort.frames * sender.profile.frame_duration)
+    return _row_of_pair("one node, full both ways,", pair, sum(spent))
 
 
 def high_rate_rows(effort: Effort, folder: Path) -> Iterator[Row]:
@@ -76,7 +100,8 @@ def high_rate_rows(effort: Effort, folder: Path) -> Iterator[Row]:
     baseline, *rows, usual, reduced = effort.medians(
         lambda: ofdm_receiver(effort),
         *(functools.partial(recording.rx_row, name) for name, recording in recordings.items()),
-        lambda: _node_row(effort),
+        lambda: _two_nodes_row(effort),
+        lambda: _one_node_row(effort),
         plain.tx_row,
         lambda: limited.row(f"tx with peak_limit={PEAK_LIMIT_DB}", limited.transmit()),
     )

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Lets a call on one frame take a batch. docs/reference/python.md states the axes.
+// Lets a call on one frame take a batch. Each call's help states its axes.
 #pragma once
 
 #include "registry.h"

@@ -29,13 +29,8 @@ _LEAST_DOPPLER = 1e-3  # Hz: less is rounding
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_profile(parser)
-    options.add_channel(parser.add_argument)
-    parser.add_argument(
-        "--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's"
-    )
-    parser.add_argument(
-        "--snr", type=typed(units.decibels, -100, 200), default=15, metavar="DB", help="default: 15"
-    )
+    options.add_channel_and_speed(parser.add_argument)
+    options.add_snr(parser.add_argument, "default: 15", default=15)
     parser.add_argument(
         "--rx-antennas",
         type=typed(units.whole, 1, 8),

@@ -88,14 +88,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "the channel to simulate, to fade --to with, or to overlay"
     ).add_argument
-    options.add_channel(add)
-    add("--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's")
-    add(
-        "--snr",
-        type=typed(units.decibels, -100, 200),
-        metavar="DB",
-        help=f"simulated, at level 0 (default: {USUAL_SNR_DB})",
-    )
+    options.add_channel_and_speed(add)
+    options.add_snr(add, f"simulated, at level 0 (default: {USUAL_SNR_DB})")
     add(
         "--seed",
         type=typed(units.whole, 0, 2**52),

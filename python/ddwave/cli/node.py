@@ -146,14 +146,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lo-offset", type=typed(units.hertz), metavar="HZ", help="as for tx and rx")
     add("--sample-rate", type=hertz, metavar="HZ", help="if not the profile's")
     add = parser.add_argument_group("simulation").add_argument
-    options.add_channel(add)
-    add("--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's")
-    add(
-        "--snr",
-        type=typed(units.decibels, -100, 200),
-        metavar="DB",
-        help="default: it falls and rises",
-    )
+    options.add_channel_and_speed(add)
+    options.add_snr(add, "default: it falls and rises")
     add("--seed", type=typed(whole, 0, 2**52), metavar="N", help="of the channel and the noise")
 
 

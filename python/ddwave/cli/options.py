@@ -134,6 +134,17 @@ def add_channel(add_argument: Callable[..., argparse.Action]) -> None:
     )
 
 
+def add_channel_and_speed(add_argument: Callable[..., argparse.Action]) -> None:
+    add_channel(add_argument)
+    add_argument(
+        "--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's"
+    )
+
+
+def add_snr(add_argument: Callable[..., argparse.Action], meaning: str, **more: object) -> None:
+    add_argument("--snr", type=typed(units.decibels, -100, 200), metavar="DB", help=meaning, **more)
+
+
 def add_max_size(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-size",

@@ -84,8 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "fading", "Any of these fades the signal before it leaves, 8 dB lower and with no noise."
     ).add_argument
-    options.add_channel(add)
-    add("--speed", type=typed(units.speed, 0, 1e5), metavar="KMH", help="default: the profile's")
+    options.add_channel_and_speed(add)
     add("--seed", type=typed(units.whole, 0, 2**53), metavar="N", help="default: 1")
     radio = options.add_radio(parser)
     radio.add_argument(

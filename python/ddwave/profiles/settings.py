@@ -87,7 +87,7 @@ class ProfileSettings(ProfileKeys):
         if not signalling.is_signalled(self):
             if self.code_rate < 1 / 3:
                 raise ValueError(
-                    f"code_rate: {self.code_rate:.10g} is outside 0.3333333 to 0.8333333; "
+                    f"code_rate: {self.code_rate:.10g} is outside 0.3333333 to 0.9; "
                     "lower rates are for bpsk with framing signalled"
                 )
         elif not modem_of(self).has_constellation:
