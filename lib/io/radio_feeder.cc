@@ -80,7 +80,8 @@ void radio_feeder::begin()
         d_start = d_config.start_time ? *d_config.start_time - *d_config.device_time
                                       : now() + start_delay;
     }
-    d_last_leaves = d_queue_empties = *d_start;
+    d_last_leaves = *d_start;
+    d_queue_empties = d_lead_in > 0 ? now() : *d_start;
 }
 
 // Tags the next samples, and says how many of them belong together.
@@ -205,6 +206,9 @@ int radio_feeder::general_work(int room, gr_vector_int& offered, gr_vector_const
     if (d_lead_in > 0) {
         sent = send_silence(std::min<std::size_t>(room, d_lead_in), outputs);
         d_lead_in -= sent;
+        // A driver that is slow to start takes the silence late, and then plays all of it.
+        const double length = static_cast<double>(sent) / (d_config.sample_rate * fastest_clock);
+        d_queue_empties = std::max(d_queue_empties, now()) + length;
     } else {
         sent = count > 0 ? send_signal(count, inputs, outputs) : send_tail(room, outputs);
     }

@@ -171,7 +171,7 @@ void denoise_of(soft_batch& batch, const float* priors)
         const auto precision = load(batch.precision + n);
         const auto cost = [&](std::size_t i) HWY_ATTR __attribute__((always_inline))
         {
-            auto sum = bit_of(i, 0, bits) ? of_one[0] : of_zero[0];
+            auto sum = bits > 0 && bit_of(i, 0, bits) ? of_one[0] : of_zero[0];
 #pragma GCC unroll 4
             for (std::size_t bit = 1; bit < bits; ++bit)
                 sum = hn::Add(sum, bit_of(i, bit, bits) ? of_one[bit] : of_zero[bit]);

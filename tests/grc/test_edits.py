@@ -12,6 +12,11 @@ PROFILE = "variable_ddwave_profile"
 AIR = ["preamble_inserter", "pulse_shaper", "channel", "frame_synchroniser"]
 LINKS = [path.stem for path in sorted(SHIPPED.glob("*_link.grc")) if path.stem != "udp_link"]
 LINKS += ["dsk_uplink"]
+# These have otfs_link's blocks but for the waveform's, so they share its edits between them.
+LIKE_OTFS_LINK = {
+    f"{name}_link": slice(first, None, 3)
+    for first, name in enumerate(["afdm", "cddm", "precoded_ocdm"])
+}
 
 
 @pytest.fixture
@@ -209,7 +214,7 @@ def test_each_single_edit_works_or_is_refused(platform, tmp_path, link):
     assert delivers(canvas.built())
     graph, outcomes = canvas.graph, {}
     saved, wires = json.dumps(graph.export_data()), len(graph.connections)
-    for name, key, value in list(edits(graph)):
+    for name, key, value in list(edits(graph))[LIKE_OTFS_LINK.get(link, slice(None))]:
         block = canvas[name]
         before = {key: field.value for key, field in block.params.items()}
         if key == "state":

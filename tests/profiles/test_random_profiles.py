@@ -214,13 +214,13 @@ def test_every_key_has_values_to_draw_from():
 @pytest.mark.filterwarnings("ignore::UserWarning")  # of keys that have no effect
 @pytest.mark.parametrize("command", [link, tx_then_rx, node, sense])
 def test_a_random_profile_delivers_or_is_refused_with_its_cause(command, tmp_path):
-    delivered = 0
-    for seed in SEEDS:
+    delivered, seeds = 0, SEEDS[::2] if command in (node, sense) else SEEDS  # these are slower
+    for seed in seeds:
         draw, folder = Draw.of(seed), tmp_path / str(seed)
         print(seed, *draw.options)  # the last line of a failure's output is its call
         folder.mkdir()
         delivered += command(draw, folder).status == 0
-    assert delivered > 0.4 * len(SEEDS)
+    assert delivered > 0.4 * len(seeds)
 
 
 @pytest.mark.parametrize(

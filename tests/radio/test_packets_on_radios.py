@@ -89,8 +89,9 @@ top.wait()
 """
 
 
-@pytest.mark.parametrize("model", ["plain", "lime"])
+@pytest.mark.parametrize("model", ["plain", "lime", "lime,fault=1"])
 def test_a_byte_stream_that_pauses_keeps_the_radio_fed_and_its_queue_short(station, model):
+    """The fault makes the driver start 0.3 s late, which must not stay in the queue as a delay."""
     address = f"{DRIVERS['soapy']},model={model},file={station.recording}"
     command = [*ISOLATED, sys.executable, "-c", PAUSING_SENDER, address, station.recording]
     subprocess.run(command, env=station.environment, check=True, timeout=60)

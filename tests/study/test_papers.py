@@ -156,7 +156,8 @@ def test_every_claim_is_on_its_page_and_is_held_or_excused(name):
 
 
 @pytest.mark.parametrize("name", FIGURES)
-def test_a_figure_is_drawn_and_judged(name, tmp_path):
+def test_a_figure_is_drawn_and_judged(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("gnuradio.ddwave.study.scheme.MAX_BATCH_FRAMES", 1)
     parts = [dataclasses.replace(part, stop=Stop(1, 1, 1)) for part in FIGURES[name].parts]
     trials = {
         label: dataclasses.replace(trial, frames=2) if hasattr(trial, "frames") else trial

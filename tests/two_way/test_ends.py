@@ -11,6 +11,7 @@ import numpy as np
 from command_line import COMMAND, Bench
 from flowgraph_tools import wait_until
 from gnuradio import blocks, gr, zeromq
+from gnuradio.ddwave.radio.zmq_streams import ReplySink, RequestSource
 from node_tools import FifoAir, Node
 
 LOW_RATE = "--profile=low-rate"
@@ -123,6 +124,20 @@ def test_tx_and_rx_meet_over_zeromq(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as tx:
         bench.assert_whole(bench.receive(None, "--duration=60", source=address))
     assert tx.returncode == 0
+
+
+def test_a_zeromq_sink_stays_until_a_slow_partner_has_read_its_last_reply():
+    address, counts = f"zmq:tcp://127.0.0.1:{free_port()}", []
+    source, sink = RequestSource(address, 1), ReplySink(address, 1, 1e9)
+    samples = np.ones(8192, np.complex64)
+    while not sink.work([samples], []):
+        source.work([], [samples])  # it asks
+    late = threading.Timer(0.1, lambda: counts.extend(source.work([], [samples]) for _ in "ab"))
+    late.start()
+    sink.close()
+    late.join()
+    source.close()
+    assert sum(counts) == len(samples)
 
 
 def test_zeromq_and_a_restart():

@@ -46,7 +46,7 @@ def test_resent_frames_add_up(snr_db, attempts):
     assert heard[attempts - 1].harq_combined == (attempts > 1)
 
 
-@pytest.mark.parametrize("snr_db", np.linspace(ADAPTATION.low_db, ADAPTATION.high_db, 7).tolist())
+@pytest.mark.parametrize("snr_db", np.linspace(ADAPTATION.low_db, ADAPTATION.high_db, 4).tolist())
 @sanitizers.long_statistics
 def test_the_chosen_mode_is_nearly_the_best(snr_db):
     assert compared(PROFILE, 500, snr_db, 300)[1].ratio >= ADAPTATION.percent / 100

@@ -140,4 +140,8 @@ class ReplySink(gr.sync_block):
         return len(samples)
 
     def close(self) -> None:
+        """A reply that is unread when the connection ends is lost. The next request shows that the
+        last one was read."""
+        if not self._socket.closed and self.samples:
+            self._socket.poll(max(round(1000 * (self._asked_by - time.monotonic())), 0))
         self._socket.close()

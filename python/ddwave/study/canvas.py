@@ -62,5 +62,12 @@ def save(figure: Figure, name: "str | os.PathLike[str]") -> None:
         if not _is_ours_or_free(pdf):
             warnings.warn(f"{pdf} is not a plot of ddwave's, so it was kept", stacklevel=2)
             return
-    with rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-        figure.savefig(pdf, metadata={"Creator": _CREATOR, "CreationDate": None})
+    # The PNG's layout serves again, which saves half of the time.
+    layout = figure.get_layout_engine()
+    if pdf != path:
+        figure.set_layout_engine(None)
+    try:
+        with rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+            figure.savefig(pdf, metadata={"Creator": _CREATOR, "CreationDate": None})
+    finally:
+        figure.set_layout_engine(layout)
