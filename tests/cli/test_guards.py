@@ -53,6 +53,14 @@ def test_a_second_source_is_refused(bench):
     bench.receive(None, "--from", bench.input).assert_refused("--from")
 
 
+def test_a_script_may_override_its_output_and_is_warned(bench):
+    with pytest.warns(UserWarning, match="--output is given twice"):
+        result = run(
+            "rx", "--from", bench.recording, "--output", bench.input, "--output", bench.output
+        )
+    bench.assert_whole(result)
+
+
 def test_a_full_temporary_folder_is_named(bench):
     isolated = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else [])]
     if subprocess.run([*isolated, "true"], capture_output=True).returncode:

@@ -32,7 +32,8 @@ _ENDS = [
 
 class _StoreOnce(argparse._StoreAction):
     """A later value replaces an earlier one, so that scripts can override their defaults. A second
-    source or destination is more likely meant as one more, and would be lost."""
+    source or destination may be meant as one more, so it draws a warning. A second --from is most
+    likely meant as another antenna, and is refused."""
 
     def __call__(
         self,
@@ -43,7 +44,9 @@ class _StoreOnce(argparse._StoreAction):
     ) -> None:
         earlier = getattr(args, self.dest)
         if self.option_strings[:1] in _ENDS and earlier not in (None, value):
-            raise ValueError(f"{flag} is given twice, and a command takes one: leave one out")
+            if self.option_strings[0] == "--from":
+                raise ValueError(f"{flag} is given twice, and a command takes one: leave one out")
+            warnings.warn(f"{flag} is given twice, and only the last counts", stacklevel=1)
         setattr(args, self.dest, value)
 
 
