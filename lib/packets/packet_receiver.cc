@@ -71,12 +71,15 @@ bool packet_receiver::count(const frame_result& result)
         from = {};
     const std::lock_guard lock(d_counts_mutex);
     d_counts.hurried += result.single_pass ? 1 : 0;
-    // The synchroniser offers a frame again if it doubts its first view of it. The second counts.
+    // The synchroniser offers a frame again if it doubts its first view of it. The second counts,
+    // unless the first has decoded.
     const auto starts_at = [&](std::int64_t start) {
         return result.found.sample_rate > 0 &&
                static_cast<std::size_t>(std::abs(result.found.first_sample - start)) <
                    result.body_length / 8;
     };
+    if (verdict == frame_verdict::failed && from.last && starts_at(from.last_start))
+        return false;
     if (const auto start = std::exchange(from.failed_start, std::nullopt);
         start && starts_at(*start)) {
         --d_counts.failed;

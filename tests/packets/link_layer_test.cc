@@ -70,6 +70,20 @@ TEST_CASE("packets behind a gap wait for a repair frame by the stream's own time
     }
 }
 
+TEST_CASE("a false preamble at the start of a good frame is no lost frame")
+{
+    link_layer ends(1, {});
+    ends.receive(0, 1);
+    frame_result other = ends.frames[0];
+    other.decoding.frame.reset();
+    other.body_length = 8000;
+    other.found.first_sample += 700;
+    CHECK(!ends.receiver.count(other));
+    other.found.first_sample += 9300;
+    CHECK(ends.receiver.count(other));
+    CHECK(ends.receiver.counts().failed == 1);
+}
+
 TEST_CASE("whatever an outage takes is counted")
 {
     for (const double repair : { 0.0, 0.25, 1.0 })

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+import sanitizers
 from command_line import run
 from gnuradio import ddwave
 from gnuradio.ddwave.fading import delay_profile, fading_paths
@@ -101,6 +102,7 @@ def test_weighted_deep_fades_give_the_closed_form():
     assert ours.value == pytest.approx(due, abs=ours.high - ours.low) and ours.high < 1.3 * ours.low
 
 
+@sanitizers.long_statistics
 def test_message_passing_errs_as_published():
     """Figure 6 of Raviteja and others, at 5 dB. A frame's rate scatters by a quarter."""
     trial = otfs.figures(quick=True)[0].trials["OTFS, 120 km/h"]
