@@ -117,7 +117,7 @@ snapshot_fit fit_snapshots(const snapshot_plan& plan, samples_in snapshots, tap_
     return { { std::move(channel), error / runs }, noise / runs };
 }
 
-channel_fit blend(channel_fit older, channel_fit newer)
+channel_fit blend(channel_fit older, channel_fit newer, bool half_the_level)
 {
     const float claimed = error_of_a_tap(older), own = error_of_a_tap(newer);
     const std::vector<int> known = older.taps.delays;
@@ -129,8 +129,9 @@ channel_fit blend(channel_fit older, channel_fit newer)
     std::vector<sample>& changes = newer.taps.gains;
     // Soft data that are too sure or too timid misstate the level of all taps alike.
     const float level = inner_product(changes, gains).real() / (energy(gains) + 1e-30F);
-    simd::samples().blend(changes.data(), level > 0.5F && level < 2 ? 1 / level : 1, gains.data(),
-                          -1, changes.data(), gains.size());
+    const float misstated = half_the_level ? std::sqrt(std::abs(level)) : level;
+    simd::samples().blend(changes.data(), level > 0.5F && level < 2 ? 1 / misstated : 1,
+                          gains.data(), -1, changes.data(), gains.size());
 
     const std::size_t width = 2 * delays.size(), rows = newer.taps.blocks * newer.taps.knots();
     const auto row_of = [&](std::vector<sample>& table, std::size_t row) {

@@ -28,7 +28,8 @@ snapshot_fit fit_snapshots(const snapshot_plan& plan, samples_in snapshots, tap_
 /*!
  * Weighs two estimates on the same knots, tap by tap. `newer` knows its error. `older` may have
  * missed more than it claims, which shows where the two differ by more than their errors explain.
+ * The level stays the older one's, or with `half_the_level` lies between the two.
  */
-channel_fit blend(channel_fit older, channel_fit newer);
+channel_fit blend(channel_fit older, channel_fit newer, bool half_the_level);
 
 } // namespace gr::ddwave

@@ -20,6 +20,9 @@ namespace {
 constexpr std::size_t fewest_shared_snapshots = 16;
 //! Linear. Above it, the pulse's tails and the leaks between snapshots matter beside the noise.
 constexpr float high_snr = 50;
+//! Linear. Below it constellations are small, and the data's level is reliable. It differs from the
+//! pilots' where a transmitter limits its peaks.
+constexpr float low_snr = 10;
 //! Soft data with less variance are as good as pilots.
 constexpr float sure_variance = 0.02F;
 
@@ -250,6 +253,7 @@ private:
     {
         const float error_before = channel.estimation_error / static_cast<float>(channel.streams());
         const float antennas = static_cast<float>(channel.antennas.size());
+        const bool has_low_snr = blended && channel.power() < low_snr * channel.noise_variance;
         float snapshot_noise = 0;
         channel.estimation_error = 0;
         for (std::size_t stream = 0; stream < channel.streams(); ++stream)
@@ -264,7 +268,7 @@ private:
                 auto [fit, noise] = fit_snapshots(plan, snapshots, empty_channel(),
                                                   &plan == &d_pilot_plan ? d_guarded_share : 1);
                 if (blended && link.step == fit.taps.step)
-                    fit = blend({ std::move(link), error_before }, std::move(fit));
+                    fit = blend({ std::move(link), error_before }, std::move(fit), has_low_snr);
                 link = std::move(fit.taps);
                 snapshot_noise += noise / antennas / static_cast<float>(channel.streams());
                 channel.estimation_error += fit.error / antennas;
