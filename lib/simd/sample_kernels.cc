@@ -248,26 +248,34 @@ void weigh(const sample* in, const float* weights, sample* out, std::size_t coun
         out[n] = in[n] * weights[n];
 }
 
-// The bits of floats without a sign are in the floats' order, and NaN comes last.
+// The bits of floats without a sign are in the floats' order, and NaN comes last. Each sample is
+// rounded alike wherever it lies, so a stream's peak does not depend on how it was cut.
 float peak_power(const sample* in, std::size_t count)
 {
     constexpr float infinity = std::numeric_limits<float>::infinity();
     std::uint32_t peak = 0;
-    std::size_t n = 0;
-#if HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET == HWY_SCALAR
+    for (std::size_t n = 0; n < count; ++n)
+        peak = std::max(peak, std::bit_cast<std::uint32_t>(std::norm(in[n])));
+#else
     using pack = many_samples;
     const pack::tag d;
     const hn::RebindToUnsigned<pack::tag> words;
     auto peaks = hn::Zero(words);
-    for (; n + 2 * pack::size() <= count; n += 2 * pack::size()) {
-        const auto a = pack::load(in + n), b = pack::load(in + n + pack::size());
-        const auto own = hn::OddEven(b, a), other = hn::Reverse2(d, hn::OddEven(a, b));
-        peaks = hn::Max(peaks, hn::BitCast(words, hn::MulAdd(own, own, hn::Mul(other, other))));
-    }
+    const auto take = [&](const sample* from) HWY_ATTR {
+        const auto first = pack::load(from), second = pack::load(from + pack::size());
+        const auto a = hn::Mul(first, first), b = hn::Mul(second, second);
+        const auto powers = hn::Add(hn::OddEven(b, a), hn::Reverse2(d, hn::OddEven(a, b)));
+        peaks = hn::Max(peaks, hn::BitCast(words, powers));
+    };
+    std::size_t n = 0;
+    for (; n + 2 * pack::size() <= count; n += 2 * pack::size())
+        take(in + n);
+    std::array<sample, hn::MaxLanes(pack::tag{})> rest{};
+    std::copy(in + n, in + count, rest.begin());
+    take(rest.data());
     peak = hn::GetLane(hn::MaxOfLanes(words, peaks));
 #endif
-    for (; n < count; ++n)
-        peak = std::max(peak, std::bit_cast<std::uint32_t>(std::norm(in[n])));
     return std::bit_cast<float>(std::min(peak, std::bit_cast<std::uint32_t>(infinity)));
 }
 
