@@ -16,8 +16,4 @@ void propagate(const channel_state& channel, samples_in sent, samples_out receiv
 void cancel(samples_in samples, const channel_state& channel, samples_in sent,
             samples_out residual);
 
-//! The same for the layout's pilots alone, which are often a few impulses.
-void cancel_pilots(samples_in samples, const channel_state& channel, const pilot_layout& layout,
-                   samples_out residual);
-
 } // namespace gr::ddwave

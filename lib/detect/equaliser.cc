@@ -118,7 +118,7 @@ noisy_symbols equalise(const pilot_layout& layout, samples_in samples, const cha
         cancel(samples, channel, sent, cancelled);
     } else if (layout.superimposed() || map != nullptr || layout.streams() > 1 ||
                (method != solve::short_time && !layout.settings().pilots.empty())) {
-        cancel_pilots(samples, channel, layout, cancelled);
+        cancel(samples, channel, layout.pilot_samples(), cancelled);
     } else {
         residual = samples; // embedded pilots are equalised back into their own cells
     }

@@ -136,10 +136,14 @@ std::size_t radio_feeder::wait_for_room(std::size_t count)
     const double most = *d_config.longest_queue, rate = d_config.sample_rate * fastest_clock;
     if (const double early = d_queue_empties - now() - 0.8 * most; early > 0)
         boost::this_thread::sleep(boost::posix_time::microseconds(std::lround(1e6 * early)));
-    d_queue_empties = std::max(d_queue_empties, now());
-    return std::min(
-        count,
-        static_cast<std::size_t>(std::max(most - (d_queue_empties - now()), 0.0) * rate) + 1);
+    const double room = std::clamp(most - (d_queue_empties - now()), 0.0, most);
+    return std::min(count, static_cast<std::size_t>(room * rate) + 1);
+}
+
+void radio_feeder::note_queued(std::size_t count)
+{
+    const double length = static_cast<double>(count) / (d_config.sample_rate * fastest_clock);
+    d_queue_empties = std::max(d_queue_empties, now()) + length;
 }
 
 std::size_t radio_feeder::send_silence(std::size_t count, gr_vector_void_star& outputs)
@@ -170,7 +174,7 @@ std::size_t radio_feeder::send_signal(std::size_t count, const gr_vector_const_v
     }
     consume_each(static_cast<int>(count));
     d_signal += count;
-    d_queue_empties += static_cast<double>(count) / (d_config.sample_rate * fastest_clock);
+    note_queued(count);
 
     const double time = now(), rate = d_config.sample_rate * slowest_clock;
     d_gap = d_gap + std::max(time - d_last_leaves, 0.0);
@@ -207,8 +211,7 @@ int radio_feeder::general_work(int room, gr_vector_int& offered, gr_vector_const
         sent = send_silence(std::min<std::size_t>(room, d_lead_in), outputs);
         d_lead_in -= sent;
         // A driver that is slow to start takes the silence late, and then plays all of it.
-        const double length = static_cast<double>(sent) / (d_config.sample_rate * fastest_clock);
-        d_queue_empties = std::max(d_queue_empties, now()) + length;
+        note_queued(sent);
     } else {
         sent = count > 0 ? send_signal(count, inputs, outputs) : send_tail(room, outputs);
     }

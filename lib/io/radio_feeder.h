@@ -57,6 +57,7 @@ private:
     std::size_t within_burst(std::size_t count);
     bool restart_at(const pmt::pmt_t& time);
     std::size_t wait_for_room(std::size_t count);
+    void note_queued(std::size_t count);
 
     config d_config;
     clock::time_point d_made = clock::now();

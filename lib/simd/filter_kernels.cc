@@ -257,11 +257,16 @@ HWY_INLINE void store_sum_of_pairs(D d, hn::Vec<D> values, sample* out)
 }
 #endif
 
-//! Each output has its own values and its own weights, of `floats` floats.
 template <int Outputs>
-HWY_INLINE void weighted_sums(const float* const* values, const float* const* weights,
-                              std::size_t floats, sample* out)
+HWY_INLINE void polyphase_span(const sample* in, polyphase_table table, std::uint64_t position,
+                               std::uint64_t step, sample* out)
 {
+    const std::size_t floats = 2 * table.taps;
+    const float *values[Outputs], *weights[Outputs];
+    for (int i = 0; i < Outputs; ++i, position += step) {
+        values[i] = reinterpret_cast<const float*>(in + (position >> 32));
+        weights[i] = table.weights + ((position & 0xffffffff) >> (32 - table.phase_bits)) * floats;
+    }
     const hn::CappedTag<float, 2 * polyphase_group> d;
     const std::size_t lanes = hn::Lanes(d);
     hn::Vec<decltype(d)> sums[Outputs];
@@ -281,19 +286,6 @@ HWY_INLINE void weighted_sums(const float* const* values, const float* const* we
     for (int i = 0; i < Outputs; ++i)
         store_sum_of_pairs(d, sums[i], out + i);
 #endif
-}
-
-template <int Outputs>
-HWY_INLINE void polyphase_span(const sample* in, polyphase_table table, std::uint64_t position,
-                               std::uint64_t step, sample* out)
-{
-    const std::size_t floats = 2 * table.taps;
-    const float *values[Outputs], *weights[Outputs];
-    for (int i = 0; i < Outputs; ++i, position += step) {
-        values[i] = reinterpret_cast<const float*>(in + (position >> 32));
-        weights[i] = table.weights + ((position & 0xffffffff) >> (32 - table.phase_bits)) * floats;
-    }
-    weighted_sums<Outputs>(values, weights, floats, out);
 }
 
 void polyphase(const sample* in, polyphase_table table, std::uint64_t position, std::uint64_t step,

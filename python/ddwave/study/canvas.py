@@ -62,7 +62,7 @@ def save(figure: Figure, name: "str | os.PathLike[str]") -> None:
         if not _is_ours_or_free(pdf):
             warnings.warn(f"{pdf} is not a plot of ddwave's, so it was kept", stacklevel=2)
             return
-    # The PNG's layout serves again, which saves half of the time.
+    # The PNG's layout serves again, and need not be solved twice.
     layout = figure.get_layout_engine()
     if pdf != path:
         figure.set_layout_engine(None)
