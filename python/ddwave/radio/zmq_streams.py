@@ -65,6 +65,7 @@ class RequestSource(gr.sync_block):
             self._socket.req_relaxed = self._socket.immediate = 1
             self._socket.connect(address[4:])
         super().__init__("ddwave_zmq_source", None, [np.complex64] * channels)
+        self.set_blkd_input_timer_value(0)  # else GNU Radio rests 250 ms after each empty poll
         self._asked: float | None = None
         self._unread, self.writers_gone, self.is_starved = b"", 0, False
 

@@ -51,6 +51,9 @@ class StationSource(gr.sync_block):
         self._station, self._credit = station, credit
         self._step = max(_FEWEST_SAMPLES, int(_STEP_SECONDS * station.sample_rate))
         self.set_min_output_buffer(2 * self._step)
+        # It does its own waiting. GNU Radio would add 250 ms whenever it has nothing to send, and
+        # two stations that wait for each other's samples would then stall in turn for good.
+        self.set_blkd_input_timer_value(0)
 
     def work(self, inputs: Buffers[np.complex64], outputs: Buffers[np.complex64]) -> int:
         count = min(len(outputs[0]), self._step)
