@@ -62,6 +62,23 @@ def test_pilots_find_the_channel_and_data_improve_it(name):
     assert refined.noise_variance == pytest.approx(0.1, rel=0.05)
 
 
+@pytest.mark.parametrize(("variance", "level"), [(0.3, 0.8**0.5), (0.01, 1)])
+def test_data_below_the_pilots_level_move_the_estimate_half_way_at_a_low_snr(variance, level):
+    """A peak limit sends them so. At a high SNR it is the soft symbols that misstate their level."""
+    rng, wave = np.random.default_rng(1), WAVES["otfs"]()
+    layout = ddwave.pilots_embedded(wave, TAPS, PERIODS)
+    data = qpsk(rng, layout.data_size)
+    believed, sent = (wave.modulate(layout.insert(scale * data)) for scale in (1, 0.8))
+    received = fade(wave, sent, rng) + noise(rng, variance)
+    estimator = ddwave.estimator_wiener(layout, TAPS, TAPS)
+    first = estimator.estimate(received)
+    refined = estimator.refine(received, believed, 0.01, first)
+    before, after = (state.antennas[0].apply(believed) for state in (first, refined))
+    assert np.vdot(before, after).real / np.vdot(before, before).real == pytest.approx(
+        level, abs=0.03
+    )
+
+
 def test_a_superimposed_pilot_costs_no_symbols():
     rng, wave = np.random.default_rng(2), WAVES["cddm"]()
     layout = ddwave.pilots_superimposed(wave, TAPS, PERIODS, share=0.2)
