@@ -25,6 +25,8 @@ constexpr float high_snr = 50;
 constexpr float low_snr = 10;
 //! Soft data with less variance are as good as pilots.
 constexpr float sure_variance = 0.02F;
+//! An estimate from the data that raises the residual's power by more than this is dropped.
+constexpr float diverged_ratio = 1.1F;
 
 //! The share of the Doppler bins that a guard on the grid keeps free of data, at the pilot's delay.
 double guarded_share(const pilot_layout& pilots)
@@ -123,9 +125,16 @@ public:
         }
         if (!pilots.shows_noise())
             lower_noise_to_that_at_pilots(residual, channel);
-        if (data_would_help(residual, sent, channel)) {
+        const float left = mean_power(residual);
+        if (data_would_help(left, sent, channel)) {
+            channel_state before = channel;
             update(has_high_snr(channel) ? d_wide_plan : d_data_plan, residual, sent.mean, channel,
                    true);
+            cancel(samples, channel, sent.mean, residual);
+            // Soft data that hold an interferer's burst would fit the channel to that burst.
+            if (mean_power(residual) <= diverged_ratio * left)
+                return;
+            channel = std::move(before);
         } else if (pilots_run_throughout()) {
             // Doppler leaks data, and one tap, into another's snapshots unless pilots have their
             // own time. The residual holds far less of both.
@@ -152,7 +161,8 @@ private:
 
     //! Doubtful symbols of a dense constellation bend towards the estimate's own error, and hide
     //! it. So pilots that gain from the residual go first at a high SNR.
-    bool data_would_help(samples_in residual, soft_samples sent, const channel_state& channel) const
+    bool data_would_help(float residual_power, soft_samples sent,
+                         const channel_state& channel) const
     {
         if (sent.variance <= sure_variance)
             return true;
@@ -160,7 +170,7 @@ private:
             return false;
         const float of_pilots =
                         (channel.noise_variance + channel.estimation_error) / d_pilot_energy,
-                    of_data = mean_power(residual) /
+                    of_data = residual_power /
                               snapshot_energy(d_data_plan, sent.mean.first(layout()->size()));
         return of_data < 2 * of_pilots; // the noise of a snapshot
     }

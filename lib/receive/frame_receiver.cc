@@ -20,6 +20,8 @@ constexpr int decoder_iterations = 30;
 constexpr int blind_rounds = 3;
 //! Soft data this poor after one pass are a sign of interference.
 constexpr float doubtful_variance = 0.8F;
+//! So is this much more power in the samples than the pilots account for.
+constexpr float unexplained_ratio = 1.25F;
 //! A frame that stalls above this is far from decoding.
 constexpr float poor_variance = 0.5F;
 //! A transmitter's image matters only at a high SNR, and shows only beside good soft data.
@@ -202,6 +204,14 @@ private:
             d_result.streams.sinrs.push_back(detection.sinr(stream, 1));
     }
 
+    //! Bursts that miss the pilots show neither in the channel nor in the noise.
+    bool has_unexplained_power() const
+    {
+        return mean_power(d_samples) >
+               unexplained_ratio *
+                   (d_channel.power() + d_channel.estimation_error + d_channel.noise_variance);
+    }
+
     //! The last pass has left this `share` of the data's variance.
     void learn_from(symbol_prior& prior, float share)
     {
@@ -217,9 +227,9 @@ private:
             d_result.passes >= passes_between_noise_maps &&
             share >
                 (d_result.passes % passes_between_noise_maps == 0 ? lagging_ratio : stalled_ratio);
-        const bool map_due = d_map ||
-                             (d_result.passes == 1 && prior.variance > doubtful_variance) ||
-                             (lags && shows_more);
+        const bool suspect =
+            d_result.passes == 1 && (prior.variance > doubtful_variance || has_unexplained_power());
+        const bool map_due = d_map || suspect || (lags && shows_more);
         const soft_samples sent{ d_sent, prior.variance * d_layout.data_power() };
         const bool mapped = map_due && map_noise(prior.variance);
         if (d_known)

@@ -79,6 +79,20 @@ def test_data_below_the_pilots_level_move_the_estimate_half_way_at_a_low_snr(var
     )
 
 
+def test_soft_data_that_hold_a_click_do_not_spoil_the_estimate():
+    """Expectation propagation hands a click back with the data, and its sign reversed."""
+    rng, wave = np.random.default_rng(1), WAVES["otfs"]()
+    layout = ddwave.pilots_embedded(wave, TAPS, PERIODS)
+    sent = wave.modulate(layout.insert(qpsk(rng, layout.data_size)))
+    clean, click = fade(wave, sent, rng), np.zeros(SIZE, complex)
+    click[5400:5408] = noise(rng, 4000, 8)
+    received = clean + noise(rng, 0.1) + click
+    estimator = ddwave.estimator_wiener(layout, TAPS, TAPS)
+    first = estimator.estimate(received)
+    refined = estimator.refine(received, sent - np.roll(click, -8), 0.2, first)
+    assert error_db(refined, sent, clean) <= error_db(first, sent, clean) < -14
+
+
 def test_a_superimposed_pilot_costs_no_symbols():
     rng, wave = np.random.default_rng(2), WAVES["cddm"]()
     layout = ddwave.pilots_superimposed(wave, TAPS, PERIODS, share=0.2)

@@ -95,6 +95,16 @@ def test_the_headline_levels(scene, name):
         assert share >= INTERFERENCE.percent / 100, other
 
 
+def test_clicks_that_miss_the_pilots_are_mapped_after_the_first_pass(scene):
+    link = scene()
+    samples = link.noisy()
+    period = round(link.profile.frame_duration * link.profile.sample_rate)
+    for start in range(period // 2 + 300, link.length - period // 4, period):
+        samples[0, start : start + 4] += link.at(42, 1)
+    share, result = link.receive(samples, "--no-canceller")
+    assert share == 1 and 1.5 < result["passes"] < 2.5
+
+
 def test_without_the_canceller_a_tone_ends_the_link(scene):
     link = scene()
     share, result = link.receive(link.noisy() + link.other("tone"), "--no-canceller")
