@@ -17,15 +17,32 @@ def power(samples):
 
 def turns(phase):
     angle = (2 * np.pi * (phase - np.rint(phase))).astype(np.float32)
-    return np.cos(angle) + np.complex64(1j) * np.sin(angle)
+    phasors = np.empty(np.shape(angle), np.complex64)
+    phasors.real, phasors.imag = np.cos(angle), np.sin(angle)
+    return phasors
+
+
+def rotation(length, cycles, row=1024):
+    """turns(cycles * n) for n from 0, as the products of coarse and fine steps."""
+    coarse, fine = turns(cycles * np.arange(0, length, row)), turns(cycles * np.arange(row))
+    return np.outer(coarse, fine).ravel()[:length]
+
+
+def delaying(length, samples):
+    """The spectrum of a delay, in the FFT's order."""
+    response = rotation(length, -samples / length)
+    response[(length + 1) // 2 :] *= turns(samples)  # the negative frequencies
+    return response
 
 
 def jakes(length, rng, step=64, sinusoids=32, rate=SAMPLE_RATE, doppler=DOPPLER):
-    times = np.arange(length // step + 2) * step / rate
-    shifts = doppler * np.cos(rng.uniform(0, 2 * np.pi, sinusoids))
-    knots = turns(np.outer(times, shifts) + rng.random(sinusoids)).sum(axis=1) / sinusoids**0.5
-    ramp = np.arange(step, dtype=np.float32) / step
-    return (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()[:length]
+    count, row = length // step + 2, 64
+    cycles = doppler * step / rate * np.cos(rng.uniform(0, 2 * np.pi, sinusoids))
+    coarse = turns(np.outer(np.arange(0, count, row), cycles) + rng.random(sinusoids))
+    knots = (coarse @ turns(np.outer(cycles, np.arange(row)))).ravel()[:count] / sinusoids**0.5
+    ramp = np.arange(step) / step
+    lines = np.stack([knots[:-1], knots[1:]], axis=1) @ np.array([1 - ramp, ramp], np.complex64)
+    return lines.ravel()[:length]
 
 
 def eva(samples, rng, start=None, rate=SAMPLE_RATE, doppler=DOPPLER):
@@ -33,13 +50,13 @@ def eva(samples, rng, start=None, rate=SAMPLE_RATE, doppler=DOPPLER):
     start = start or int(rng.integers(1000, 30000))
     length = fft.next_fast_len(start + len(samples) + 2000)
     spectrum = fft.fft(np.pad(samples, (start, 0)), length)
-    frequencies = fft.fftfreq(length, 1 / rate)
     received = np.zeros(length, np.complex64)
     for delay, share in zip(
         EVA_DELAYS + rng.random() / rate, EVA_POWERS / EVA_POWERS.sum(), strict=True
     ):
-        fading = share**0.5 * jakes(length, rng, rate=rate, doppler=doppler)
-        received += fading * fft.ifft(spectrum * turns(-frequencies * delay))
+        echo = fft.ifft(spectrum * delaying(length, delay * rate), overwrite_x=True)
+        echo *= jakes(length, rng, rate=rate, doppler=doppler)
+        received += np.float32(share**0.5) * echo
     return received
 
 
@@ -57,7 +74,7 @@ def noisy(samples, snr_db, rng, sent_power=None):
 
 
 def shifted(samples, hertz):
-    return samples * turns(np.arange(len(samples)) * (hertz / SAMPLE_RATE))
+    return samples * rotation(len(samples), hertz / SAMPLE_RATE)
 
 
 def clocked(samples, ppm):

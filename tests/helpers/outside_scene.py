@@ -8,6 +8,7 @@ import numpy as np
 from flowgraph_tools import payload, send
 from gnuradio import ddwave
 from gnuradio.ddwave.profiles.signalling import piece_bytes
+from outside_air import delaying, turns
 from scipy import fft, ndimage
 
 LIGHT, CARRIER = 299_792_458.0, 5e9
@@ -38,27 +39,29 @@ def transmission(name, frames, **changes):
 def echoes(profile, sent, targets, rng, still=STILL, offset=0, ppm=0, late=LATE):
     """With no noise. A Doppler shift is in Hz of the receiver's clock."""
     rate, size = profile.sample_rate, fft.next_fast_len(len(sent) + 2000)
-    spectrum, frequencies = fft.fft(sent.astype(complex), size), fft.fftfreq(size, 1 / rate)
+    spectrum = fft.fft(sent.astype(complex), size)
 
     def gain(level):
         return 10 ** (level / 20) * np.exp(2j * np.pi * rng.random())
 
     def reader(spectrum):
         doubled = fft.ifft(np.insert(spectrum, size // 2, np.zeros(size))) * 2
-        return lambda t: ndimage.map_coordinates(doubled, [2 * rate * t], order=5, mode="grid-wrap")
+        spline = {"order": 5, "mode": "grid-wrap"}
+        knots = ndimage.spline_filter1d(doubled, output=complex, **spline)
+        return lambda t: ndimage.map_coordinates(knots, [2 * rate * t], prefilter=False, **spline)
 
-    response = 1 + sum(gain(db) * np.exp(-2j * np.pi * frequencies * s) for s, db in still)
+    response = 1 + sum(gain(db) * delaying(size, s * rate) for s, db in still)
     time = (np.arange(len(sent) + 1000) / (1 + 1e-6 * ppm) - late) / rate
     if ppm:
         heard = reader(spectrum * response)(time)
     else:
-        lateness = np.exp(-2j * np.pi * frequencies * late / rate)
-        heard = fft.ifft(spectrum * response * lateness)[: len(time)]
+        heard = fft.ifft(spectrum * response * delaying(size, late))[: len(time)]
+    sent_at = reader(spectrum) if targets else None
     for target in targets:
         delay = target.delay - target.doppler / CARRIER * time
-        turning = np.exp(2j * np.pi * target.doppler * time * (1 + 1e-6 * ppm))
-        heard += gain(target.level) * turning * reader(spectrum)(time - delay)
-    return heard * np.exp(2j * np.pi * offset * time)
+        turning = turns(target.doppler * time * (1 + 1e-6 * ppm))
+        heard += gain(target.level) * turning * sent_at(time - delay)
+    return heard * turns(offset * time) if offset else heard
 
 
 def with_noise(profile, heard, rng, snr_db=30):
