@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sanitizers
 from gnuradio.ddwave.study import Result, Stop, Workers, claims, sweep
 from gnuradio.ddwave.study.diversity import MlTrial, union_bound
 from gnuradio.ddwave.study.figure import Figure, Part, figures_of
@@ -138,6 +139,7 @@ class OnDemand:
 @pytest.mark.parametrize(
     ("name", "number", "frames"), [claim for claim in CLAIMS if isinstance(claim[2], int)]
 )
+@sanitizers.long_statistics
 def test_a_claim_gets_the_verdict_on_its_page(name, number, frames):
     figure = FIGURES[name]
     result = OnDemand(name, frames) if figure.trials else figure.compute()
