@@ -64,7 +64,7 @@ def test_pilots_find_the_channel_and_data_improve_it(name):
 
 @pytest.mark.parametrize(("variance", "level"), [(0.3, 0.8**0.5), (0.01, 1)])
 def test_data_below_the_pilots_level_move_the_estimate_half_way_at_a_low_snr(variance, level):
-    """A peak limit sends them so. At a high SNR it is the soft symbols that misstate their level."""
+    """A peak limit sends them so. At a high SNR it is the soft symbols that misstate the level."""
     rng, wave = np.random.default_rng(1), WAVES["otfs"]()
     layout = ddwave.pilots_embedded(wave, TAPS, PERIODS)
     data = qpsk(rng, layout.data_size)
